@@ -1,0 +1,5 @@
+roadweave_program(roadweave
+  CLI11::CLI11
+  common_error
+)
+target_compile_definitions(cli PRIVATE ROADWEAVE_VERSION="${PROJECT_VERSION}")

@@ -1,0 +1,42 @@
+#include <exception>
+#include <iostream>
+
+#include "cli/commands.h"
+#include "common/error/input_error.h"
+
+namespace {
+
+constexpr int kFailed = 1;
+constexpr int kBadInput = 2;
+
+int Refuse(const std::exception& error, int status) {
+  std::cerr << "roadweave: " << error.what() << '\n';
+  return status;
+}
+
+int Run(int argc, char** argv) {
+  CLI::App app("Maps road surfaces in 3D from ordinary vehicles.", "roadweave");
+  app.set_version_flag("--version", ROADWEAVE_VERSION);
+  app.require_subcommand(1);
+
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::Success& help) {
+    return app.exit(help);
+  } catch (const CLI::ParseError& error) {
+    throw roadweave::InputError("{}; see --help", error.what());
+  }
+  return 0;
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  try {
+    return Run(argc, argv);
+  } catch (const roadweave::InputError& error) {
+    return Refuse(error, kBadInput);
+  } catch (const std::exception& error) {
+    return Refuse(error, kFailed);
+  }
+}

@@ -1,0 +1,38 @@
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+
+find_package(Boost REQUIRED)
+find_package(Ceres REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(Eigen3 REQUIRED NO_MODULE)
+find_package(EXPAT REQUIRED)
+find_package(fmt REQUIRED)
+find_package(GDAL REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(OpenSSL REQUIRED)
+find_package(Protobuf REQUIRED)
+find_package(spdlog REQUIRED)
+find_package(TBB REQUIRED)
+find_package(yaml-cpp REQUIRED)
+
+foreach(module geographiclib grpc++ hiredis libhwy libpqxx libturbojpeg libzstd prometheus-cpp-core)
+  pkg_check_modules(${module} REQUIRED IMPORTED_TARGET ${module})
+endforeach()
+
+# Debian keeps OpenCV's CMake files in a package that pulls in every module, GUI toolkits included.
+find_path(OPENCV_INCLUDE_DIR opencv2/core.hpp PATH_SUFFIXES opencv4 REQUIRED)
+foreach(module calib3d core features2d flann imgcodecs imgproc video)
+  find_library(OPENCV_${module} opencv_${module} REQUIRED)
+  add_library(OpenCV::${module} UNKNOWN IMPORTED)
+  set_target_properties(OpenCV::${module} PROPERTIES
+    IMPORTED_LOCATION ${OPENCV_${module}} INTERFACE_INCLUDE_DIRECTORIES ${OPENCV_INCLUDE_DIR})
+  if(NOT module STREQUAL core)
+    target_link_libraries(OpenCV::${module} INTERFACE OpenCV::core)
+  endif()
+endforeach()
+
+if(ROADWEAVE_BUILD_TESTS)
+  find_package(benchmark REQUIRED)
+  find_package(GTest REQUIRED CONFIG)
+  find_package(rapidcheck REQUIRED)
+endif()
