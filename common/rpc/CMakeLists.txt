@@ -1,0 +1,1 @@
+roadweave_library(PUBLIC PkgConfig::grpc++ PRIVATE common_error)

@@ -1,0 +1,1 @@
+roadweave_protos(GRPC proto PkgConfig::grpc++)
