@@ -1,0 +1,186 @@
+#include "common/drive/csv_log.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numbers>
+#include <span>
+
+#include "common/drive/csv_table.h"
+#include "common/drive/text.h"
+#include "common/drive/time_column.h"
+#include "common/error/input_error.h"
+
+namespace roadweave::drive {
+namespace {
+
+struct Unit {
+  std::string_view name;
+  double factor;
+};
+
+constexpr double kKmh = 1 / 3.6;
+constexpr double kMph = 0.44704;
+constexpr double kKnot = 1852.0 / 3600;
+constexpr double kRadian = 180 / std::numbers::pi;
+constexpr auto kSpeedUnits = std::to_array<Unit>({{"m/s", 1},
+                                                  {"km/h", kKmh},
+                                                  {"mph", kMph},
+                                                  {"knots", kKnot},
+                                                  {"mps", 1},
+                                                  {"meters/second", 1},
+                                                  {"kmh", kKmh},
+                                                  {"kph", kKmh},
+                                                  {"kn", kKnot}});
+constexpr auto kLengthUnits = std::to_array<Unit>({{"m", 1}, {"ft", 0.3048}, {"meters", 1}, {"feet", 0.3048}, {"", 1}});
+constexpr auto kTurnUnits = std::to_array<Unit>({{"dps", 1}, {"deg/s", 1}, {"°/s", 1}, {"rad/s", kRadian}});
+
+double FactorOf(std::string_view unit, std::span<const Unit> units, std::string_view what) {
+  const auto found = std::ranges::find(units, unit, &Unit::name);
+  if (found != units.end()) return found->factor;
+  throw InputError("{} has {}; give it as in '{} ({})'", what,
+                   unit.empty() ? "no unit" : "the unknown unit " + Quote(unit), what, units[0].name);
+}
+
+// A column of numbers, which the table need not have.
+class Quantity {
+ public:
+  Quantity() = default;
+  explicit Quantity(std::optional<CsvColumn> column) : column_(std::move(column)) {}
+  Quantity(std::optional<CsvColumn> column, std::span<const Unit> units, std::string_view what)
+      : column_(std::move(column)), factor_(column_ ? FactorOf(column_->unit, units, what) : 1) {}
+
+  explicit operator bool() const { return column_.has_value(); }
+
+  // A cell without a digit, such as "-" or "n/a", means unknown. Any other must be a number.
+  std::optional<double> In(const CsvRow& row) const {
+    if (!column_) return std::nullopt;
+    const std::string& cell = row[column_->index];
+    if (const std::optional<double> number = ParseNumber(cell)) return *number * factor_;
+    if (cell.find_first_of("0123456789") == std::string::npos) return std::nullopt;
+    throw InputError("{} is not a number; write digits with at most a sign and a decimal mark", Quote(cell));
+  }
+
+ private:
+  std::optional<CsvColumn> column_;
+  double factor_ = 1;
+};
+
+struct LogColumns {
+  Quantity lat, lon, height, ellipsoid_height, gps_speed, course, hdop, vehicle_speed, yaw_rate;
+  bool gps_speed_lacks_unit = false;
+  // Some OBD apps write a row for each value: its name, the number and its unit.
+  std::optional<CsvColumn> parameter, parameter_unit;
+};
+
+LogColumns FindLogColumns(const CsvTable& table) {
+  const std::initializer_list<std::string_view> lat_names = {"lat", "latitude"};
+  const std::initializer_list<std::string_view> lon_names = {"lon", "longitude", "lng", "long", "longtitude"};
+  const bool is_track = table.Find(lat_names) || table.Find(lon_names);
+  LogColumns columns;
+  if (is_track) columns = {.lat = Quantity(table.Require(lat_names)), .lon = Quantity(table.Require(lon_names))};
+  try {
+    columns.height = {table.Find({"height", "altitude", "elevation", "alt", "ele"}), kLengthUnits, "height"};
+    columns.ellipsoid_height = {table.Find({"ellipsoidheight"}), kLengthUnits, "ellipsoid height"};
+    columns.course = Quantity(table.Find({"course", "bearing", "heading"}));
+    columns.hdop = Quantity(table.Find({"hdop"}));
+    columns.yaw_rate = {table.Find({"yawrate"}), kTurnUnits, "yaw rate"};
+    std::optional<CsvColumn> own_speed = table.Find({"vehiclespeed", "speedobd", "obdspeed", "wheelspeed"});
+    const std::optional<CsvColumn> speed = table.Find({"gpsspeed", "speedgps", "speed"});
+    if (is_track) {
+      columns.gps_speed_lacks_unit = speed && speed->unit.empty();
+      columns.gps_speed = columns.gps_speed_lacks_unit ? Quantity(speed) : Quantity(speed, kSpeedUnits, "speed");
+    }
+    columns.vehicle_speed = {own_speed || is_track ? own_speed : speed, kSpeedUnits, "speed"};
+  } catch (const InputError& error) {
+    throw InputError("{}: {}", table.file().string(), error.what());
+  }
+  if (table.Find({"pid"})) {
+    columns.parameter = table.Find({"pid"});
+    columns.parameter_unit = table.Require({"units"});
+    columns.vehicle_speed = Quantity(table.Require({"value"}));
+  }
+  if (!is_track && !columns.vehicle_speed && !columns.yaw_rate) {
+    throw InputError("{}: has neither 'lat' and 'lon' columns nor 'speed_kmh' or 'speed_mps'; correct the headings",
+                     table.file().string());
+  }
+  return columns;
+}
+
+std::optional<v1::VehicleSample> SampleIn(const CsvRow& row, const LogColumns& columns, double time) {
+  std::optional<double> speed_mps = columns.vehicle_speed.In(row);
+  if (speed_mps && columns.parameter) {
+    *speed_mps *= FactorOf(Lowercase(row[columns.parameter_unit->index]), kSpeedUnits, "speed");
+  }
+  const std::optional<double> yaw_rate_dps = columns.yaw_rate.In(row);
+  if (!speed_mps && !yaw_rate_dps) return std::nullopt;
+  v1::VehicleSample sample;
+  sample.set_time(time);
+  if (speed_mps) sample.set_speed_mps(*speed_mps);
+  if (yaw_rate_dps) sample.set_yaw_rate_dps(*yaw_rate_dps);
+  return sample;
+}
+
+std::optional<v1::Fix> FixIn(const CsvRow& row, const LogColumns& columns, double time) {
+  const std::optional<double> lat = columns.lat.In(row);
+  const std::optional<double> lon = columns.lon.In(row);
+  if (!lat || !lon) return std::nullopt;
+  v1::Fix fix;
+  fix.set_time(time);
+  fix.set_lat(*lat);
+  fix.set_lon(*lon);
+  if (const auto value = columns.height.In(row)) fix.set_height_m(*value);
+  if (const auto value = columns.ellipsoid_height.In(row)) fix.set_ellipsoid_height_m(*value);
+  if (const auto value = columns.gps_speed.In(row)) fix.set_speed_mps(*value);
+  if (const auto value = columns.course.In(row)) fix.set_course_deg(*value);
+  if (const auto value = columns.hdop.In(row)) fix.set_hdop(*value);
+  return fix;
+}
+
+// A track's positions show the unit of its speeds. Where they do not, the speeds are left out rather than guessed.
+void InferSpeedUnit(SensorLog& log) {
+  constexpr double kMinSpeedMps = 2;   // Slower, a receiver's noise is much of the step.
+  constexpr double kTolerance = 0.07;  // Half the difference between miles an hour and knots.
+  std::vector<double> factors;
+  for (std::size_t i = 1; i < log.fixes.size(); ++i) {
+    const v1::Fix& before = log.fixes[i - 1];
+    const v1::Fix& after = log.fixes[i];
+    if (before.speed_mps() <= 0 || after.speed_mps() <= 0 || after.time() == before.time()) continue;
+    const double moved_mps = RoughDistanceM(before, after) / std::abs(after.time() - before.time());
+    if (moved_mps > kMinSpeedMps) factors.push_back(2 * moved_mps / (before.speed_mps() + after.speed_mps()));
+  }
+  std::ranges::sort(factors);
+  const auto* unit = std::ranges::find_if(kSpeedUnits, [&](const Unit& candidate) {
+    return !factors.empty() && std::abs(factors[factors.size() / 2] / candidate.factor - 1) < kTolerance;
+  });
+  const bool known = unit != kSpeedUnits.end();
+  for (v1::Fix& fix : log.fixes) {
+    if (known && fix.has_speed_mps()) fix.set_speed_mps(fix.speed_mps() * unit->factor);
+    if (!known) fix.clear_speed_mps();
+  }
+  log.notes.push_back(known ? fmt::format("the speed column names no unit; the positions show it to be {}", unit->name)
+                            : "the speed column names no unit and was left out; call it speed_mps or speed_kmh");
+}
+
+}  // namespace
+
+SensorLog ReadCsvLog(const std::filesystem::path& file, const TimeReader& times) {
+  const CsvTable table = OpenTimedTable(file);
+  const LogColumns columns = FindLogColumns(table);
+  const TimeColumn time_column(table, times);
+  SensorLog log{.format = "csv"};
+  table.ForEachRow(log.dropped, [&](const CsvRow& row) {
+    if (columns.parameter && Lowercase(row[columns.parameter->index]) != "vehicle speed") return;
+    const std::optional<double> time = time_column.In(row);
+    if (!time) return log.dropped.Add("no time");
+    const std::optional<v1::Fix> fix = FixIn(row, columns, *time);
+    const std::optional<v1::VehicleSample> sample = SampleIn(row, columns, *time);
+    if (fix) log.fixes.push_back(*fix);
+    if (sample) log.samples.push_back(*sample);
+    if (columns.lat ? !fix : !sample) log.dropped.Add(columns.lat ? "no fix" : "no value");
+  });
+  if (columns.gps_speed_lacks_unit) InferSpeedUnit(log);
+  return log;
+}
+
+}  // namespace roadweave::drive

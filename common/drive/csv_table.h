@@ -1,0 +1,60 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <initializer_list>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "common/drive/dropped.h"
+
+namespace roadweave::drive {
+
+struct CsvColumn {
+  std::size_t index = 0;
+  // In lower case, as it stands in the heading's last brackets or after its last underscore. May be empty.
+  std::string unit;
+};
+
+// Cells without their quotes and surrounding blanks. There are at least as many as headings.
+using CsvRow = std::vector<std::string>;
+
+// A table as programs and spreadsheets save it: separated by commas, semicolons, tabs or bars, perhaps quoted, with
+// titles, comments and empty rows anywhere.
+class CsvTable {
+ public:
+  // The headings are the first row with one of `key_names`. Throws InputError if there is none.
+  CsvTable(std::filesystem::path file, std::initializer_list<std::string_view> key_names);
+
+  const std::filesystem::path& file() const { return file_; }
+  // What stands above the headings.
+  std::string_view preamble() const { return std::string_view(text_).substr(0, headings_offset_); }
+
+  // The column with the first of these names. Names are in lower case and leave out the unit, spaces and punctuation:
+  // "Vehicle speed (km/h)" and "vehicle_speed_kmh" are both "vehiclespeed".
+  std::optional<CsvColumn> Find(std::initializer_list<std::string_view> names) const;
+  // The same, but throws InputError if there is none.
+  CsvColumn Require(std::initializer_list<std::string_view> names) const;
+
+  // A last row that is cut short is only counted. An InputError from `visit` gains the file and line.
+  void ForEachRow(Dropped& dropped, const std::function<void(const CsvRow&)>& visit) const;
+
+ private:
+  struct Heading {
+    std::string name;
+    std::string unit;
+  };
+  static Heading ParseHeading(std::string_view cell);
+  bool TryHeadings(std::string_view line, std::initializer_list<std::string_view> key_names);
+
+  std::filesystem::path file_;
+  std::string text_;
+  std::size_t headings_offset_ = 0;
+  char separator_ = ',';
+  CsvRow heading_cells_;
+  std::vector<Heading> headings_;
+};
+
+}  // namespace roadweave::drive

@@ -1,0 +1,117 @@
+#include "common/drive/drive_folder.h"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <utility>
+
+#include "common/drive/rig_file.h"
+#include "common/drive/text.h"
+#include "common/error/input_error.h"
+
+namespace roadweave::drive {
+namespace {
+
+namespace fs = std::filesystem;
+
+// Memory cards and Windows do not keep the case of names.
+std::optional<fs::path> FindInFolder(const fs::path& folder, std::initializer_list<std::string_view> names) {
+  for (const std::string_view name : names) {
+    if (fs::is_symlink(folder / name) || fs::exists(folder / name)) return folder / name;
+    for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
+      if (Lowercase(entry.path().filename().string()) == name) return entry.path();
+    }
+  }
+  return std::nullopt;
+}
+
+fs::path RequireInFolder(const fs::path& folder, std::initializer_list<std::string_view> names,
+                         std::string_view advice) {
+  if (std::optional<fs::path> file = FindInFolder(folder, names)) return *std::move(file);
+  throw InputError("{}: has no {}; {}", folder.string(), *names.begin(), advice);
+}
+
+std::string_view ClockAdvice(double offset_s) {
+  constexpr double kDay = 86400;
+  constexpr double kGpsEraS = 1024 * 7 * kDay;
+  if (std::abs(offset_s - kGpsEraS) < kDay) return "the receiver's date is 1024 weeks behind, so update its firmware";
+  return std::abs(offset_s) < kDay ? "check that both clocks were on UTC"
+                                   : "check that the files are of the same drive";
+}
+
+// Refuses readings that miss the fixes altogether, and drops those too far outside them to be placed.
+template <typename Reading, typename TimeOf>
+void KeepNearFixes(std::vector<Reading>& readings, TimeOf time_of, const std::vector<v1::Fix>& fixes,
+                   const fs::path& file, Dropped& dropped) {
+  constexpr double kMaxWithoutFixS = 600;
+  if (readings.empty()) return;
+  const double first = std::invoke(time_of, readings.front());
+  const double last = std::invoke(time_of, readings.back());
+  const double first_fix = fixes.front().time();
+  const double last_fix = fixes.back().time();
+  const std::size_t far = std::erase_if(readings, [&](const Reading& reading) {
+    const double time = std::invoke(time_of, reading);
+    return time < first_fix - kMaxWithoutFixS || time > last_fix + kMaxWithoutFixS;
+  });
+  if (last < first_fix || first > last_fix || readings.empty()) {
+    throw InputError("{}: its times ({} to {}) do not overlap those of the GPS fixes ({} to {}); {}", file.string(),
+                     FormatTime(first), FormatTime(last), FormatTime(first_fix), FormatTime(last_fix),
+                     ClockAdvice(first - first_fix));
+  }
+  dropped.Add("over 10 minutes outside the fixes", static_cast<int>(far));
+}
+
+void ReadFrames(DriveFolder& drive, const TimeReader& times) {
+  if (drive.rig.cameras().empty()) {
+    if (FindInFolder(drive.path, {"frames.csv"}))
+      drive.warnings.emplace_back("frames.csv is not used, since the rig has no camera");
+    return;
+  }
+  const fs::path file = RequireInFolder(drive.path, {"frames.csv"}, "add it, or leave the rig's cameras empty");
+  FrameList& list = drive.frame_list = ReadFrameList(file, drive.rig, times);
+  KeepNearFixes(list.frames, &ListedFrame::time, drive.gps.fixes, file, list.dropped);
+  for (int camera = 0; camera < drive.rig.cameras_size(); ++camera) {
+    if (std::ranges::count(list.frames, camera, &ListedFrame::camera) > 0) continue;
+    drive.warnings.push_back(
+        fmt::format("frames.csv has no frame of the camera {}", Quote(drive.rig.cameras(camera).name())));
+  }
+}
+
+void ReadVehicle(DriveFolder& drive, const TimeReader& times) {
+  // An OBD app's table has both.
+  drive.vehicle.samples = std::exchange(drive.gps.samples, {});
+  const std::optional<fs::path> file = FindInFolder(drive.path, {"vehicle.csv"});
+  if (!file) return;
+  drive.vehicle = ReadSensorLog(*file, times);
+  drive.vehicle.fixes.clear();
+  if (drive.vehicle.samples.empty()) {
+    throw InputError("{}: has positions, but no speed of the vehicle's own; call that column vehicle_speed_kmh",
+                     file->string());
+  }
+  KeepNearFixes(drive.vehicle.samples, &v1::VehicleSample::time, drive.gps.fixes, *file, drive.vehicle.dropped);
+}
+
+}  // namespace
+
+DriveFolder ReadDriveFolder(const fs::path& path, const TimeReader& times) {
+  std::error_code error;
+  if (const fs::directory_iterator listing(path, error); error) {
+    throw InputError("{}: {}; give a drive folder, which holds rig.yaml and a GPS track", path.string(),
+                     error.message());
+  }
+  DriveFolder drive{.path = path,
+                    .name = (fs::absolute(path) / "").lexically_normal().parent_path().filename().string()};
+  drive.rig =
+      ReadRig(RequireInFolder(path, {"rig.yaml", "rig.yml"}, "a drive folder needs one to describe its sensors"));
+
+  const fs::path track = RequireInFolder(path, {"gps.nmea", "gps.gpx", "gps.csv"}, "add it, or gps.gpx or gps.csv");
+  drive.gps = ReadSensorLog(track, times);
+  if (drive.gps.fixes.empty())
+    throw InputError("{}: holds no fixes; it needs 'lat' and 'lon' columns with values", track.string());
+  for (const std::string& note : drive.gps.notes) drive.warnings.push_back(track.filename().string() + ": " + note);
+  ReadFrames(drive, times);
+  ReadVehicle(drive, times);
+  return drive;
+}
+
+}  // namespace roadweave::drive

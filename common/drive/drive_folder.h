@@ -1,0 +1,30 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "common/drive/frame_list.h"
+#include "common/drive/sensor_log.h"
+
+namespace roadweave::drive {
+
+// All that a drive folder holds, but for the pictures themselves.
+struct DriveFolder {
+  std::filesystem::path path;
+  // The folder's own name.
+  std::string name;
+  v1::Rig rig;
+  FrameList frame_list;
+  // Has at least one fix, and no samples.
+  SensorLog gps;
+  // Has no fixes, and may be empty.
+  SensorLog vehicle;
+  std::vector<std::string> warnings;
+};
+
+// Throws InputError for a drive that cannot be used: one with a broken rig, no fixes, or files that do not overlap in
+// time. `times` knows the zone of times that name none.
+DriveFolder ReadDriveFolder(const std::filesystem::path& path, const TimeReader& times = TimeReader());
+
+}  // namespace roadweave::drive

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "common/drive/dropped.h"
+#include "common/drive/timestamp.h"
+#include "proto/rig.pb.h"
+
+namespace roadweave::drive {
+
+struct ListedFrame {
+  double time = 0;
+  // An index into the rig's cameras.
+  int camera = 0;
+  // Relative to the list's folder.
+  std::string file;
+  // 0 if the file is missing.
+  std::size_t bytes = 0;
+};
+
+struct FrameList {
+  // In order of time, then of camera.
+  std::vector<ListedFrame> frames;
+  Dropped dropped;
+
+  int missing() const;
+};
+
+// Reads frames.csv, and looks up the size of each picture without opening it. Throws InputError.
+FrameList ReadFrameList(const std::filesystem::path& file, const v1::Rig& rig, const TimeReader& times = TimeReader());
+
+}  // namespace roadweave::drive

@@ -1,0 +1,186 @@
+#include "common/drive/nmea.h"
+
+#include <algorithm>
+#include <charconv>
+#include <chrono>
+#include <cmath>
+#include <ranges>
+#include <utility>
+
+#include "common/drive/text.h"
+
+namespace roadweave::drive {
+namespace {
+
+constexpr double kDayS = 86400;
+
+// The time with this second of the day that is nearest to `reference`, which carries a track over midnight.
+double NearestTime(double second_of_day, double reference) {
+  return second_of_day + kDayS * std::round((reference - second_of_day) / kDayS);
+}
+
+std::optional<double> MidnightOf(std::optional<int> year, std::optional<int> month, std::optional<int> day) {
+  if (!year || !month || !day) return std::nullopt;
+  const std::chrono::year_month_day date{std::chrono::year(*year), std::chrono::month(*month), std::chrono::day(*day)};
+  if (!date.ok()) return std::nullopt;
+  return kDayS * std::chrono::sys_days(date).time_since_epoch().count();
+}
+
+// "No fix", dead reckoning and a position typed in are not measurements.
+bool IsMeasuredQuality(std::string_view quality) {
+  return !quality.empty() && quality != "0" && quality != "6" && quality != "7";
+}
+bool IsMeasuredMode(std::string_view mode) {
+  return mode.empty() || mode.find_first_not_of("NEM") != std::string_view::npos;
+}
+
+}  // namespace
+
+// A sentence's fields, the address being the first. One past the end is empty.
+class NmeaDecoder::Fields {
+ public:
+  explicit Fields(std::string_view body) {
+    for (const auto field : std::views::split(body, ',')) fields_.emplace_back(field.begin(), field.end());
+  }
+
+  std::string_view operator[](std::size_t i) const { return i < fields_.size() ? Trim(fields_[i]) : ""; }
+  std::optional<double> Number(std::size_t i) const { return ParseNumber((*this)[i]); }
+
+  std::optional<int> Digits(std::size_t i, std::size_t first, std::size_t count) const {
+    const std::string_view field = (*this)[i];
+    if (field.size() < first + count) return std::nullopt;
+    unsigned value = 0;
+    const char* end = field.data() + first + count;
+    return std::from_chars(end - count, end, value).ptr == end ? std::optional<int>(value) : std::nullopt;
+  }
+
+  // hhmmss.sss
+  std::optional<double> SecondOfDay(std::size_t i) const {
+    const std::optional<int> hours = Digits(i, 0, 2);
+    const std::optional<int> minutes = Digits(i, 2, 2);
+    if (!hours || !minutes || !Digits(i, 4, 2) || *hours > 23 || *minutes > 59) return std::nullopt;
+    const std::optional<double> seconds = ParseNumber((*this)[i].substr(4));
+    if (!seconds || *seconds >= 61) return std::nullopt;
+    return *hours * 3600 + *minutes * 60 + *seconds;
+  }
+
+  // ddmmyy. GPS began in 1980.
+  std::optional<double> Midnight(std::size_t i) const {
+    std::optional<int> year = Digits(i, 4, 2);
+    if (year) *year += *year < 80 ? 2000 : 1900;
+    return MidnightOf(year, Digits(i, 2, 2), Digits(i, 0, 2));
+  }
+
+  // dddmm.mmmm, with the hemisphere in the next field.
+  std::optional<double> Degrees(std::size_t i, std::string_view positive, std::string_view negative) const {
+    const std::optional<double> packed = Number(i);
+    const std::string_view side = (*this)[i + 1];
+    if (!packed || *packed < 0 || std::fmod(*packed, 100) > 60 || (side != positive && side != negative))
+      return std::nullopt;
+    return (std::floor(*packed / 100) + std::fmod(*packed, 100) / 60) * (side == positive ? 1 : -1);
+  }
+
+ private:
+  std::vector<std::string_view> fields_;
+};
+
+void NmeaDecoder::Feed(std::string_view line) {
+  for (std::size_t start = line.find('$'); start != std::string_view::npos;) {
+    const std::size_t next = line.find('$', start + 1);
+    FeedSentence(line.substr(start + 1, next - start - 1));
+    start = next;
+  }
+}
+
+void NmeaDecoder::FeedSentence(std::string_view sentence) {
+  constexpr std::size_t kAddressLength = 5;
+  if (sentence.size() <= kAddressLength || sentence[kAddressLength] != ',' || sentence[0] == 'P') return;
+  const std::string_view body = sentence.substr(0, sentence.find('*'));
+  if (body.size() == sentence.size()) {
+    // Some old receivers send no checksums. From any other, this is a sentence that was cut off.
+    return has_checksums_ ? dropped_.Add("cut short") : Decode(Fields(body));
+  }
+  const std::string_view digits = sentence.substr(body.size() + 1, 2);
+  int checksum = -1;
+  std::from_chars(digits.data(), digits.data() + digits.size(), checksum, 16);
+  for (const unsigned char byte : body) checksum ^= byte;
+  if (checksum != 0) return dropped_.Add("bad checksum");
+  has_checksums_ = true;
+  Decode(Fields(body));
+}
+
+void NmeaDecoder::Decode(const Fields& fields) {
+  const std::string_view type = fields[0].substr(std::min<std::size_t>(2, fields[0].size()));
+  if ((type == "GGA" || type == "GNS") && Begin(fields.SecondOfDay(1))) {
+    SetPosition(fields, 2, type == "GGA" ? IsMeasuredQuality(fields[6]) : IsMeasuredMode(fields[6]));
+    if (const auto hdop = fields.Number(8)) instant_->fix.set_hdop(*hdop);
+    if (const auto height_m = fields.Number(9)) instant_->fix.set_height_m(*height_m);
+  } else if (type == "RMC" && Begin(fields.SecondOfDay(1))) {
+    const bool valid = fields[2] == "A" && IsMeasuredMode(fields[12]);
+    SetPosition(fields, 3, valid);
+    SetVelocity(fields.Number(7), fields.Number(8));
+    // Until it has a fix, a receiver's date may be anything.
+    if (valid && fields.Midnight(9)) instant_->midnight = fields.Midnight(9);
+  } else if (type == "GLL" && Begin(fields.SecondOfDay(5))) {
+    SetPosition(fields, 1, fields[6] == "A" && IsMeasuredMode(fields[7]));
+  } else if (type == "ZDA" && Begin(fields.SecondOfDay(1)) && !instant_->midnight) {
+    instant_->midnight = MidnightOf(fields.Digits(4, 0, 4), fields.Digits(3, 0, 2), fields.Digits(2, 0, 2));
+  } else if (type == "VTG" && instant_ && !instant_->fix.has_speed_mps() && fields[2] == "T") {
+    SetVelocity(fields.Number(5), fields.Number(1));
+  }
+}
+
+bool NmeaDecoder::Begin(std::optional<double> second_of_day) {
+  if (!second_of_day) return false;
+  if (instant_ && instant_->second_of_day != *second_of_day) Flush();
+  if (!instant_) instant_ = Instant{.second_of_day = *second_of_day};
+  return true;
+}
+
+void NmeaDecoder::SetPosition(const Fields& fields, std::size_t first_field, bool valid) {
+  const std::optional<double> lat = fields.Degrees(first_field, "N", "S");
+  const std::optional<double> lon = fields.Degrees(first_field + 2, "E", "W");
+  if (!valid || !lat || !lon) {
+    instant_->is_void = true;
+  } else if (!instant_->has_position) {
+    instant_->has_position = true;
+    instant_->fix.set_lat(*lat);
+    instant_->fix.set_lon(*lon);
+  }
+}
+
+void NmeaDecoder::SetVelocity(std::optional<double> speed_knots, std::optional<double> course_deg) {
+  if (speed_knots) instant_->fix.set_speed_mps(*speed_knots * 1852 / 3600);
+  if (course_deg) instant_->fix.set_course_deg(*course_deg);
+}
+
+void NmeaDecoder::Flush() {
+  if (!instant_) return;
+  Instant instant = *std::exchange(instant_, std::nullopt);
+  if (instant.is_void) return dropped_.Add("no fix");
+  if (instant.midnight) {
+    last_time_ = *instant.midnight + instant.second_of_day;
+    double later = *last_time_;
+    for (v1::Fix& fix : std::views::reverse(undated_)) fix.set_time(later = NearestTime(fix.time(), later));
+    fixes_.insert(fixes_.end(), undated_.begin(), undated_.end());
+    undated_.clear();
+  } else if (last_time_) {
+    last_time_ = NearestTime(instant.second_of_day, *last_time_);
+  }
+  if (!instant.has_position) return;
+  instant.fix.set_time(last_time_.value_or(instant.second_of_day));
+  (last_time_ ? fixes_ : undated_).push_back(std::move(instant.fix));
+}
+
+std::vector<v1::Fix> NmeaDecoder::TakeFixes() { return std::exchange(fixes_, {}); }
+
+SensorLog ParseNmea(std::string_view text) {
+  NmeaDecoder decoder;
+  while (!text.empty()) decoder.Feed(TakeLine(text));
+  decoder.Flush();
+  SensorLog log{.format = "nmea", .fixes = decoder.TakeFixes(), .dropped = decoder.dropped()};
+  log.dropped.Add("without a date, which RMC or ZDA sentences give", decoder.undated());
+  return log;
+}
+
+}  // namespace roadweave::drive

@@ -1,0 +1,186 @@
+#include "common/drive/rig_file.h"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+#include <utility>
+#include <vector>
+
+#include <yaml-cpp/yaml.h>
+
+#include "common/drive/text.h"
+#include "common/error/input_error.h"
+
+namespace roadweave::drive {
+namespace {
+
+// Further from the rear axle than any vehicle reaches: most likely centimetres or millimetres.
+constexpr double kMaxOffsetM = 30;
+constexpr double kMinCameraHeightM = 0.05;
+constexpr double kMaxImageSide = 16384;
+
+// A value in the file that knows where it stands, so that it can refuse itself.
+class Setting {
+ public:
+  Setting(const YAML::Node& node, std::string name, std::string file)
+      : node_(node), name_(std::move(name)), file_(std::move(file)) {}
+
+  [[noreturn]] void Refuse(std::string_view problem) const {
+    throw InputError("{}:{}: {} {}", file_, std::max(node_.Mark().line, 0) + 1, name_.empty() ? "the rig" : name_,
+                     problem);
+  }
+
+  void AllowKeys(std::initializer_list<std::string_view> known) const {
+    if (!node_.IsMap()) Refuse(fmt::format("must be keys with values, such as '{}: ...'", *known.begin()));
+    std::set<std::string> seen;
+    for (const auto& entry : node_) {
+      const std::string& key = entry.first.Scalar();
+      const Setting place(entry.first, name_, file_);
+      if (std::ranges::count(known, key) == 0)
+        place.Refuse(fmt::format("has the unknown key {}; {}", Quote(key), Suggest(key, known)));
+      if (!seen.insert(key).second) place.Refuse(fmt::format("has {} twice; remove one", Quote(key)));
+    }
+  }
+
+  bool Has(const std::string& key) const { return node_[key] && !node_[key].IsNull(); }
+
+  Setting operator[](const std::string& key) const {
+    if (!Has(key)) Refuse(fmt::format("lacks '{}'; add it", key));
+    return {node_[key], name_.empty() ? key : name_ + "." + key, file_};
+  }
+
+  std::vector<Setting> Items() const {
+    if (!node_.IsSequence()) Refuse("must be a list: put it in brackets, or start each item with '- '");
+    std::vector<Setting> items;
+    for (const YAML::Node& item : node_) items.emplace_back(item, fmt::format("{}[{}]", name_, items.size()), file_);
+    return items;
+  }
+
+  std::string Text() const {
+    if (!node_.IsScalar() || Trim(node_.Scalar()).empty()) Refuse("must be a word");
+    return std::string(Trim(node_.Scalar()));
+  }
+
+  double Number(double least, double most) const {
+    const std::optional<double> number = node_.IsScalar() ? ParseNumber(node_.Scalar()) : std::nullopt;
+    if (!number) Refuse(fmt::format("must be a number, not {}", Quote(YAML::Dump(node_))));
+    if (*number < least || *number > most)
+      Refuse(fmt::format("is {}, but must be from {} to {}; check its unit", *number, least, most));
+    return *number;
+  }
+
+  std::uint32_t Count(double least, double most) const {
+    const double number = Number(least, most);
+    if (number != std::floor(number)) Refuse("must be a whole number");
+    return static_cast<std::uint32_t>(number);
+  }
+
+ private:
+  YAML::Node node_;
+  std::string name_;
+  std::string file_;
+};
+
+v1::Vector3 ReadPosition(const Setting& setting, double least_height_m) {
+  const std::vector<Setting> items = setting.Items();
+  if (items.size() != 3) setting.Refuse("must be [x, y, z], in metres with decimal points");
+  v1::Vector3 position;
+  position.set_x(items[0].Number(-kMaxOffsetM, kMaxOffsetM));
+  position.set_y(items[1].Number(-kMaxOffsetM, kMaxOffsetM));
+  position.set_z(items[2].Number(least_height_m, kMaxOffsetM));
+  return position;
+}
+
+v1::Lens ReadLens(const Setting& camera, double width, double height) {
+  // Fields of view from about 170 degrees down to 1.
+  const double least_focal_px = width / 25;
+  const double most_focal_px = width * 60;
+  constexpr double kMaxCoefficient = 1000;
+  const Setting intrinsics = camera["intrinsics"];
+  intrinsics.AllowKeys({"fx", "fy", "cx", "cy"});
+  v1::Lens lens;
+  lens.set_fx(intrinsics["fx"].Number(least_focal_px, most_focal_px));
+  lens.set_fy(intrinsics["fy"].Number(least_focal_px, most_focal_px));
+  // A cropped picture may have the lens's centre outside it.
+  lens.set_cx(intrinsics["cx"].Number(-width, 2 * width));
+  lens.set_cy(intrinsics["cy"].Number(-height, 2 * height));
+  if (!camera.Has("distortion")) return lens;
+
+  const std::vector<Setting> terms = camera["distortion"].Items();
+  if (terms.size() != 4 && terms.size() != 5) camera["distortion"].Refuse("must be [k1, k2, p1, p2, k3]");
+  const auto term = [&](std::size_t i) {
+    return i < terms.size() ? terms[i].Number(-kMaxCoefficient, kMaxCoefficient) : 0;
+  };
+  lens.set_k1(term(0));
+  lens.set_k2(term(1));
+  lens.set_p1(term(2));
+  lens.set_p2(term(3));
+  lens.set_k3(term(4));
+  return lens;
+}
+
+v1::Camera ReadCamera(const Setting& setting) {
+  constexpr double kMinImageSide = 32;
+  setting.AllowKeys(
+      {"name", "width", "height", "intrinsics", "distortion", "position", "roll_deg", "pitch_deg", "yaw_deg"});
+  v1::Camera camera;
+  camera.set_name(setting["name"].Text());
+  camera.set_width(setting["width"].Count(kMinImageSide, kMaxImageSide));
+  camera.set_height(setting["height"].Count(kMinImageSide, kMaxImageSide));
+  *camera.mutable_lens() = ReadLens(setting, camera.width(), camera.height());
+  *camera.mutable_position() = ReadPosition(setting["position"], kMinCameraHeightM);
+  // The pitch chooses the front end, so it has no default.
+  camera.set_pitch_deg(setting["pitch_deg"].Number(-360, 360));
+  if (setting.Has("roll_deg")) camera.set_roll_deg(setting["roll_deg"].Number(-360, 360));
+  if (setting.Has("yaw_deg")) camera.set_yaw_deg(setting["yaw_deg"].Number(-360, 360));
+  return camera;
+}
+
+YAML::Node LoadYaml(const std::filesystem::path& file) {
+  try {
+    return YAML::Load(ReadText(file));
+  } catch (const YAML::Exception& error) {
+    throw InputError("{}:{}: is not sound YAML ({}); check the brackets, and indent with spaces", file.string(),
+                     error.mark.line + 1, error.msg);
+  }
+}
+
+std::string FormatPosition(const v1::Vector3& position) {
+  return fmt::format("[{}, {}, {}]", position.x(), position.y(), position.z());
+}
+
+}  // namespace
+
+v1::Rig ReadRig(const std::filesystem::path& file) {
+  const Setting root(LoadYaml(file), "", file.string());
+  root.AllowKeys({"version", "gps_antenna", "cameras"});
+  if (root["version"].Number(0, HUGE_VAL) != 1)
+    root["version"].Refuse("must be 1, the only one that this release reads");
+  v1::Rig rig;
+  *rig.mutable_gps_antenna() = ReadPosition(root["gps_antenna"], -kMaxOffsetM);
+  if (!root.Has("cameras")) return rig;
+  std::set<std::string> names;
+  for (const Setting& setting : root["cameras"].Items()) {
+    const v1::Camera& camera = *rig.add_cameras() = ReadCamera(setting);
+    if (!names.insert(Lowercase(camera.name())).second) setting["name"].Refuse("is that of another camera; rename one");
+  }
+  return rig;
+}
+
+std::string FormatRig(const v1::Rig& rig) {
+  std::string text = fmt::format("version: 1\ngps_antenna: {}\ncameras:{}\n", FormatPosition(rig.gps_antenna()),
+                                 rig.cameras().empty() ? " []" : "");
+  for (const v1::Camera& camera : rig.cameras()) {
+    const v1::Lens& lens = camera.lens();
+    text += fmt::format("- name: {}\n  width: {}\n  height: {}\n", YAML::Dump(YAML::Node(camera.name())),
+                        camera.width(), camera.height());
+    text +=
+        fmt::format("  intrinsics: {{fx: {}, fy: {}, cx: {}, cy: {}}}\n", lens.fx(), lens.fy(), lens.cx(), lens.cy());
+    text += fmt::format("  distortion: [{}, {}, {}, {}, {}]\n", lens.k1(), lens.k2(), lens.p1(), lens.p2(), lens.k3());
+    text += fmt::format("  position: {}\n  roll_deg: {}\n  pitch_deg: {}\n  yaw_deg: {}\n",
+                        FormatPosition(camera.position()), camera.roll_deg(), camera.pitch_deg(), camera.yaw_deg());
+  }
+  return text;
+}
+
+}  // namespace roadweave::drive

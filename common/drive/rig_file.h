@@ -1,0 +1,16 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "proto/rig.pb.h"
+
+namespace roadweave::drive {
+
+// Reads rig.yaml. Throws InputError, naming the line and the key, for anything missing, unknown or impossible.
+v1::Rig ReadRig(const std::filesystem::path& file);
+
+// The text of a rig.yaml that ReadRig reads back exactly.
+std::string FormatRig(const v1::Rig& rig);
+
+}  // namespace roadweave::drive

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "common/drive/dropped.h"
+#include "common/drive/timestamp.h"
+#include "proto/segment.pb.h"
+
+namespace roadweave::drive {
+
+// A GPS track, a log of the vehicle's speed and yaw rate, or both in one table.
+struct SensorLog {
+  // "nmea", "gpx" or "csv".
+  std::string format;
+  std::vector<v1::Fix> fixes;
+  std::vector<v1::VehicleSample> samples;
+  Dropped dropped;
+  // What had to be inferred, for people.
+  std::vector<std::string> notes;
+};
+
+// Tells the format by the content. Both lists come in order of time, without duplicates or impossible values.
+// Throws InputError if nothing usable is left.
+SensorLog ReadSensorLog(const std::filesystem::path& file, const TimeReader& times = TimeReader());
+
+// Good to a few parts in a thousand, for fixes up to some kilometres apart.
+double RoughDistanceM(const v1::Fix& a, const v1::Fix& b);
+
+}  // namespace roadweave::drive

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "common/drive/csv_table.h"
+#include "common/drive/timestamp.h"
+
+namespace roadweave::drive {
+
+// A table whose headings include a time.
+CsvTable OpenTimedTable(const std::filesystem::path& file);
+
+// The time of each row. It stands in one cell, or in a date's and a time's, or counts seconds from a start that a
+// comment above the table or the file's name gives.
+class TimeColumn {
+ public:
+  TimeColumn(const CsvTable& table, TimeReader times);
+
+  // Empty for a cell without a digit. Throws InputError for any other that is no time.
+  std::optional<double> In(const CsvRow& row) const;
+
+ private:
+  TimeReader times_;
+  CsvColumn time_;
+  std::optional<CsvColumn> date_;
+  std::string start_;
+};
+
+}  // namespace roadweave::drive
