@@ -1,5 +1,7 @@
 roadweave_program(roadweave
   CLI11::CLI11
+  common_drive
   common_error
+  sim
 )
 target_compile_definitions(cli PRIVATE ROADWEAVE_VERSION="${PROJECT_VERSION}")

@@ -7,4 +7,6 @@ namespace roadweave::cli {
 // Each subcommand has a file of its own, and adds itself to the program with its flags and a callback. A callback
 // reports failure by throwing: InputError for exit status 2, any other exception for 1.
 
+void AddSimulate(CLI::App& app);
+
 }  // namespace roadweave::cli

@@ -1,0 +1,1 @@
+roadweave_program(bench-simulator sim benchmark::benchmark_main TBB::tbb)

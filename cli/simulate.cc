@@ -1,0 +1,102 @@
+#include <filesystem>
+#include <memory>
+
+#include "cli/commands.h"
+#include "common/drive/rig_file.h"
+#include "common/error/input_error.h"
+#include "sim/folder.h"
+
+namespace roadweave::cli {
+namespace {
+
+struct SimulateFlags {
+  std::string out;
+  std::string rig = "down";
+  int width = 1280;
+  double speed_kmh = 43;
+  std::optional<std::uint64_t> road_seed;
+  std::optional<double> stop_at_m;
+  sim::Stop stop;
+  std::vector<double> glare_m;
+  std::vector<double> outage_m;
+  bool no_shadow = false;
+  sim::Scenario scenario;
+};
+
+v1::Rig ChosenRig(const SimulateFlags& flags) {
+  if (flags.rig == "down") return sim::DownwardRig(flags.width);
+  if (flags.rig == "pair") return sim::DownwardPairRig(flags.width);
+  if (flags.rig == "pair-apart") return sim::DownwardPairRig(flags.width, 2 * sim::kWheelPathM);
+  if (flags.rig == "forward") return sim::ForwardRig(flags.width);
+  if (flags.rig == "none") return sim::RigWithoutCamera();
+  if (std::filesystem::exists(flags.rig)) return drive::ReadRig(flags.rig);
+  throw InputError("--rig: give down, pair, pair-apart, forward, none or the path of a rig.yaml");
+}
+
+std::optional<sim::Stretch> StretchOf(std::string_view flag, const std::vector<double>& ends_m) {
+  if (ends_m.empty()) return std::nullopt;
+  if (!(ends_m[0] < ends_m[1])) throw InputError("{}: give two distances along the road, the smaller first", flag);
+  return sim::Stretch{ends_m[0], ends_m[1]};
+}
+
+sim::Scenario ScenarioOf(const SimulateFlags& flags) {
+  sim::Scenario scenario = flags.scenario;
+  scenario.rig = ChosenRig(flags);
+  scenario.road.seed = flags.road_seed.value_or(scenario.seed);
+  scenario.driving.speed_mps = flags.speed_kmh / 3.6;
+  if (flags.stop_at_m) scenario.driving.stop = {*flags.stop_at_m, flags.stop.duration_s, flags.stop.reverse_m};
+  scenario.pictures.shadow = !flags.no_shadow;
+  scenario.pictures.glare = StretchOf("--glare", flags.glare_m);
+  scenario.gps.outage = StretchOf("--gps-outage", flags.outage_m);
+  return scenario;
+}
+
+void Simulate(const SimulateFlags& flags) {
+  namespace fs = std::filesystem;
+  fs::path out = fs::absolute(flags.out).lexically_normal();
+  if (!out.has_filename()) out = out.parent_path();
+  const fs::path truth = out.string() + ".truth";
+  for (const fs::path& folder : {out, truth}) {
+    if (fs::exists(folder) && !(fs::is_directory(folder) && fs::is_empty(folder))) {
+      throw InputError("{} already exists; remove it or name another folder", folder.string());
+    }
+  }
+  const sim::Drive drive(ScenarioOf(flags));
+  fmt::print(stderr, "Rendering {} frames of {} m of road...\n", drive.shots().size(), drive.scenario().road.length_m);
+  sim::WriteDriveFolder(drive, out);
+  sim::WriteTruth(drive, truth);
+  fmt::print("Drive: {}\nTruth: {}\n", out.string(), truth.string());
+}
+
+}  // namespace
+
+void AddSimulate(CLI::App& app) {
+  const auto flags = std::make_shared<SimulateFlags>();
+  sim::Scenario& scenario = flags->scenario;
+  CLI::App& command = *app.add_subcommand("simulate", "Render a drive with known truth");
+  command.option_defaults()->always_capture_default();
+  command.add_option("OUT", flags->out, "The drive folder to make; the truth goes in OUT.truth")->required();
+  command.add_option("--rig", flags->rig, "down, pair, pair-apart, forward, none, or a rig.yaml");
+  command.add_option("--width", flags->width, "The width in pixels of a named rig's pictures")
+      ->check(CLI::Range(64, 8192));
+  command.add_option("--length", scenario.road.length_m, "Metres of road");
+  command.add_option("--speed", flags->speed_kmh, "The cruising speed in km/h")->check(CLI::Range(1.0, 180.0));
+  command.add_option("--seed", scenario.seed, "Decides the road, the driving and the sensors' errors");
+  command.add_option("--road-seed", flags->road_seed, "Decides the road alone, to drive the same one again");
+  command.add_option("--lat", scenario.road.lat, "Where the road starts");
+  command.add_option("--lon", scenario.road.lon);
+  command.add_option("--pothole-spacing", scenario.road.pothole_spacing_m, "Metres between potholes; 0 for none");
+  CLI::Option* stop = command.add_option("--stop-at", flags->stop_at_m, "Stop this many metres along the road");
+  command.add_option("--stop-for", flags->stop.duration_s, "Seconds at rest")->needs(stop);
+  command.add_option("--reverse", flags->stop.reverse_m, "Metres to back up after the stop")->needs(stop);
+  command.add_option("--glare", flags->glare_m, "Wash out the pictures between two distances")->expected(2);
+  command.add_option("--gps-outage", flags->outage_m, "Lose GPS between two distances")->expected(2);
+  command.add_flag("--yaw-rate", scenario.obd.yaw_rate, "Log a gyro too");
+  command.add_flag("--no-shadow", flags->no_shadow, "Leave out the vehicle's shadow");
+  command.add_flag("--bonnet", scenario.pictures.bonnet, "Show the bonnet to a forward camera");
+  command.add_option("--vehicle-ahead", scenario.pictures.vehicle_ahead_m, "Follow a van at this many metres")
+      ->check(CLI::Range(5.0, 100.0));
+  command.callback([flags] { Simulate(*flags); });
+}
+
+}  // namespace roadweave::cli

@@ -1,0 +1,119 @@
+#include "sim/render/renderer.h"
+
+#include <algorithm>
+
+#include <tbb/parallel_for.h>
+
+#include "common/camera/mount.h"
+#include "sim/render/ground.h"
+#include "sim/render/panels.h"
+
+namespace roadweave::sim {
+namespace {
+
+// Each row of a cell takes its noise from a random place in a table of this length.
+constexpr int kNoiseSamples = 1 << 14;
+
+// The sun stands ahead and a little to the side as the drive starts, so the shadow reaches into the view behind.
+Shadow ShadowOf(const Journey& journey, const View& view, const v1::Camera& camera) {
+  const Eigen::Vector3d world_shift_m = journey.WorldFromVehicle(0).linear() * Eigen::Vector3d(-0.35, 0.15, 0);
+  return {.shift_m = (view.world_from_vehicle.linear().transpose() * world_shift_m).head<2>(),
+          .camera_m = {camera.position().x(), camera.position().y()}};
+}
+
+// The bonnet fills the bottom of the picture and stands still in it, with the streaks of its own reflections.
+void PaintBonnet(const cv::Size& size, Cell& cell) {
+  constexpr float kTopShare = 0.86;
+  if (cell.top + Cell::kSize < kTopShare * size.height) return;
+  for (int at = 0; at < Cell::kSize * Cell::kSize; ++at) {
+    const int row = cell.top + at / Cell::kSize;
+    const float across = static_cast<float>(cell.left + at % Cell::kSize) / size.width - 0.5f;
+    const float below = static_cast<float>(row) / size.height - kTopShare - 0.3f * across * across;
+    if (below > 0)
+      cell.colour[at] = Colour(120, 72, 40, 0) * (1.2 - 4 * below + 0.2 * Noise(0, 25 * across, 90 * below));
+  }
+}
+
+}  // namespace
+
+Renderer::Renderer(const Road& road, const Journey& journey, const v1::Rig& rig, const PictureOptions& options,
+                   std::uint64_t seed)
+    : road_(road),
+      journey_(journey),
+      options_(options),
+      seed_(SeedAt(seed, 21)),
+      pavement_(road),
+      ground_([this](const Patch& patch) { return pavement_.Paint(patch); }),
+      wallpaper_(PaintWallpaper),
+      noise_(kNoiseSamples + Cell::kSize) {
+  for (const v1::Camera& camera : rig.cameras()) {
+    cameras_.push_back({camera, Rays(FromProto(camera.lens()), camera.width(), camera.height())});
+  }
+  Random random(seed_);
+  for (Colour& sample : noise_) {
+    for (float& channel : sample) channel = random.Normal(options.noise);
+  }
+}
+
+cv::Mat3b Renderer::Render(int camera_index, double elapsed_s) const {
+  const auto& [mount, rays] = cameras_.at(camera_index);
+  const Eigen::Isometry3d world_from_vehicle = journey_.WorldFromVehicle(elapsed_s);
+  const View view{rays, world_from_vehicle, world_from_vehicle * VehicleFromCamera(mount), journey_.AlongM(elapsed_s)};
+  cv::Mat3b picture(static_cast<int>(mount.height()), static_cast<int>(mount.width()));
+
+  const bool looks_ahead = !LooksDown(mount);
+  std::vector<Panel> panels = looks_ahead ? RoadsideNear(road_, view.along_m) : std::vector<Panel>();
+  if (looks_ahead && options_.vehicle_ahead_m) {
+    const double gap_m = *options_.vehicle_ahead_m * (1 + 0.15 * Noise(seed_, elapsed_s / 4));
+    std::ranges::copy(VanAt(road_, view.along_m + gap_m), std::back_inserter(panels));
+  }
+  const PanelsInView scenery(panels, view, picture.cols, picture.rows);
+  const auto shadow = options_.shadow ? std::optional(ShadowOf(journey_, view, mount)) : std::nullopt;
+  const Exposure exposure = ExposureOf(camera_index, elapsed_s);
+
+  tbb::parallel_for(0, picture.rows, Cell::kSize, [&](int top) {
+    GroundPainter ground(road_, ground_, view, shadow);
+    Texture::Reader wallpaper(wallpaper_);
+    Cell cell{.top = top};
+    for (; cell.left < picture.cols; cell.left += Cell::kSize) {
+      ground.Paint(cell);
+      scenery.Paint(wallpaper, cell);
+      if (looks_ahead && options_.bonnet) PaintBonnet(picture.size(), cell);
+      Develop(cell, exposure, picture);
+    }
+  });
+  return picture;
+}
+
+Renderer::Exposure Renderer::ExposureOf(int camera_index, double elapsed_s) const {
+  constexpr double kDriftS = 0.8;
+  constexpr float kGlareVeil = 400;
+  const std::uint64_t seed = SeedAt(seed_, camera_index);
+  return {.gain = static_cast<float>(1 + options_.exposure_variation * Noise(seed, elapsed_s / kDriftS)),
+          .veil = options_.glare && options_.glare->Holds(journey_.AlongM(elapsed_s)) ? kGlareVeil : 0,
+          .noise_seed = SeedAt(seed, std::llround(elapsed_s * 1e6))};
+}
+
+void Renderer::Develop(const Cell& cell, const Exposure& exposure, cv::Mat3b& picture) const {
+  const float middle_x = 0.5f * (picture.cols - 1);
+  const float middle_y = 0.5f * (picture.rows - 1);
+  const float loss_per_px2 = exposure.gain * options_.vignetting / (middle_x * middle_x + middle_y * middle_y);
+  const int columns = std::min(Cell::kSize, picture.cols - cell.left);
+  for (int row = 0; row < std::min(Cell::kSize, picture.rows - cell.top); ++row) {
+    const Colour* noise = &noise_[SeedAt(exposure.noise_seed, cell.left, cell.top + row) % kNoiseSamples];
+    const float y = cell.top + row - middle_y;
+    cv::Vec3b* pixels = &picture(cell.top + row, cell.left);
+    for (int column = 0; column < columns; ++column) {
+      const float x = cell.left + column - middle_x;
+      const Colour light = cell.colour[row * Cell::kSize + column] * (exposure.gain - loss_per_px2 * (x * x + y * y));
+      const Eigen::Array4i level = (light + noise[column] + (exposure.veil + 0.5f)).max(0).min(255).cast<int>();
+      pixels[column] = cv::Vec3b(level[0], level[1], level[2]);
+    }
+  }
+}
+
+Colour Renderer::ColourAt(RoadPoint point, double pixel_m) const {
+  return Texture::Reader(ground_).At(Texture::LevelFor(pixel_m), point.along_m, point.left_m);
+}
+
+}  // namespace roadweave::sim

@@ -1,0 +1,1 @@
+roadweave_test(sim common_camera common_drive common_image)
