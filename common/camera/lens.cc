@@ -17,6 +17,14 @@ Eigen::Matrix2d Lens::PixelJacobian(const Eigen::Vector2d& ideal) const {
   return jacobian;
 }
 
+Eigen::Matrix<double, 2, 3> Lens::ProjectJacobian(const Eigen::Vector3d& point) const {
+  const Eigen::Vector2d ideal = point.head<2>() / point.z();
+  const Eigen::Matrix2d sideways = PixelJacobian(ideal) / point.z();
+  Eigen::Matrix<double, 2, 3> jacobian;
+  jacobian << sideways, -sideways * ideal;
+  return jacobian;
+}
+
 Eigen::Vector3d Lens::RayOf(const Eigen::Vector2d& pixel) const {
   constexpr int kMaxNewtonSteps = 10;
   constexpr double kTolerancePx = 1e-6;

@@ -23,8 +23,9 @@ struct Lens {
 
   Eigen::Vector2d Project(const Eigen::Vector3d& point) const { return PixelOf(point.head<2>() / point.z()); }
 
-  // The derivative of PixelOf.
+  // The derivatives of PixelOf and Project.
   Eigen::Matrix2d PixelJacobian(const Eigen::Vector2d& ideal) const;
+  Eigen::Matrix<double, 2, 3> ProjectJacobian(const Eigen::Vector3d& point) const;
 
   // The ray through a pixel, with z = 1.
   Eigen::Vector3d RayOf(const Eigen::Vector2d& pixel) const;

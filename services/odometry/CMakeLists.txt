@@ -1,0 +1,1 @@
+roadweave_library(PUBLIC proto PRIVATE common_error services_odometry_downward)

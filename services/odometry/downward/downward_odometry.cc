@@ -1,0 +1,65 @@
+#include "services/odometry/downward/downward_odometry.h"
+
+#include <utility>
+
+#include <tbb/parallel_for.h>
+
+#include "services/odometry/downward/bundle_adjustment.h"
+#include "services/odometry/downward/keyframes.h"
+#include "services/odometry/downward/lighting.h"
+#include "services/odometry/downward/ties.h"
+#include "services/odometry/downward/tracked_run.h"
+
+namespace roadweave::odometry {
+namespace {
+
+constexpr AdjustmentOptions kAdjustment;
+// Ruts and the body's ride move the camera's mean height over a chain by a few millimetres.
+constexpr double kChainScaleSigma = 0.003;
+
+std::vector<Run> RunsOf(const CameraFrames& frames) {
+  const DecodeOptions decoding{.as_grey = true, .reduction = TrackingReduction(frames.camera())};
+  std::vector<Picture> pictures(frames.size());
+  tbb::parallel_for(0, frames.size(),
+                    [&](int frame) { pictures[frame] = MakePicture(frames.Decode(frame, decoding)); });
+  return LinkFrames(frames, pictures);
+}
+
+v1::Chain ChainOf(const TrackedRun& tracked) {
+  v1::Chain chain;
+  chain.set_camera(tracked.frames->camera_index());
+  *chain.mutable_lens() = ToProto(tracked.bundle.lens.Reduced(1.0 / tracked.view.reduction()));
+  chain.set_scale(v1::Chain::CAMERA_HEIGHT);
+  chain.set_scale_sigma(kChainScaleSigma);
+  chain.set_curl_sigma_per_m(kAdjustment.curl_sigma_per_m);
+
+  const Illumination illumination = MeasureIllumination(tracked);
+  chain.mutable_lighting()->Add(illumination.lighting.begin(), illumination.lighting.end());
+  for (v1::Keyframe& keyframe : KeyframesOf(tracked.run, tracked.view, tracked.bundle)) {
+    keyframe.set_exposure(illumination.exposures[chain.keyframes_size()]);
+    *chain.add_keyframes() = std::move(keyframe);
+  }
+  return chain;
+}
+
+}  // namespace
+
+DownwardMotion TrackDownward(std::span<const CameraFrames* const> cameras) {
+  std::vector<TrackedRun> runs;
+  for (const CameraFrames* frames : cameras) {
+    const GroundView view(frames->camera(), TrackingReduction(frames->camera()));
+    for (Run& run : RunsOf(*frames)) runs.push_back({frames, view, std::move(run)});
+  }
+
+  DownwardMotion motion{.chains = std::vector<v1::Chain>(runs.size())};
+  tbb::parallel_for(std::size_t{0}, runs.size(), [&](std::size_t index) {
+    TrackedRun& tracked = runs[index];
+    tracked.bundle = StartBundle(tracked.run, tracked.view, TrackPatches(tracked.run, tracked.view));
+    Adjust(tracked.view, kAdjustment, tracked.bundle);
+    motion.chains[index] = ChainOf(tracked);
+  });
+  motion.ties = FindTies(runs);
+  return motion;
+}
+
+}  // namespace roadweave::odometry

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <opencv2/core/mat.hpp>
+
+#include "proto/rig.pb.h"
+
+namespace roadweave::odometry {
+
+// What odometry keeps of a frame. All empty if the frame is unusable.
+struct Picture {
+  // The grain at the tracking size, and at half of it.
+  cv::Mat1b fine;
+  cv::Mat1b coarse;
+  // The plain picture, as large as `coarse`.
+  cv::Mat1b brightness;
+
+  bool empty() const { return fine.empty(); }
+};
+
+// How many times smaller than the camera's frames the pictures are tracked.
+int TrackingReduction(const v1::Camera& camera);
+
+Picture MakePicture(const cv::Mat& reduced_grey);
+
+}  // namespace roadweave::odometry
