@@ -1,0 +1,1 @@
+roadweave_library(PRIVATE common_error GDAL::GDAL PkgConfig::geographiclib)

@@ -1,0 +1,184 @@
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <map>
+#include <vector>
+
+#include <Eigen/Cholesky>
+
+#include "common/geometry/angle.h"
+#include "services/fusion/graph/camera_residuals.h"
+#include "services/fusion/graph/sources.h"
+
+namespace roadweave::fusion {
+namespace {
+
+// A mount measured with a tape and a spirit level.
+constexpr double kMountSigmaRad = Radians(1);
+constexpr double kMountSigmaM = 0.015;
+// Lengths from the camera's height are off as that height is, by the mount's error and the vehicle's load.
+constexpr double kHeightScaleSigmaM = 0.025;
+// Lengths fitted to the speed have its error. The speed has a prior of its own, which must not count twice.
+constexpr double kSpeedFittedScaleSigma = 0.1;
+// Over a chain, the road that a camera sees differs from the plane of the wheels by its crown and ruts.
+constexpr double kGroundSigmaRad = 0.02;
+constexpr double kGroundSigmaM = 0.015;
+// Sigmas of 0 would make the problem singular.
+constexpr double kLeastSigma = 1e-6;
+
+// The matrix W with WᵀW the inverse of the covariance.
+Matrix6d Whitening(Matrix6d covariance, const Pass& pass) {
+  covariance.diagonal().head<3>().array() += std::pow(pass.slack_rad + kLeastSigma, 2);
+  covariance.diagonal().tail<3>().array() += std::pow(pass.slack_m + kLeastSigma, 2);
+  return covariance.llt().matrixL().solve(Matrix6d::Identity());
+}
+
+class CameraFactors final : public FactorSource {
+ public:
+  explicit CameraFactors(const Recording& recording)
+      : recording_(recording), corrections_(recording.chains.size(), kNoCorrection) {
+    for (const Camera& camera : recording.cameras) {
+      const Eigen::Vector3d position = camera.vehicle_from_camera.translation();
+      mounts_.push_back({0, 0, 0, position.x(), position.y(), position.z()});
+    }
+    for (const Chain& chain : recording.chains) {
+      double& sigma = shared_[KindOf(chain)].curl_sigma_per_m;
+      sigma = std::max(sigma, chain.curl_sigma_per_m);
+    }
+  }
+
+  void AddTo(Graph& graph) override {
+    AddCameraPriors(graph);
+    anchors_.clear();
+    for (std::size_t i = 0; i < recording_.chains.size(); ++i) {
+      anchors_.push_back(AnchorsOf(recording_.chains[i], graph.nodes()));
+      AddChainPriors(graph, i);
+      AddSpans(graph, i);
+    }
+    for (const Tie& tie : recording_.ties) AddTie(graph, tie);
+  }
+
+  void Review(Estimate& estimate) override {
+    for (std::size_t i = 0; i < mounts_.size(); ++i) {
+      estimate.vehicle_from_camera[i] =
+          MakeTransform(RotationFromVector(Eigen::Vector3d::Map(mounts_[i].data())) * StatedMount(i).linear(),
+                        PositionOf(mounts_[i].data()));
+    }
+    for (std::size_t i = 0; i < corrections_.size(); ++i) {
+      estimate.corrections[i] = {.scale = corrections_[i][kScale], .curl_per_m = CurlOf(i)};
+    }
+  }
+
+ private:
+  using Correction = std::array<double, 4>;
+  static constexpr Correction kNoCorrection{0, 0, 0, 1};
+
+  // Chains of one camera whose lengths have the same source share most of their correction.
+  using Kind = std::pair<std::size_t, bool>;
+  struct Shared {
+    Correction correction = kNoCorrection;
+    double curl_sigma_per_m = kLeastSigma;
+  };
+
+  static Kind KindOf(const Chain& chain) { return {chain.camera, chain.scaled_by_speed}; }
+  const Eigen::Isometry3d& StatedMount(std::size_t camera) const {
+    return recording_.cameras[camera].vehicle_from_camera;
+  }
+  Eigen::Vector3d CurlOf(std::size_t chain) const { return Eigen::Vector3d::Map(corrections_[chain].data()); }
+
+  void AddCameraPriors(Graph& graph) {
+    for (std::size_t i = 0; i < mounts_.size(); ++i) {
+      for (int axis = 0; axis < 3; ++axis) {
+        graph.AddLinear({{mounts_[i], axis}}, 0, kMountSigmaRad, Errors::kWithOutliers);
+        graph.AddLinear({{mounts_[i], kX + axis}}, StatedMount(i).translation()[axis], kMountSigmaM);
+      }
+    }
+    for (auto& [kind, shared] : shared_) {
+      const auto [camera, scaled_by_speed] = kind;
+      const double height_m = std::max(StatedMount(camera).translation().z(), kHeightScaleSigmaM);
+      graph.AddLinear({{shared.correction, kScale}}, 1,
+                      scaled_by_speed ? kSpeedFittedScaleSigma : kHeightScaleSigmaM / height_m, Errors::kWithOutliers);
+      for (int axis = 0; axis < 3; ++axis) graph.AddLinear({{shared.correction, axis}}, 0, shared.curl_sigma_per_m);
+    }
+  }
+
+  void AddChainPriors(Graph& graph, std::size_t index) {
+    const Chain& chain = recording_.chains[index];
+    Correction& shared = shared_[KindOf(chain)].correction;
+    for (int i = 0; i <= kScale; ++i) {
+      const double sigma = i == kScale ? chain.scale_sigma : chain.curl_sigma_per_m;
+      graph.AddLinear({{corrections_[index], i}, {shared, i, -1}}, 0, std::max(sigma, kLeastSigma));
+    }
+    if (!chain.ground) return;
+    // The further from the wheels a camera looks, the less the road there says about its height.
+    const double sigma_m = kGroundSigmaM * (recording_.cameras[chain.camera].looks_down ? 1 : 10);
+    const GroundFactor factor{StatedMount(chain.camera).linear() * chain.ground->normal, chain.ground->distance_m,
+                              kGroundSigmaRad, sigma_m};
+    graph.Add<3, 6, 4>(factor, Errors::kWithOutliers, mounts_[chain.camera], corrections_[index]);
+  }
+
+  void AddSpans(Graph& graph, std::size_t index) {
+    const Chain& chain = recording_.chains[index];
+    // Traffic can mislead a forward camera. A downward one breaks its chain instead, and its shape must be kept.
+    const Errors errors = recording_.cameras[chain.camera].looks_down ? Errors::kGaussian : Errors::kWithOutliers;
+    const std::vector<Anchor>& anchors = anchors_[index];
+    for (std::size_t a = 1; a < anchors.size(); ++a) {
+      const Span span = Compose(chain, anchors[a - 1].keyframe, anchors[a].keyframe, CurlOf(index));
+      const SpanFactor factor{
+          .stated_mount = Eigen::Quaterniond(StatedMount(chain.camera).linear()),
+          .first_from_last = Eigen::Quaterniond(span.first_from_last.linear()),
+          .shift_in_last = span.first_from_last.linear().transpose() * span.first_from_last.translation(),
+          .curl_per_m = CurlOf(index),
+          .change_per_curl = span.change_per_curl,
+          .whitening = Whitening(span.covariance, graph.pass())};
+      graph.Add<6, 6, 6, 6, 4>(factor, errors, graph.pose(anchors[a - 1].node), graph.pose(anchors[a].node),
+                               mounts_[chain.camera], corrections_[index]);
+    }
+  }
+
+  // The node nearest to a sighting, and the point as that camera would have had it there.
+  std::pair<std::size_t, Eigen::Vector3d> CarryToNode(const Tie::Sighting& sighting) const {
+    const Chain& chain = recording_.chains[sighting.chain];
+    const Anchor anchor = std::ranges::min(anchors_[sighting.chain], {}, [&](const Anchor& candidate) {
+      return std::max(candidate.keyframe, sighting.keyframe) - std::min(candidate.keyframe, sighting.keyframe);
+    });
+    const auto [first, last] = std::minmax(anchor.keyframe, sighting.keyframe);
+    const Eigen::Isometry3d first_from_last = Compose(chain, first, last, CurlOf(sighting.chain)).first_from_last;
+    const Eigen::Isometry3d anchor_from_sighting =
+        first == anchor.keyframe ? first_from_last : first_from_last.inverse();
+    return {anchor.node, StatedMount(chain.camera).linear() * (anchor_from_sighting * sighting.point)};
+  }
+
+  void AddTie(Graph& graph, const Tie& tie) {
+    const std::size_t first_camera = recording_.chains[tie.first.chain].camera;
+    const std::size_t second_camera = recording_.chains[tie.second.chain].camera;
+    if (first_camera == second_camera) return;
+    const auto [first_node, first_offset] = CarryToNode(tie.first);
+    const auto [second_node, second_offset] = CarryToNode(tie.second);
+    const TieFactor factor{first_offset, second_offset, tie.sigma_m + graph.pass().slack_m + kLeastSigma};
+    if (first_node == second_node) {
+      graph.Add<3, 6, 6, 6, 4, 4>(factor, Errors::kWithOutliers, graph.pose(first_node), mounts_[first_camera],
+                                  mounts_[second_camera], corrections_[tie.first.chain],
+                                  corrections_[tie.second.chain]);
+    } else {
+      graph.Add<3, 6, 6, 6, 6, 4, 4>(factor, Errors::kWithOutliers, graph.pose(first_node), graph.pose(second_node),
+                                     mounts_[first_camera], mounts_[second_camera], corrections_[tie.first.chain],
+                                     corrections_[tie.second.chain]);
+    }
+  }
+
+  const Recording& recording_;
+  std::vector<std::vector<Anchor>> anchors_;
+
+  std::vector<std::array<double, 6>> mounts_;
+  std::vector<Correction> corrections_;
+  std::map<Kind, Shared> shared_;
+};
+
+}  // namespace
+
+std::unique_ptr<FactorSource> MakeCameraFactors(const Recording& recording) {
+  return std::make_unique<CameraFactors>(recording);
+}
+
+}  // namespace roadweave::fusion

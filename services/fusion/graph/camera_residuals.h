@@ -1,0 +1,90 @@
+#pragma once
+
+#include "services/fusion/graph/pose_math.h"
+
+// What a camera's measurements say of the states. Besides the nodes' poses these are
+//   a mount: a rotation vector that turns the stated mount about the vehicle's axes, then the camera's position;
+//   a chain's correction: the curl per metre about the camera's axes, then the scale.
+namespace roadweave::fusion {
+
+inline constexpr int kScale = 3;
+
+// The motion of a camera between two nodes.
+struct SpanFactor {
+  template <typename T>
+  bool operator()(const T* from, const T* to, const T* mount, const T* correction, T* residual) const {
+    const Eigen::Quaternion<T> vehicle_from_camera = QuaternionFromVector(mount) * stated_mount.cast<T>();
+    const Eigen::Quaternion<T> map_from_first = AttitudeOf(from);
+    const Eigen::Quaternion<T> map_from_last = AttitudeOf(to);
+    const Vector3<T> shift =
+        PositionOf(to) - PositionOf(from) + map_from_last * PositionOf(mount) - map_from_first * PositionOf(mount);
+    const Eigen::Quaternion<T> measured_from_map =
+        (map_from_first * vehicle_from_camera * first_from_last.cast<T>()).conjugate();
+
+    Eigen::Matrix<T, 6, 1> error;
+    const Eigen::Quaternion<T> turn = measured_from_map * map_from_last * vehicle_from_camera;
+    error << turn.vec() * T(turn.w() < 0.0 ? -2 : 2), measured_from_map * shift / correction[kScale] - shift_in_last;
+    error -= change_per_curl.lazyProduct(Vector3<T>::Map(correction) - curl_per_m);
+    Eigen::Matrix<T, 6, 1>::Map(residual) = whitening.lazyProduct(error);
+    return true;
+  }
+
+  Eigen::Quaterniond stated_mount;
+  Eigen::Quaterniond first_from_last;
+  Eigen::Vector3d shift_in_last;
+  // The curl that was taken out of the measurement already, and what taking out more would do.
+  Eigen::Vector3d curl_per_m;
+  Eigen::Matrix<double, 6, 3> change_per_curl;
+  Matrix6d whitening;
+};
+
+// On average the road is the plane z = 0 of the vehicle frame.
+struct GroundFactor {
+  template <typename T>
+  bool operator()(const T* mount, const T* correction, T* residual) const {
+    const Vector3<T> up = QuaternionFromVector(mount) * stated_up.cast<T>();
+    residual[0] = up.x() / sigma_rad;
+    residual[1] = up.y() / sigma_rad;
+    residual[2] = (correction[kScale] * distance_m - mount[kZ]) / sigma_m;
+    return true;
+  }
+
+  // The road's normal in the vehicle frame, were the mount as stated.
+  Eigen::Vector3d stated_up;
+  double distance_m;
+  double sigma_rad;
+  double sigma_m;
+};
+
+// Two cameras put one point of the road in the same place.
+struct TieFactor {
+  // Each camera's sighting is given from a node of its own.
+  template <typename T>
+  bool operator()(const T* first_pose, const T* second_pose, const T* first_mount, const T* second_mount,
+                  const T* first_correction, const T* second_correction, T* residual) const {
+    const auto place = [](const T* pose, const T* mount, const T* correction, const Eigen::Vector3d& offset) {
+      const Vector3<T> in_vehicle =
+          QuaternionFromVector(mount) * offset.cast<T>() * correction[kScale] + PositionOf(mount);
+      return Vector3<T>(AttitudeOf(pose) * in_vehicle + PositionOf(pose));
+    };
+    Vector3<T>::Map(residual) = (place(first_pose, first_mount, first_correction, first_offset) -
+                                 place(second_pose, second_mount, second_correction, second_offset)) /
+                                sigma_m;
+    return true;
+  }
+
+  // Or both from the same node, which Ceres does not allow to be named twice.
+  template <typename T>
+  bool operator()(const T* pose, const T* first_mount, const T* second_mount, const T* first_correction,
+                  const T* second_correction, T* residual) const {
+    return (*this)(pose, pose, first_mount, second_mount, first_correction, second_correction, residual);
+  }
+
+  // From each camera at its node to the point, along the vehicle's axes were the mounts as stated, at the chain's
+  // scale.
+  Eigen::Vector3d first_offset;
+  Eigen::Vector3d second_offset;
+  double sigma_m;
+};
+
+}  // namespace roadweave::fusion

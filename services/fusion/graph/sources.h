@@ -1,0 +1,27 @@
+#pragma once
+
+#include <memory>
+
+#include "common/dem/dem.h"
+#include "services/fusion/graph/graph.h"
+#include "services/fusion/model/recording.h"
+
+// The smoother's kinds of evidence. Each keeps a reference to what it is made from.
+namespace roadweave::fusion {
+
+// How any road vehicle moves, and what roads are like.
+std::unique_ptr<FactorSource> MakeMotionModel();
+
+// Wheel speed and yaw rate. States: the speed's scale, and the gyro's scale and bias.
+std::unique_ptr<FactorSource> MakeVehicleSensors(const Recording& recording);
+
+// Position, height and velocity. States: the wandering bias, the latency, and the lag of the velocity behind that.
+std::unique_ptr<FactorSource> MakeGpsFactors(const Recording& recording);
+
+// Chains, ground planes and ties. States: each camera's mount, and each camera's and chain's scale and curl.
+std::unique_ptr<FactorSource> MakeCameraFactors(const Recording& recording);
+
+// The height of the ground under the vehicle.
+std::unique_ptr<FactorSource> MakeTerrainFactors(const Recording& recording, const Dem& dem);
+
+}  // namespace roadweave::fusion

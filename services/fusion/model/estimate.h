@@ -1,0 +1,32 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "services/fusion/model/nodes.h"
+
+namespace roadweave::fusion {
+
+// What must be taken out of a chain to make it true.
+struct ChainCorrection {
+  // True lengths over the chain's.
+  double scale = 1;
+  Eigen::Vector3d curl_per_m = Eigen::Vector3d::Zero();
+};
+
+// What a filter or the smoother makes of a recording.
+struct Estimate {
+  std::vector<Node> nodes;
+  // One for each of the recording's cameras, and one for each of its chains.
+  std::vector<Eigen::Isometry3d> vehicle_from_camera;
+  std::vector<ChainCorrection> corrections;
+
+  std::optional<double> speed_scale;
+  std::optional<double> gyro_bias_radps;
+  // In order.
+  std::vector<double> rejected_fix_times;
+  std::vector<std::string> warnings;
+};
+
+}  // namespace roadweave::fusion

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "proto/motion.pb.h"
+#include "services/fusion/model/chain.h"
+#include "services/fusion/model/fixes.h"
+#include "services/fusion/model/series.h"
+
+namespace roadweave::fusion {
+
+// One point of the road as two cameras saw it.
+struct Tie {
+  struct Sighting {
+    std::size_t chain = 0;
+    std::size_t keyframe = 0;
+    Eigen::Vector3d point;
+  };
+
+  Sighting first;
+  Sighting second;
+  double sigma_m = 0;
+};
+
+struct Camera {
+  // As the rig states it.
+  Eigen::Isometry3d vehicle_from_camera;
+  bool looks_down = false;
+};
+
+// All that was measured over a run of segments, each reading once.
+struct Recording {
+  Eigen::Vector3d antenna = Eigen::Vector3d::Zero();
+  std::vector<Camera> cameras;
+
+  GpsTrack gps;
+  Series speed_mps;
+  Series yaw_rate_radps;
+  std::vector<Chain> chains;
+  std::vector<Tie> ties;
+
+  // Every time at which anything was recorded, in order.
+  std::vector<double> times;
+};
+
+// Takes motions in order of sequence, with at least one fix among them. Throws InputError if they contradict their rig.
+Recording Gather(std::span<const v1::Motion* const> motions);
+
+}  // namespace roadweave::fusion

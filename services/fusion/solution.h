@@ -1,0 +1,29 @@
+#pragma once
+
+#include <span>
+
+#include "services/fusion/fusion.h"
+#include "services/fusion/model/trajectory.h"
+
+namespace roadweave::fusion {
+
+// In order of sequence, each once.
+using Motions = std::span<const v1::Motion* const>;
+
+Motions Within(Motions motions, SequenceRange range);
+bool HasFix(Motions motions);
+
+// The outcome of fusing one run of segments.
+struct Solution {
+  // The motions must have a fix.
+  static Solution Of(Motions motions, const Priors& priors, const Options& options);
+
+  // The vehicle's pose in another solution's map frame.
+  Eigen::Isometry3d PoseIn(const MapFrame& other, double time) const;
+
+  GpsTrack gps;
+  Estimate estimate;
+  Trajectory trajectory;
+};
+
+}  // namespace roadweave::fusion

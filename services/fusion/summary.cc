@@ -1,0 +1,88 @@
+#include "services/fusion/summary.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "common/camera/mount.h"
+#include "common/geometry/angle.h"
+
+namespace roadweave::fusion {
+namespace {
+
+// Beyond these a figure is no ordinary error, and someone should look at the vehicle or its files.
+constexpr double kOddSpeedError = 0.1;
+constexpr double kOddMountErrorDeg = 3;
+constexpr double kOddRejectedShare = 0.25;
+
+void DescribeHeights(const GpsTrack& gps, const Dem* dem, v1::FusionSummary& summary) {
+  if (dem != nullptr) {
+    const auto covered = std::ranges::count_if(gps.fixes, [&](const Fix& fix) {
+      const Place place = gps.frame.Locate(fix.position);
+      return dem->HeightAt(place.lat, place.lon).has_value();
+    });
+    if (2 * covered < std::ssize(gps.fixes)) {
+      const Place place = gps.frame.Locate(Eigen::Vector2d::Zero());
+      summary.add_warnings(fmt::format("the DEM has heights under only {} of the {} fixes around {:.4f}, {:.4f}",
+                                       covered, gps.fixes.size(), place.lat, place.lon));
+    }
+    if (covered > 0) {
+      summary.set_height_datum(dem->datum());
+      return;
+    }
+  }
+  if (std::ranges::any_of(gps.fixes, [](const Fix& fix) { return fix.height_m.has_value(); })) {
+    summary.set_height_datum("sea level by GPS (EGM96)");
+    return;
+  }
+  summary.set_height_datum("none: heights are relative");
+  summary.add_warnings("neither the fixes nor a DEM give a height, so heights start from 0; pass a DEM of the area");
+}
+
+void WarnOfMounts(const v1::Rig& rig, const Estimate& estimate, v1::FusionSummary& summary) {
+  for (int i = 0; i < rig.cameras_size(); ++i) {
+    const Eigen::Isometry3d error = VehicleFromCamera(rig.cameras(i)).inverse() * estimate.vehicle_from_camera[i];
+    const double error_deg = Degrees(RotationVectorOf(error.linear()).norm());
+    if (error_deg > kOddMountErrorDeg) {
+      summary.add_warnings(fmt::format("camera '{}' is turned {:.0f} degrees from what the rig states; check its mount",
+                                       rig.cameras(i).name(), error_deg));
+    }
+  }
+}
+
+}  // namespace
+
+v1::FusionSummary SummariseWindow(Motions motions, const Solution& solution, const Priors& priors) {
+  const Estimate& estimate = solution.estimate;
+  v1::FusionSummary summary;
+  DescribeHeights(solution.gps, priors.dem, summary);
+  if (estimate.gyro_bias_radps) summary.set_gyro_bias_dps(Degrees(*estimate.gyro_bias_radps));
+  if (estimate.speed_scale) summary.set_speed_scale(*estimate.speed_scale);
+
+  if (std::abs(estimate.speed_scale.value_or(1) - 1) > kOddSpeedError) {
+    summary.add_warnings(
+        fmt::format("the vehicle went {:.2f} times as fast as it read; check the speed's unit", *estimate.speed_scale));
+  }
+  if (estimate.rejected_fix_times.size() > kOddRejectedShare * solution.gps.fixes.size()) {
+    summary.add_warnings(fmt::format("{} of {} fixes contradict the other sensors; check the antenna and the clocks",
+                                     estimate.rejected_fix_times.size(), solution.gps.fixes.size()));
+  }
+  WarnOfMounts(motions.front()->log().rig(), estimate, summary);
+  for (const std::string& warning : estimate.warnings) summary.add_warnings(warning);
+  return summary;
+}
+
+void CountFixes(const v1::SegmentLog& log, const Solution& solution, v1::FusionSummary& summary) {
+  for (const v1::Fix& fix : log.fixes()) {
+    if (!Owns(log, fix.time())) continue;
+    if (std::ranges::binary_search(solution.gps.impossible_times, fix.time()) ||
+        std::ranges::binary_search(solution.estimate.rejected_fix_times, fix.time())) {
+      summary.set_fixes_rejected(summary.fixes_rejected() + 1);
+    } else {
+      summary.set_fixes_used(summary.fixes_used() + 1);
+    }
+  }
+}
+
+}  // namespace roadweave::fusion
