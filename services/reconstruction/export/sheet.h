@@ -1,0 +1,45 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "services/reconstruction/export/las.h"
+#include "services/reconstruction/export/vrt.h"
+#include "services/reconstruction/placing/renderer.h"
+
+namespace roadweave::reconstruction {
+
+// A square of the map, which becomes one GeoTIFF of colour and one of heights.
+struct SheetId {
+  // Of the colour. A cell of heights is twice as wide.
+  double cell_m = 0;
+  Square square;
+
+  auto operator<=>(const SheetId&) const = default;
+};
+
+double SheetSideM(double cell_m);
+
+struct Sheet {
+  VrtSource ortho;
+  VrtSource elevation;
+  std::vector<SurfacePoint> points;
+  double area_m2 = 0;
+};
+
+struct SheetOptions {
+  // Must hold the folders "ortho" and "elevation".
+  std::filesystem::path folder;
+  int epsg = 0;
+  // Rounded to whole cells of the heights.
+  double point_spacing_m = 0;
+};
+
+// Empty, with nothing written, if the renderer shows nothing there.
+std::optional<Sheet> WriteSheet(const SheetId& id, const Renderer& renderer, const SheetOptions& options);
+
+bool IsSheetName(std::string_view file_name);
+
+}  // namespace roadweave::reconstruction
