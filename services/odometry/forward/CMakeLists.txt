@@ -1,0 +1,1 @@
+roadweave_library(PUBLIC common_forward_view common_speed PRIVATE services_odometry_descriptors OpenCV::imgproc)

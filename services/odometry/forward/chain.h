@@ -1,0 +1,14 @@
+#pragma once
+
+#include <vector>
+
+#include "proto/motion.pb.h"
+#include "services/odometry/forward/scale.h"
+
+namespace roadweave::odometry::forward {
+
+// The links as a chain of keyframes, each with its step's covariance and a smoothed plane of the road. The camera and
+// the lens are left for the caller to name.
+v1::Chain AssembleChain(const std::vector<Link>& links, const Lengths& lengths);
+
+}  // namespace roadweave::odometry::forward

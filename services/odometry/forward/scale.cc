@@ -1,0 +1,159 @@
+#include "services/odometry/forward/scale.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "services/odometry/forward/median.h"
+
+namespace roadweave::odometry::forward {
+namespace {
+
+// Each is a share of a step's length. The road ahead rises and falls against the plane under the wheels, and the
+// corners of one step share some of their error.
+constexpr double kRoadShapeSigma = 0.04;
+constexpr double kSharedRatioSigma = 0.004;
+constexpr double kMinSigmaM = 0.001;
+// With no other witness, a step is about as fast as the tracker took it to be.
+constexpr double kProvisionalSigma = 0.5;
+// A speed that puts the camera more than this many times too high or too low is wrong: stuck, or in another unit.
+constexpr double kMaxHeightFactor = 1.5;
+
+bool TellsDistance(const Link& link) {
+  constexpr double kMinLengthInHeights = 0.1;
+  constexpr double kMaxRelativeSigma = 0.1;
+  if (!link.ground) return false;
+  const auto [length, sigma] = link.ground->length_in_heights;
+  return std::abs(length) > kMinLengthInHeights && sigma < kMaxRelativeSigma * std::abs(length);
+}
+
+// The weight of a measurement under a Cauchy loss.
+double RobustWeight(double residual, double sigma) { return 1 / (sigma * sigma + residual * residual / 4); }
+
+// Least squares on the lengths. Each link is tied only to its reference, so they form a tree, and elimination from
+// the last to the first solves it in linear time.
+std::vector<Estimate> ReweightedLengths(const std::vector<Link>& links, const std::vector<Estimate>& lengths_m,
+                                        double height_m, bool use_odometer) {
+  const std::size_t count = links.size();
+  std::vector<double> information(count, 0);
+  std::vector<double> pull(count, 0);
+  std::vector<double> coupling(count, 0);
+  for (std::size_t i = count - 1; i > 0; --i) {
+    const Link& link = links[i];
+    const double length_m = lengths_m[i].value;
+    const auto witness = [&](double value_m, double sigma_m) {
+      const double weight = RobustWeight(value_m - length_m, std::hypot(sigma_m, kMinSigmaM));
+      information[i] += weight;
+      pull[i] += weight * value_m;
+    };
+    witness(link.step.length_m, 0.1 + kProvisionalSigma * std::abs(length_m));
+    if (use_odometer && link.odometer_m) witness(link.odometer_m->value, link.odometer_m->sigma);
+    if (link.ground) {
+      const auto [length, sigma] = link.ground->length_in_heights;
+      witness(length * height_m, std::hypot(sigma * height_m, kRoadShapeSigma * length_m));
+    }
+    if (link.length_ratio) {
+      const auto [ratio, sigma] = *link.length_ratio;
+      const double before_m = lengths_m[link.reference].value;
+      const double weight = RobustWeight(ratio * before_m - length_m,
+                                         std::hypot(sigma * before_m, kSharedRatioSigma * length_m, kMinSigmaM));
+      information[i] += weight;
+      coupling[i] = weight * ratio;
+      information[link.reference] += coupling[i] * (ratio - coupling[i] / information[i]);
+      pull[link.reference] += coupling[i] * pull[i] / information[i];
+    }
+  }
+  std::vector<Estimate> solved(count);
+  for (std::size_t i = 1; i < count; ++i) {
+    const Estimate& before = solved[links[i].reference];
+    const double share = coupling[i] / information[i];
+    solved[i] = {pull[i] / information[i] + share * before.value,
+                 std::sqrt(1 / information[i] + std::pow(share * before.sigma, 2))};
+  }
+  return solved;
+}
+
+// How high the camera was when it passed over each patch of road. Unlike its distance from the patch's plane when it
+// saw it, that is the same on a crest and in a dip.
+std::vector<double> PassingHeights(const std::vector<Link>& links, const std::vector<Estimate>& lengths_m) {
+  const std::vector<Eigen::Isometry3d> poses = PosesOf(links, lengths_m);
+  std::vector<double> heights_m;
+  for (std::size_t i = 1; i < links.size(); ++i) {
+    const std::optional<RoadPatch> patch = PatchOf(links[i], lengths_m[i].value, poses[i]);
+    if (!patch) continue;
+    const auto& passing = *std::ranges::min_element(
+        poses, {}, [&](const Eigen::Isometry3d& pose) { return (pose.translation() - patch->centre).squaredNorm(); });
+    heights_m.push_back(patch->normal.dot(passing.translation() - patch->centre));
+  }
+  return heights_m;
+}
+
+// What the lengths must be multiplied by to add up to the odometer's, without the steps on which the two disagree.
+double FactorToOdometer(const std::vector<Link>& links, const std::vector<Estimate>& lengths_m) {
+  constexpr double kMaxSigmas = 5;
+  double measured_m = kMinSigmaM;
+  double solved_m = kMinSigmaM;
+  for (std::size_t i = 1; i < links.size(); ++i) {
+    const std::optional<Estimate>& odometer = links[i].odometer_m;
+    if (!odometer || odometer->value == 0 ||
+        std::abs(odometer->value - lengths_m[i].value) > kMaxSigmas * odometer->sigma)
+      continue;
+    measured_m += std::abs(odometer->value);
+    solved_m += std::abs(lengths_m[i].value);
+  }
+  return measured_m / solved_m;
+}
+
+}  // namespace
+
+std::optional<Lengths> SolveLengths(const std::vector<Link>& links, double camera_height_m) {
+  std::vector<double> heights_by_speed_m;
+  for (const Link& link : links) {
+    if (link.odometer_m && TellsDistance(link)) {
+      heights_by_speed_m.push_back(link.odometer_m->value / link.ground->length_in_heights.value);
+    }
+  }
+  const auto timed = std::ranges::count_if(links, [](const Link& link) { return link.odometer_m.has_value(); });
+  const bool saw_road = std::ranges::any_of(links, [](const Link& link) { return link.ground.has_value(); });
+  if (timed == 0 && !saw_road) return std::nullopt;
+
+  const double height_by_speed_m = heights_by_speed_m.empty() ? camera_height_m : Median(heights_by_speed_m);
+  const bool plausible =
+      height_by_speed_m < camera_height_m * kMaxHeightFactor && height_by_speed_m > camera_height_m / kMaxHeightFactor;
+  const bool by_speed = !saw_road || (plausible && 2 * timed >= std::ssize(links) - 1);
+
+  std::vector<Estimate> lengths_m;
+  lengths_m.reserve(links.size());
+  for (const Link& link : links) {
+    lengths_m.push_back({by_speed && link.odometer_m ? link.odometer_m->value : link.step.length_m});
+  }
+  for (int round = 0; round < 8; ++round) {
+    lengths_m = ReweightedLengths(links, lengths_m, by_speed ? height_by_speed_m : camera_height_m, by_speed);
+  }
+
+  double factor = 1;
+  if (by_speed) {
+    factor = FactorToOdometer(links, lengths_m);
+  } else if (const std::vector<double> heights_m = PassingHeights(links, lengths_m); !heights_m.empty()) {
+    factor = std::clamp(camera_height_m / Median(heights_m), 1 / kMaxHeightFactor, kMaxHeightFactor);
+  }
+  for (Estimate& length_m : lengths_m) length_m.value *= factor;
+  return Lengths{lengths_m, by_speed ? v1::Chain::MEASURED_SPEED : v1::Chain::CAMERA_HEIGHT, by_speed ? 0.005 : 0.02};
+}
+
+std::vector<Eigen::Isometry3d> PosesOf(const std::vector<Link>& links, const std::vector<Estimate>& lengths_m) {
+  std::vector<Eigen::Isometry3d> poses(links.size(), Eigen::Isometry3d::Identity());
+  for (std::size_t i = 1; i < links.size(); ++i) {
+    poses[i] = poses[links[i].reference] * Step{links[i].step.heading, lengths_m[i].value}.ReferenceFromCurrent();
+  }
+  return poses;
+}
+
+std::optional<RoadPatch> PatchOf(const Link& link, double length_m, const Eigen::Isometry3d& chain_from_camera) {
+  if (!TellsDistance(link)) return std::nullopt;
+  const double distance_m = length_m / link.ground->length_in_heights.value;
+  if (distance_m <= 0) return std::nullopt;
+  return RoadPatch{chain_from_camera * (distance_m * link.ground->centre_in_heights),
+                   chain_from_camera.linear() * link.ground->normal};
+}
+
+}  // namespace roadweave::odometry::forward

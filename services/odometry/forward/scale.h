@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "proto/motion.pb.h"
+#include "services/odometry/forward/step.h"
+
+namespace roadweave::odometry::forward {
+
+struct Lengths {
+  // For each link; negative in reverse.
+  std::vector<Estimate> of_link_m;
+  v1::Chain::Scale scale = v1::Chain::CAMERA_HEIGHT;
+  double scale_sigma = 0;
+};
+
+// Weighs the three witnesses of each step's length. The corners tie each step to the one before, which smooths the
+// odometer's rounding and bridges a hidden road. The measured speed sets the overall scale, or without it the camera's
+// height. Empty if neither was measured.
+std::optional<Lengths> SolveLengths(const std::vector<Link>& links, double camera_height_m);
+
+// chain_from_camera for each link.
+std::vector<Eigen::Isometry3d> PosesOf(const std::vector<Link>& links, const std::vector<Estimate>& lengths_m);
+
+// A patch of road, in the chain's frame.
+struct RoadPatch {
+  Eigen::Vector3d centre;
+  Eigen::Vector3d normal;
+};
+
+// Empty where the step did not measure the road, or was too short to tell its distance.
+std::optional<RoadPatch> PatchOf(const Link& link, double length_m, const Eigen::Isometry3d& chain_from_camera);
+
+}  // namespace roadweave::odometry::forward

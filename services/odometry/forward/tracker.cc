@@ -1,0 +1,206 @@
+#include "services/odometry/forward/tracker.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include <Eigen/Cholesky>
+
+#include "common/geometry/transform.h"
+#include "services/odometry/descriptors/descriptor_matches.h"
+#include "services/odometry/forward/klt.h"
+#include "services/odometry/forward/median.h"
+
+namespace roadweave::odometry::forward {
+namespace {
+
+// A shorter step says little of its direction, or of any corner's range.
+constexpr double kMinBaselineM = 0.25;
+// With less parallax, a corner's range is mostly noise.
+constexpr double kMinParallaxPx = 2;
+constexpr double kFastestMps = 50;
+constexpr double kTightestCurvaturePerM = 0.25;
+// OBD rounds to whole km/h, so anything slower reads 0.
+constexpr double kSpeedResolutionMps = 0.15;
+
+// The share of the corners that a step must confirm to be taken without looking for a better one.
+constexpr double kAmpleShare = 0.25;
+// The share of the tracked corners that agree in any true step. Chance matches do not reach it.
+constexpr double kMinAgreeingShare = 0.35;
+
+}  // namespace
+
+Tracker::Tracker(const ForwardView& view, const GroundAligner& ground, const Odometer& odometer, double time,
+                 Pyramid first)
+    : view_(view),
+      ground_(ground),
+      odometer_(odometer),
+      pixel_rad_(1 / first[0].lens.fx),
+      links_{{.time = time, .step = {.ground_normal = view.up()}}},
+      reference_frame_(std::move(first)),
+      corners_(SpreadCorners(reference_frame_, view, {})) {}
+
+bool Tracker::Add(double time, const Pyramid& frame) {
+  const std::optional<Measurement> found = Find(time, frame);
+  if (!found) return false;
+
+  const Step& step = found->link.step;
+  speed_mps_ = step.length_m / (time - links_[reference_].time);
+  links_.push_back(found->link);
+  const bool moved = std::abs(step.length_m) >= kMinBaselineM;
+  if (moved) {
+    const double turn = view_.up().dot(RotationVectorOf(step.heading.reference_from_current));
+    curvature_per_m_ = std::clamp(turn / step.length_m, -kTightestCurvaturePerM, kTightestCurvaturePerM);
+  }
+  // During a long wait, traffic and the light wear the reference out.
+  if (moved || found->inliers.size() < kAmpleShare * corners_.size()) MakeReference(frame, *found);
+  return true;
+}
+
+// The rear axle follows an arc, and a camera ahead of it swings into the bend.
+Step Tracker::WithLength(Step step, double length_m) const {
+  const double turn = curvature_per_m_ * length_m;
+  const Eigen::Vector3d mount = view_.vehicle_from_camera().translation();
+  const Eigen::Vector3d swing(1 - curvature_per_m_ * mount.y(), curvature_per_m_ * mount.x(), 0);
+  step.heading = {RotationFromVector(turn * view_.up()), RotationFromVector(turn / 2 * view_.up()) *
+                                                             view_.vehicle_from_camera().linear().transpose() *
+                                                             swing.normalized()};
+  step.length_m = length_m;
+  return step;
+}
+
+Step Tracker::Predict(double time) const {
+  const Link& last = links_.back();
+  const double so_far_m = std::ssize(links_) - 1 == reference_ ? 0 : last.step.length_m;
+  const std::optional<double> measured_m = odometer_.DistanceBetween(last.time, time);
+  const double since_m = measured_m ? std::copysign(*measured_m, speed_mps_) : speed_mps_ * (time - last.time);
+  return WithLength(last.step, so_far_m + since_m);
+}
+
+double Tracker::LongestStep(double time) const { return kMinBaselineM + kFastestMps * (time - links_.back().time); }
+
+// Tries ever dearer guesses until one is amply confirmed.
+std::optional<Tracker::Measurement> Tracker::Find(double time, const Pyramid& frame) const {
+  std::optional<Measurement> best;
+  const auto settles = [&](const Step& guess) {
+    std::optional<Measurement> found = Measure(time, frame, guess);
+    // Patches that were warped for the wrong length are biased, and the near ones lost.
+    if (found && std::abs(found->link.step.length_m - guess.length_m) > 0.1 + 0.2 * std::abs(guess.length_m)) {
+      std::optional<Measurement> again = Measure(time, frame, found->link.step);
+      if (again && again->inliers.size() >= found->inliers.size()) found = std::move(again);
+    }
+    if (found && (!best || found->inliers.size() > best->inliers.size())) best = std::move(found);
+    return best && best->inliers.size() >= kAmpleShare * corners_.size();
+  };
+
+  const Step predicted = Predict(time);
+  if (settles(predicted)) return best;
+  const std::optional<double> length_m = ground_.SearchLength(reference_frame_, frame, predicted, LongestStep(time));
+  if ((length_m && settles(WithLength(predicted, *length_m))) || best) return best;
+  if (const std::optional<Step> guess = GuessFromDescriptors(time, frame, predicted)) settles(*guess);
+  return best;
+}
+
+std::optional<Tracker::Measurement> Tracker::Measure(double time, const Pyramid& frame, const Step& guess) const {
+  const std::vector<RayPair> pairs = TrackCorners(reference_frame_, corners_, frame, guess, view_);
+  const Heading drivable = WithLength(guess, guess.length_m).heading;
+  const Heading start{guess.heading.reference_from_current, drivable.direction};
+  std::optional<HeadingFit> fit;
+  if (odometer_.DistanceBetween(links_[reference_].time, time) == 0) {
+    fit = FitHeading(pairs, start, {.pixel_rad = pixel_rad_, .standing = true});
+  }
+  if (!fit || fit->inliers.size() < kMinAgreeingShare * pairs.size()) {
+    fit = FitHeading(pairs, start, {.pixel_rad = pixel_rad_});
+  }
+  if (!fit || fit->inliers.size() < kMinAgreeingShare * pairs.size()) return std::nullopt;
+
+  Link link{.time = time, .reference = reference_, .step = guess};
+  link.step.heading = fit->heading;
+  const std::optional<Estimate> by_corners = LengthFromCorners(*fit);
+  if (by_corners) {
+    const double before_m = links_[reference_].step.length_m;
+    link.length_ratio = {by_corners->value / before_m, by_corners->sigma / std::abs(before_m)};
+    link.step.length_m = by_corners->value;
+  } else if (std::abs(guess.length_m) >= kMinBaselineM) {
+    link.step.length_m = fit->sense * std::abs(guess.length_m);
+  }
+
+  // With no corner of known range, the guess may be far off, and the alignment would settle on a false match.
+  if (by_corners) link.ground = ground_.Align(reference_frame_, frame, link.step, *fit);
+  if (!link.ground) {
+    const double reach_m = by_corners ? 0.1 + 0.3 * std::abs(by_corners->value) : LongestStep(time);
+    if (const std::optional<double> length_m = ground_.SearchLength(reference_frame_, frame, link.step, reach_m)) {
+      link.ground = ground_.Align(reference_frame_, frame, {fit->heading, *length_m, guess.ground_normal}, *fit);
+    }
+  }
+  if (link.ground) {
+    link.step = {fit->heading, link.ground->length_in_heights.value * view_.height_m(), link.ground->normal};
+  }
+  link.odometer_m = OdometerLength(time, link.step, link.step.length_m < 0 ? -1 : 1);
+  if (!link.ground && link.odometer_m && link.odometer_m->value != 0) link.step.length_m = link.odometer_m->value;
+  link.heading_covariance = fit->information.llt().solve(Matrix5d::Identity());
+  return Measurement{link, std::move(fit->inliers)};
+}
+
+std::optional<Step> Tracker::GuessFromDescriptors(double time, const Pyramid& frame, const Step& predicted) const {
+  constexpr int kLevel = 1;
+  const Picture& current = frame[kLevel];
+  std::vector<RayPair> pairs;
+  for (const Match& match : MatchDescriptors(reference_frame_[kLevel].pixels, current.pixels)) {
+    const RayPair pair{current.lens.RayOf(match.previous).normalized(), current.lens.RayOf(match.current).normalized()};
+    if (view_.Sees(pair.reference) && view_.Sees(pair.current)) pairs.push_back(pair);
+  }
+  const std::optional<HeadingFit> fit = FitHeading(pairs, predicted.heading, {.pixel_rad = 1 / current.lens.fx});
+  if (!fit) return std::nullopt;
+  Step guess{fit->heading, fit->sense * std::abs(predicted.length_m), predicted.ground_normal};
+  guess.length_m = ground_.SearchLength(reference_frame_, frame, guess, LongestStep(time)).value_or(guess.length_m);
+  return guess;
+}
+
+// The length at which the corners keep the ranges that the step before gave them.
+std::optional<Estimate> Tracker::LengthFromCorners(const HeadingFit& fit) const {
+  constexpr std::size_t kMinCorners = 10;
+  std::vector<double> lengths_m;
+  for (const RayPair& pair : fit.inliers) {
+    const Corner& corner = corners_[pair.corner];
+    if (!corner.inverse_range_per_m || corner.parallax < kMinParallaxPx * pixel_rad_) continue;
+    const Triangle triangle = TriangleOf(pair, fit.heading);
+    lengths_m.push_back(triangle.parallax / (*corner.inverse_range_per_m * triangle.current_sine));
+  }
+  if (lengths_m.size() < kMinCorners) return std::nullopt;
+  const double median_m = Median(lengths_m);
+  for (double& length_m : lengths_m) length_m = std::abs(length_m - median_m);
+  // The standard error of a median, from the median deviation.
+  return Estimate{median_m, 1.86 * Median(lengths_m) / std::sqrt(lengths_m.size())};
+}
+
+std::optional<Estimate> Tracker::OdometerLength(double time, const Step& step, int sense) const {
+  const double start_time = links_[reference_].time;
+  const std::optional<double> axle_m = odometer_.DistanceBetween(start_time, time);
+  if (!axle_m) return std::nullopt;
+  // The odometer follows the rear axle. The camera also swings about it.
+  const Eigen::Matrix3d& turn = step.heading.reference_from_current;
+  const Eigen::Vector3d mount =
+      view_.vehicle_from_camera().linear().transpose() * view_.vehicle_from_camera().translation();
+  const Eigen::Vector3d chord = (view_.forward() + turn * view_.forward()) / 2;
+  const Eigen::Vector3d travel = sense * *axle_m * chord.normalized() + turn * mount - mount;
+  const double length_m = *axle_m > 0 ? std::copysign(travel.norm(), sense) : 0;
+  return Estimate{length_m, std::hypot(kSpeedResolutionMps * (time - start_time), 0.01 * length_m)};
+}
+
+void Tracker::MakeReference(const Pyramid& frame, const Measurement& measurement) {
+  const Step& step = measurement.link.step;
+  std::vector<Corner> tracked;
+  for (const RayPair& pair : measurement.inliers) {
+    Corner& corner = tracked.emplace_back(pair.current);
+    if (std::abs(step.length_m) < kMinBaselineM) continue;
+    const Triangle triangle = TriangleOf(pair, step.heading);
+    corner.inverse_range_per_m = std::max(triangle.parallax / (step.length_m * triangle.reference_sine), 0.0);
+    corner.parallax = step.length_m > 0 ? triangle.parallax : -triangle.parallax;
+  }
+  reference_ = static_cast<int>(links_.size()) - 1;
+  reference_frame_ = frame;
+  corners_ = SpreadCorners(frame, view_, tracked);
+}
+
+}  // namespace roadweave::odometry::forward
