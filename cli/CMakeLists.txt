@@ -1,5 +1,6 @@
 roadweave_program(roadweave
   CLI11::CLI11
+  cli_description
   common_drive
   common_error
   sim
