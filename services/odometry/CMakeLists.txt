@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC proto PRIVATE common_error services_odometry_downward)
+roadweave_library(PUBLIC proto PRIVATE common_error services_odometry_downward services_odometry_forward)

@@ -9,6 +9,7 @@
 #include "common/error/format_version.h"
 #include "common/image/camera_frames.h"
 #include "services/odometry/downward/downward_odometry.h"
+#include "services/odometry/forward/forward_odometry.h"
 
 namespace roadweave::odometry {
 namespace {
@@ -68,6 +69,11 @@ v1::Motion Track(const v1::Segment& segment) {
   DownwardMotion found = TrackDownward(downward);
   for (v1::Chain& chain : found.chains) *motion.add_chains() = std::move(chain);
   for (v1::Tie& tie : found.ties) *motion.add_ties() = std::move(tie);
+
+  for (const CameraFrames& frames : cameras) {
+    if (LooksDown(frames.camera())) continue;
+    for (v1::Chain& chain : TrackForward(frames)) *motion.add_chains() = std::move(chain);
+  }
 
   for (const CameraFrames& frames : cameras) CountFrames(frames, motion);
   return motion;
