@@ -1,6 +1,7 @@
 #include "sim/render/panels.h"
 
 #include <algorithm>
+#include <ranges>
 
 namespace roadweave::sim {
 
@@ -26,6 +27,18 @@ bool PanelsInView::Misses(const Seen& seen, int left, int top, int right, int bo
   const Eigen::Array<float, 3, 4, Eigen::RowMajor> hits = seen.hit_from_ray * corners;
   return hits.row(0).maxCoeff() < 0 || hits.row(1).maxCoeff() < 0 || (hits.row(2) - hits.row(0)).maxCoeff() < 0 ||
          (hits.row(2) - hits.row(1)).maxCoeff() < 0 || hits.row(2).maxCoeff() < 1 / kVisibilityM;
+}
+
+PanelsInView PanelsInView::InRow(int top, int width) const {
+  // The lens bends the row, so it is tried in parts.
+  constexpr int kParts = 8;
+  PanelsInView row = *this;
+  std::erase_if(row.seen_, [&](const Seen& seen) {
+    return std::ranges::all_of(std::views::iota(0, kParts), [&](int part) {
+      return Misses(seen, width * part / kParts, top, width * (part + 1) / kParts, top + Cell::kSize);
+    });
+  });
+  return row;
 }
 
 void PanelsInView::Paint(Texture::Reader& wallpaper, Cell& cell) const {

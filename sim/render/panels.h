@@ -13,6 +13,9 @@ class PanelsInView {
  public:
   PanelsInView(const std::vector<Panel>& panels, const View& view, int width, int height);
 
+  // Those that may reach into one row of cells.
+  PanelsInView InRow(int top, int width) const;
+
   // Draws over whatever in the cell is further away.
   void Paint(Texture::Reader& wallpaper, Cell& cell) const;
 

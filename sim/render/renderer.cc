@@ -74,10 +74,11 @@ cv::Mat3b Renderer::Render(int camera_index, double elapsed_s) const {
   tbb::parallel_for(0, picture.rows, Cell::kSize, [&](int top) {
     GroundPainter ground(road_, ground_, view, shadow);
     Texture::Reader wallpaper(wallpaper_);
+    const PanelsInView in_row = scenery.InRow(top, picture.cols);
     Cell cell{.top = top};
     for (; cell.left < picture.cols; cell.left += Cell::kSize) {
       ground.Paint(cell);
-      scenery.Paint(wallpaper, cell);
+      in_row.Paint(wallpaper, cell);
       if (looks_ahead && options_.bonnet) PaintBonnet(picture.size(), cell);
       Develop(cell, exposure, picture);
     }
@@ -102,13 +103,16 @@ void Renderer::Develop(const Cell& cell, const Exposure& exposure, cv::Mat3b& pi
   for (int row = 0; row < std::min(Cell::kSize, picture.rows - cell.top); ++row) {
     const Colour* noise = &noise_[SeedAt(exposure.noise_seed, cell.left, cell.top + row) % kNoiseSamples];
     const float y = cell.top + row - middle_y;
-    cv::Vec3b* pixels = &picture(cell.top + row, cell.left);
+    // Each pixel is stored as four bytes, and the next overwrites the fourth.
+    std::array<std::uint8_t, 3 * Cell::kSize + 8> pixels{};
     for (int column = 0; column < columns; ++column) {
       const float x = cell.left + column - middle_x;
-      const Colour light = cell.colour[row * Cell::kSize + column] * (exposure.gain - loss_per_px2 * (x * x + y * y));
-      const Eigen::Array4i level = (light + noise[column] + (exposure.veil + 0.5f)).max(0).min(255).cast<int>();
-      pixels[column] = cv::Vec3b(level[0], level[1], level[2]);
+      const Colour light = cell.colour[row * Cell::kSize + column] * (exposure.gain - loss_per_px2 * (x * x + y * y)) +
+                           noise[column] + exposure.veil;
+      const cv::v_int32x4 level = cv::v_round(cv::v_load(light.data()));
+      cv::v_pack_u_store(&pixels[3 * column], cv::v_pack(level, level));
     }
+    std::copy_n(pixels.begin(), 3 * columns, picture.ptr(cell.top + row, cell.left));
   }
 }
 

@@ -6,7 +6,6 @@
 #include <map>
 #include <memory>
 #include <mutex>
-#include <vector>
 
 #include <opencv2/core/simd_intrinsics.hpp>
 
@@ -24,11 +23,11 @@ class Texture {
 
   struct Tile {
     std::once_flag painted;
-    std::vector<std::array<std::uint8_t, 4>> texels;
+    std::array<std::array<std::uint8_t, 4>, kStride * kStride> texels;
     std::uint64_t last_use = 0;
   };
-  // Level, column and row.
-  using Key = std::array<int, 3>;
+  // A tile's level, column and row, packed.
+  using Key = std::int64_t;
 
  public:
   explicit Texture(std::function<Canvas(const Patch&)> paint) : paint_(std::move(paint)) {}
@@ -40,17 +39,18 @@ class Texture {
    public:
     explicit Reader(const Texture& texture) : texture_(texture) {}
 
-    Colour At(int level, double u_m, double v_m) {
+    [[gnu::always_inline]] Colour At(int level, double u_m, double v_m) {
       // Makes the coordinates positive, so that a cast rounds them down.
       constexpr int kBias = 1 << 30;
-      const double per_m = kTexelsPerM[level];
-      const double u = u_m * per_m + kBias;
-      const double v = v_m * per_m + kBias;
+      const double u = u_m * kTexelsPerM[level] + kBias;
+      const double v = v_m * kTexelsPerM[level] + kBias;
       const int column = static_cast<int>(u);
       const int row = static_cast<int>(v);
-      const Key key{level, (column - kBias) >> kTileBits, (row - kBias) >> kTileBits};
-      Held& held = held_[(key[1] & 3) * 4 + (key[2] & 3)];
-      if (held.key[0] != key[0] || held.key[1] != key[1] || held.key[2] != key[2]) held = {key, texture_.Fetch(key)};
+      const Key key = Key{level} << 48 | Key{column >> kTileBits} << 24 | row >> kTileBits;
+      Held& held = held_[(column >> kTileBits & 3) * 4 + (row >> kTileBits & 3)];
+      if (held.key != key) [[unlikely]] {
+        held = {key, texture_.Fetch(key, level, (column & -kTileTexels) - kBias, (row & -kTileTexels) - kBias)};
+      }
 
       const auto* texel = &held.tile->texels[(row & (kTileTexels - 1)) * kStride + (column & (kTileTexels - 1))];
       const cv::v_float32x4 across = cv::v_setall_f32(static_cast<float>(u - column));
@@ -63,7 +63,7 @@ class Texture {
 
    private:
     struct Held {
-      Key key{-1, 0, 0};
+      Key key = -1;
       std::shared_ptr<const Tile> tile;
     };
 
@@ -86,7 +86,7 @@ class Texture {
   };
 
  private:
-  std::shared_ptr<const Tile> Fetch(const Key& key) const;
+  std::shared_ptr<const Tile> Fetch(Key key, int level, int first_column, int first_row) const;
 
   std::function<Canvas(const Patch&)> paint_;
   mutable std::mutex mutex_;
