@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <cmath>
 #include <set>
-#include <utility>
 #include <vector>
 
 #include <yaml-cpp/yaml.h>
 
+#include "common/drive/setting.h"
 #include "common/drive/text.h"
 #include "common/error/input_error.h"
 
@@ -18,68 +18,6 @@ namespace {
 constexpr double kMaxOffsetM = 30;
 constexpr double kMinCameraHeightM = 0.05;
 constexpr double kMaxImageSide = 16384;
-
-// A value in the file that knows where it stands, so that it can refuse itself.
-class Setting {
- public:
-  Setting(const YAML::Node& node, std::string name, std::string file)
-      : node_(node), name_(std::move(name)), file_(std::move(file)) {}
-
-  [[noreturn]] void Refuse(std::string_view problem) const {
-    throw InputError("{}:{}: {} {}", file_, std::max(node_.Mark().line, 0) + 1, name_.empty() ? "the rig" : name_,
-                     problem);
-  }
-
-  void AllowKeys(std::initializer_list<std::string_view> known) const {
-    if (!node_.IsMap()) Refuse(fmt::format("must be keys with values, such as '{}: ...'", *known.begin()));
-    std::set<std::string> seen;
-    for (const auto& entry : node_) {
-      const std::string& key = entry.first.Scalar();
-      const Setting place(entry.first, name_, file_);
-      if (std::ranges::count(known, key) == 0)
-        place.Refuse(fmt::format("has the unknown key {}; {}", Quote(key), Suggest(key, known)));
-      if (!seen.insert(key).second) place.Refuse(fmt::format("has {} twice; remove one", Quote(key)));
-    }
-  }
-
-  bool Has(const std::string& key) const { return node_[key] && !node_[key].IsNull(); }
-
-  Setting operator[](const std::string& key) const {
-    if (!Has(key)) Refuse(fmt::format("lacks '{}'; add it", key));
-    return {node_[key], name_.empty() ? key : name_ + "." + key, file_};
-  }
-
-  std::vector<Setting> Items() const {
-    if (!node_.IsSequence()) Refuse("must be a list: put it in brackets, or start each item with '- '");
-    std::vector<Setting> items;
-    for (const YAML::Node& item : node_) items.emplace_back(item, fmt::format("{}[{}]", name_, items.size()), file_);
-    return items;
-  }
-
-  std::string Text() const {
-    if (!node_.IsScalar() || Trim(node_.Scalar()).empty()) Refuse("must be a word");
-    return std::string(Trim(node_.Scalar()));
-  }
-
-  double Number(double least, double most) const {
-    const std::optional<double> number = node_.IsScalar() ? ParseNumber(node_.Scalar()) : std::nullopt;
-    if (!number) Refuse(fmt::format("must be a number, not {}", Quote(YAML::Dump(node_))));
-    if (*number < least || *number > most)
-      Refuse(fmt::format("is {}, but must be from {} to {}; check its unit", *number, least, most));
-    return *number;
-  }
-
-  std::uint32_t Count(double least, double most) const {
-    const double number = Number(least, most);
-    if (number != std::floor(number)) Refuse("must be a whole number");
-    return static_cast<std::uint32_t>(number);
-  }
-
- private:
-  YAML::Node node_;
-  std::string name_;
-  std::string file_;
-};
 
 v1::Vector3 ReadPosition(const Setting& setting, double least_height_m) {
   const std::vector<Setting> items = setting.Items();
@@ -136,15 +74,6 @@ v1::Camera ReadCamera(const Setting& setting) {
   return camera;
 }
 
-YAML::Node LoadYaml(const std::filesystem::path& file) {
-  try {
-    return YAML::Load(ReadText(file));
-  } catch (const YAML::Exception& error) {
-    throw InputError("{}:{}: is not sound YAML ({}); check the brackets, and indent with spaces", file.string(),
-                     error.mark.line + 1, error.msg);
-  }
-}
-
 std::string FormatPosition(const v1::Vector3& position) {
   return fmt::format("[{}, {}, {}]", position.x(), position.y(), position.z());
 }
@@ -152,7 +81,7 @@ std::string FormatPosition(const v1::Vector3& position) {
 }  // namespace
 
 v1::Rig ReadRig(const std::filesystem::path& file) {
-  const Setting root(LoadYaml(file), "", file.string());
+  const Setting root = Setting::Load(file, "the rig");
   root.AllowKeys({"version", "gps_antenna", "cameras"});
   if (root["version"].Number(0, HUGE_VAL) != 1)
     root["version"].Refuse("must be 1, the only one that this release reads");

@@ -1,0 +1,72 @@
+#include "common/drive/setting.h"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+#include <utility>
+
+#include "common/drive/text.h"
+#include "common/error/input_error.h"
+
+namespace roadweave::drive {
+
+Setting::Setting(const YAML::Node& node, std::string name, std::string file, bool is_root)
+    : node_(node), name_(std::move(name)), file_(std::move(file)), is_root_(is_root) {}
+
+Setting Setting::Load(const std::filesystem::path& file, std::string title) {
+  try {
+    return {YAML::Load(ReadText(file)), std::move(title), file.string(), true};
+  } catch (const YAML::Exception& error) {
+    throw InputError("{}:{}: is not sound YAML ({}); check the brackets, and indent with spaces", file.string(),
+                     error.mark.line + 1, error.msg);
+  }
+}
+
+void Setting::Refuse(std::string_view problem) const {
+  throw InputError("{}:{}: {} {}", file_, std::max(node_.Mark().line, 0) + 1, name_, problem);
+}
+
+void Setting::AllowKeys(std::initializer_list<std::string_view> known) const {
+  if (!node_.IsMap()) Refuse(fmt::format("must be keys with values, such as '{}: ...'", *known.begin()));
+  std::set<std::string> seen;
+  for (const auto& entry : node_) {
+    const std::string& key = entry.first.Scalar();
+    const Setting place(entry.first, name_, file_);
+    if (std::ranges::count(known, key) == 0)
+      place.Refuse(fmt::format("has the unknown key {}; {}", Quote(key), Suggest(key, known)));
+    if (!seen.insert(key).second) place.Refuse(fmt::format("has {} twice; remove one", Quote(key)));
+  }
+}
+
+Setting Setting::operator[](const std::string& key) const {
+  if (!Has(key)) Refuse(fmt::format("lacks '{}'; add it", key));
+  return {node_[key], is_root_ ? key : name_ + "." + key, file_};
+}
+
+std::vector<Setting> Setting::Items() const {
+  if (!node_.IsSequence()) Refuse("must be a list: put it in brackets, or start each item with '- '");
+  std::vector<Setting> items;
+  for (const YAML::Node& item : node_) items.push_back({item, fmt::format("{}[{}]", name_, items.size()), file_});
+  return items;
+}
+
+std::string Setting::Text() const {
+  if (!node_.IsScalar() || Trim(node_.Scalar()).empty()) Refuse("must be a word");
+  return std::string(Trim(node_.Scalar()));
+}
+
+double Setting::Number(double least, double most) const {
+  const std::optional<double> number = node_.IsScalar() ? ParseNumber(node_.Scalar()) : std::nullopt;
+  if (!number) Refuse(fmt::format("must be a number, not {}", Quote(YAML::Dump(node_))));
+  if (*number < least || *number > most)
+    Refuse(fmt::format("is {}, but must be from {} to {}; check its unit", *number, least, most));
+  return *number;
+}
+
+std::uint32_t Setting::Count(double least, double most) const {
+  const double number = Number(least, most);
+  if (number != std::floor(number)) Refuse("must be a whole number");
+  return static_cast<std::uint32_t>(number);
+}
+
+}  // namespace roadweave::drive
