@@ -44,6 +44,15 @@ cv::Mat1b MedianPicture(std::vector<cv::Mat> pictures) {
   return pictures[middle];
 }
 
+// The median still holds a trace of each frame's grain, which must not be printed onto the map.
+cv::Mat1b Denoised(const cv::Mat1b& coded) {
+  constexpr int kDiameterPx = 7;
+  constexpr double kGrainCodes = 4;
+  cv::Mat1b smooth;
+  cv::bilateralFilter(coded, smooth, kDiameterPx, kGrainCodes, kDiameterPx);
+  return smooth;
+}
+
 // How bright each frame is against the run's mean picture: its exposure, if it shows plain road.
 std::vector<double> Levels(const std::vector<cv::Mat1f>& blocks) {
   cv::Mat1f mean = cv::Mat1f::zeros(blocks.front().size());
@@ -136,7 +145,7 @@ Illumination MeasureIllumination(const TrackedRun& tracked) {
     const int end = frames * (index + 1) / lightings;
     const int middle = (first + end) / 2;
     const auto from = samples.begin() + std::clamp<int>(middle / stride - taken / 2, 0, samples.size() - taken);
-    const cv::Mat1b coded = MedianPicture({from, from + taken});
+    const cv::Mat1b coded = Denoised(MedianPicture({from, from + taken}));
     illumination.lighting.push_back(EncodeLighting(coded, tracked.run[middle].time, 2 * tracked.view.reduction()));
 
     const cv::Mat1f light = Blocks(BrightnessOfLighting(coded));

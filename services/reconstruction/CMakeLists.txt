@@ -1,0 +1,1 @@
+roadweave_library(PUBLIC proto PRIVATE common_camera common_error services_reconstruction_downward)

@@ -1,0 +1,110 @@
+#include "services/reconstruction/dense/comparison.h"
+
+#include <algorithm>
+
+#include <opencv2/imgproc.hpp>
+
+#include "common/grain/grain.h"
+
+namespace roadweave::reconstruction {
+namespace {
+
+float ParallaxOf(const Eigen::Vector3d& eye, const Eigen::Matrix<double, 3, 4>& section) {
+  const Eigen::Vector3d to_eye = eye - section.col(3);
+  return static_cast<float>(to_eye.dot(section.col(0)) / to_eye.dot(section.col(2)));
+}
+
+// The comparisons of the last three rows, which is what a slope along the ribbon needs.
+class RecentRows {
+ public:
+  explicit RecentRows(int columns) : values_(PaddedRows({columns, kRows * kSums})) {}
+
+  RowComparison operator[](int row) {
+    const int first = row % kRows * kSums;
+    return {values_[first], values_[first + 1], values_[first + 2], values_[first + 3], values_[first + 4]};
+  }
+
+ private:
+  static constexpr int kRows = 3;
+  static constexpr int kSums = 5;
+  cv::Mat1f values_;
+};
+
+// Adds one row of samples to its row of the evidence.
+void AddRow(const RowComparison& sums, const float* mean_before, const float* mean_after, float per_metre, int row,
+            Evidence& evidence) {
+  using Row = Eigen::Map<Eigen::ArrayXf>;
+  const int cells = evidence.pull.cols;
+  const auto every_other = [cells](const float* first) {
+    return Eigen::Map<const Eigen::ArrayXf, 0, Eigen::InnerStride<2>>(first, cells);
+  };
+  for (int side = 0; side < 2; ++side) {
+    const auto slope = (every_other(mean_after + side) - every_other(mean_before + side)) * per_metre;
+    Row(evidence.agreement[row], cells) += every_other(sums.agreement + side);
+    Row(evidence.misfit[row], cells) += every_other(sums.misfit + side);
+    Row(evidence.pull[row], cells) += slope * every_other(sums.moment + side);
+    Row(evidence.stiffness[row], cells) += slope.square() * every_other(sums.spread + side);
+  }
+}
+
+}  // namespace
+
+LevelWeights MakeLevelWeights(const cv::Mat1b& weight, cv::Size first_level) {
+  LevelWeights weights;
+  cv::Size size = first_level;
+  for (cv::Mat1b& level : weights) {
+    cv::Mat1b resized;
+    cv::resize(weight, resized, size, 0, 0, size.width < weight.cols ? cv::INTER_AREA : cv::INTER_LINEAR);
+    const cv::Rect inner(2, 2, std::max(size.width - 2 - kTextureMargin, 0), std::max(size.height - 4, 0));
+    level = cv::Mat1b::zeros(size);
+    resized(inner).copyTo(level(inner));
+    size /= 2;
+  }
+  return weights;
+}
+
+GrainView MakeGrainView(const Viewpoint& viewpoint, const Lens& lens, cv::Mat1f picture, float noise_floor,
+                        const LevelWeights& weights) {
+  GrainView view{viewpoint, lens};
+  for (int level = 0; level < kMatchLevels; ++level) {
+    if (level > 0) picture = Halved(picture);
+    cv::merge(std::array<cv::Mat, 2>{GrainOf(picture, noise_floor / (1 << level)), weights[level]}, view.levels[level]);
+  }
+  return view;
+}
+
+Comparison::Comparison(std::span<const GrainView* const> views, int level, const Ribbon& ribbon,
+                       const RibbonGrid& samples)
+    : samples_(samples), rows_(samples.size.height) {
+  for (const GrainView* view : views) {
+    const cv::Mat& grain = view->levels[level];
+    const RowProjector projector(view->viewpoint, view->lens.Reduced(1 << level), grain.size(), samples);
+    const Eigen::Vector3d eye = view->viewpoint.camera_from_chain.inverse().translation();
+    for (int row = 0; row < samples.size.height; ++row) {
+      if (!view->viewpoint.MaySee(samples.AlongOf(row)) || rows_[row].size() == kMaxViewsPerRow) continue;
+      const Eigen::Matrix<double, 3, 4> section = ribbon.SectionAt(samples.AlongOf(row));
+      rows_[row].push_back({projector.Project(section), Texture(grain), ParallaxOf(eye, section)});
+    }
+  }
+}
+
+Evidence Comparison::At(const cv::Mat1f& relief_m) const {
+  const auto [columns, rows] = samples_.size;
+  cv::Mat1f assumed = PaddedRows(samples_.size);
+  cv::resize(relief_m, assumed, samples_.size);
+  const auto zeros = [&] { return cv::Mat1f(samples_.size / 2, 0.0F); };
+  Evidence evidence{zeros(), zeros(), zeros(), zeros()};
+
+  RecentRows recent(columns);
+  const auto per_metre = static_cast<float>(0.5 / samples_.cell_m);
+  for (int next = 0; next <= rows; ++next) {
+    if (next < rows) CompareRow(rows_[next], assumed[next], columns, recent[next]);
+    if (const int row = next - 1; row >= 0) {
+      AddRow(recent[row], recent[std::max(row - 1, 0)].mean, recent[std::min(next, rows - 1)].mean, per_metre, row / 2,
+             evidence);
+    }
+  }
+  return evidence;
+}
+
+}  // namespace roadweave::reconstruction

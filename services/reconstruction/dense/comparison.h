@@ -1,0 +1,56 @@
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "services/reconstruction/dense/viewpoint.h"
+
+namespace roadweave::reconstruction {
+
+// Each level of matching has samples twice as far apart as the one before.
+inline constexpr int kMatchLevels = 3;
+
+// A frame made ready for matching.
+struct GrainView {
+  Viewpoint viewpoint;
+  // That of the first level.
+  Lens lens;
+  // Two channels: the grain and its weight.
+  std::array<cv::Mat, kMatchLevels> levels;
+};
+
+// A weight for each level of a picture, up to 255, that is 0 within kTextureMargin of its edges.
+using LevelWeights = std::array<cv::Mat1b, kMatchLevels>;
+LevelWeights MakeLevelWeights(const cv::Mat1b& weight, cv::Size first_level);
+
+// `picture` is the first level, with about one pixel to a sample.
+GrainView MakeGrainView(const Viewpoint& viewpoint, const Lens& lens, cv::Mat1f picture, float noise_floor,
+                        const LevelWeights& weights);
+
+// What the views say of an assumed relief, summed over cells of two by two samples.
+struct Evidence {
+  // The views correlate by agreement / (agreement + misfit).
+  cv::Mat1f agreement;
+  cv::Mat1f misfit;
+  // The Gauss-Newton step of the relief, in metres, is pull / stiffness.
+  cv::Mat1f pull;
+  cv::Mat1f stiffness;
+};
+
+// Compares one level of some views over one grid of samples, for any relief.
+class Comparison {
+ public:
+  Comparison(std::span<const GrainView* const> views, int level, const Ribbon& ribbon, const RibbonGrid& samples);
+
+  // `relief_m` has the size of the evidence, or any other that covers the same ground.
+  Evidence At(const cv::Mat1f& relief_m) const;
+
+  const RibbonGrid& samples() const { return samples_; }
+
+ private:
+  RibbonGrid samples_;
+  std::vector<std::vector<GrainRow>> rows_;
+};
+
+}  // namespace roadweave::reconstruction

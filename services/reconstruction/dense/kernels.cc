@@ -1,0 +1,171 @@
+#include "services/reconstruction/dense/kernels.h"
+
+#include "common/grain/grain.h"
+#include "common/image/lighting_picture.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "services/reconstruction/dense/kernels.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "common/simd/sampling-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace roadweave::HWY_NAMESPACE {
+namespace {
+
+using reconstruction::ColourRow;
+using reconstruction::GrainRow;
+using reconstruction::kRowAlignment;
+using reconstruction::RowComparison;
+using reconstruction::RowProjection;
+
+using RowFloats = hn::CappedTag<float, kRowAlignment>;
+using Lanes = hn::Vec<RowFloats>;
+
+// Keeps a cell that no view sees from dividing by zero.
+constexpr float kTiny = 1e-6F;
+
+HWY_INLINE Lanes All(float value) { return hn::Set(RowFloats(), value); }
+
+// Lens::Project, for a vector of cells.
+HWY_INLINE void Project(const RowProjection& p, Lanes columns, Lanes relief, Lanes& pixel_x, Lanes& pixel_y) {
+  const auto axis = [&](int i) HWY_ATTR {
+    return hn::MulAdd(relief, All(p.per_metre[i]), hn::MulAdd(columns, All(p.per_column[i]), All(p.origin[i])));
+  };
+  const Lanes inverse_depth = hn::Div(All(1), axis(2));
+  const Lanes x = hn::Mul(axis(0), inverse_depth);
+  const Lanes y = hn::Mul(axis(1), inverse_depth);
+  const Lanes r2 = hn::Min(hn::MulAdd(x, x, hn::Mul(y, y)), All(p.max_r2));
+  // The tangential terms, regrouped: x (2 p1 y + 2 p2 x) + p2 r², and y (the same) + p1 r².
+  const Lanes radial = hn::MulAdd(r2, hn::MulAdd(r2, hn::MulAdd(r2, All(p.k3), All(p.k2)), All(p.k1)), All(1));
+  const Lanes stretch = hn::MulAdd(y, All(2 * p.p1), hn::MulAdd(x, All(2 * p.p2), radial));
+  pixel_x = hn::MulAdd(hn::MulAdd(x, stretch, hn::Mul(r2, All(p.p2))), All(p.fx), All(p.cx));
+  pixel_y = hn::MulAdd(hn::MulAdd(y, stretch, hn::Mul(r2, All(p.p1))), All(p.fy), All(p.cy));
+}
+
+HWY_INLINE void SamplePair(const Texture& texture, Lanes x, Lanes y, Lanes& first, Lanes& second) {
+  Sample<2>(RowFloats(), texture, x, y,
+            [&](int channel, Lanes values) HWY_ATTR { (channel ? second : first) = values; });
+}
+
+void CompareRowKernel(std::span<const GrainRow> views, const float* relief_m, int columns, const RowComparison& out) {
+  const RowFloats d;
+  for (int column = 0; column < columns; column += hn::Lanes(d)) {
+    const Lanes relief = hn::LoadU(d, relief_m + column);
+    Lanes sum_w = All(kTiny), sum_ww = All(kTiny), sum_wg = All(0), sum_wgg = All(0), sum_wwgg = All(0);
+    Lanes sum_wp = All(0), sum_wpp = All(0), sum_wgp = All(0);
+    for (const GrainRow& view : views) {
+      Lanes x, y, code, w;
+      Project(view.projection, hn::Iota(d, column), relief, x, y);
+      SamplePair(view.grain, x, y, code, w);
+      const Lanes g = hn::MulAdd(code, All(1 / kGrainUnit), All(-kGrainZero / kGrainUnit));
+      const Lanes wg = hn::Mul(w, g);
+      sum_w = hn::Add(sum_w, w);
+      sum_ww = hn::MulAdd(w, w, sum_ww);
+      sum_wg = hn::Add(sum_wg, wg);
+      sum_wgg = hn::MulAdd(wg, g, sum_wgg);
+      sum_wwgg = hn::MulAdd(wg, wg, sum_wwgg);
+      sum_wp = hn::MulAdd(w, All(view.parallax), sum_wp);
+      sum_wpp = hn::MulAdd(w, All(view.parallax * view.parallax), sum_wpp);
+      sum_wgp = hn::MulAdd(wg, All(view.parallax), sum_wgp);
+    }
+    const Lanes per_w = hn::Div(All(1), sum_w);
+    const Lanes per_typical = hn::Div(sum_w, sum_ww);
+    const Lanes mean = hn::Mul(sum_wg, per_w);
+    const auto store = [&](Lanes sum, float* row) HWY_ATTR { hn::StoreU(hn::Mul(sum, per_typical), d, row + column); };
+    hn::StoreU(mean, d, out.mean + column);
+    store(hn::NegMulAdd(mean, sum_wp, sum_wgp), out.moment);
+    store(hn::ZeroIfNegative(hn::NegMulAdd(hn::Mul(sum_wp, per_w), sum_wp, sum_wpp)), out.spread);
+    store(hn::NegMulAdd(sum_wwgg, per_w, hn::Mul(mean, sum_wg)), out.agreement);
+    store(hn::ZeroIfNegative(hn::NegMulAdd(mean, sum_wg, sum_wgg)), out.misfit);
+  }
+}
+
+// What one view says of a vector of cells. Some targets' vectors cannot be members, so these are plain floats.
+template <int kChannels>
+struct Opinion {
+  std::array<std::array<float, kRowAlignment>, kChannels> albedo;
+  std::array<float, kRowAlignment> weight;
+};
+
+template <int kChannels>
+void BlendChannels(std::span<const ColourRow> views, const float* relief_m, int columns, std::span<float* const> albedo,
+                   float* weight) {
+  constexpr int kGreen = kChannels / 2;
+  const RowFloats d;
+  std::array<Opinion<kChannels>, reconstruction::kMaxViewsPerRow> opinions;
+  for (int column = 0; column < columns; column += hn::Lanes(d)) {
+    const Lanes relief = hn::LoadU(d, relief_m + column);
+    Lanes brightest_seen = All(kTiny), brightest_light = All(kTiny);
+    for (std::size_t index = 0; index < views.size(); ++index) {
+      const ColourRow& view = views[index];
+      Lanes x, y, code, w;
+      Project(view.projection, hn::Iota(d, column), relief, x, y);
+      const Lanes shrink = All(1 / view.light_reduction), shift = All(0.5F / view.light_reduction - 0.5F);
+      SamplePair(view.light, hn::MulAdd(x, shrink, shift), hn::MulAdd(y, shrink, shift), code, w);
+      const Lanes light =
+          hn::MulAdd(hn::Mul(code, code), All(1 / (kLightingCodeScale * kLightingCodeScale)), All(kTiny));
+      const Lanes per_level = hn::Div(All(1 / view.exposure), light);
+      Sample<kChannels>(d, view.pixels, x, y, [&](int channel, Lanes level) HWY_ATTR {
+        hn::StoreU(hn::Mul(level, per_level), d, opinions[index].albedo[channel].data());
+        if (channel != kGreen) return;
+        const auto sees = hn::Gt(w, All(0));
+        brightest_seen = hn::Max(brightest_seen, hn::IfThenElseZero(sees, hn::Mul(level, All(1 / view.exposure))));
+        brightest_light = hn::Max(brightest_light, hn::IfThenElseZero(sees, light));
+        w = hn::IfThenElse(hn::Gt(level, All(reconstruction::kSaturated)),
+                           hn::Mul(w, All(reconstruction::kSaturatedWeight)), w);
+      });
+      hn::StoreU(w, d, opinions[index].weight.data());
+    }
+
+    // Where the shadow has moved from where the lighting has it, some views are far too dark or too bright. The
+    // brightest sighting over the brightest lighting is right all the same, as long as one view is in the sun.
+    const Lanes per_implied = hn::Div(brightest_light, hn::Mul(brightest_seen, All(reconstruction::kBlendTolerance)));
+    Lanes total = All(0);
+    for (Opinion<kChannels>& opinion : std::span(opinions).first(views.size())) {
+      const Lanes off = hn::MulSub(hn::LoadU(d, opinion.albedo[kGreen].data()), per_implied,
+                                   All(1 / reconstruction::kBlendTolerance));
+      const Lanes doubt = hn::Min(hn::MulAdd(off, off, All(1)), All(1 / kTiny));
+      const Lanes w = hn::Div(hn::LoadU(d, opinion.weight.data()), hn::Mul(doubt, doubt));
+      hn::StoreU(w, d, opinion.weight.data());
+      total = hn::Add(total, w);
+    }
+    hn::StoreU(total, d, weight + column);
+    for (int channel = 0; channel < kChannels; ++channel) {
+      Lanes sum = All(0);
+      for (const Opinion<kChannels>& opinion : std::span(opinions).first(views.size())) {
+        sum = hn::MulAdd(hn::LoadU(d, opinion.weight.data()), hn::LoadU(d, opinion.albedo[channel].data()), sum);
+      }
+      hn::StoreU(hn::IfThenElse(hn::Gt(total, All(0)), hn::Div(sum, total), All(1)), d, albedo[channel] + column);
+    }
+  }
+}
+
+void BlendRowKernel(std::span<const ColourRow> views, const float* relief_m, int columns,
+                    std::span<float* const> albedo, float* weight) {
+  (albedo.size() == 1 ? BlendChannels<1> : BlendChannels<3>)(views, relief_m, columns, albedo, weight);
+}
+
+}  // namespace
+}  // namespace roadweave::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace roadweave {
+
+HWY_EXPORT(CompareRowKernel);
+HWY_EXPORT(BlendRowKernel);
+
+void reconstruction::CompareRow(std::span<const GrainRow> views, const float* relief_m, int columns,
+                                const RowComparison& out) {
+  HWY_DYNAMIC_DISPATCH(CompareRowKernel)(views, relief_m, columns, out);
+}
+
+void reconstruction::BlendRow(std::span<const ColourRow> views, const float* relief_m, int columns,
+                              std::span<float* const> albedo, float* weight) {
+  HWY_DYNAMIC_DISPATCH(BlendRowKernel)(views, relief_m, columns, albedo, weight);
+}
+
+}  // namespace roadweave
+#endif

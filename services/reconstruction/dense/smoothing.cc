@@ -1,0 +1,40 @@
+#include "services/reconstruction/dense/smoothing.h"
+
+#include <algorithm>
+
+#include <opencv2/imgproc.hpp>
+
+#include "common/grain/grain.h"
+#include "services/reconstruction/dense/cells.h"
+
+namespace roadweave::reconstruction {
+
+cv::Mat1f LocalMean(const cv::Mat1f& values) {
+  static const cv::Matx<float, 5, 1> kWeights = cv::Matx<float, 5, 1>(2, 3, 4, 3, 2) / 14.0F;
+  cv::Mat1f mean;
+  cv::sepFilter2D(values, mean, CV_32F, kWeights, kWeights);
+  return mean;
+}
+
+cv::Mat1f SmoothHeights(const cv::Mat1f& height_times_precision, const cv::Mat1f& precision) {
+  // Where nothing at all is known, the relief is 0 give or take a metre.
+  constexpr float kPriorPrecision = 1;
+  if (std::min(precision.rows, precision.cols) < 4) return height_times_precision / (precision + kPriorPrecision);
+
+  cv::Mat1f heights;
+  cv::resize(SmoothHeights(4 * Halved(height_times_precision), 4 * Halved(precision)), heights, precision.size());
+
+  // With d the detail that this scale would add and P its precision, the mean of (P d)² is P + P² s² for detail of
+  // variance s². Wiener's filter then keeps the share P s² / (1 + P s²) of it.
+  const auto p = Cells(precision);
+  cv::Mat1f pull(precision.size());
+  cv::Mat1f excess(precision.size());
+  Cells(pull) = Cells(height_times_precision) - p * Cells(heights);
+  Cells(excess) = Cells(pull).square() - p;
+  cv::Mat1f variance = LocalMean(excess);
+  Cells(variance) = Cells(variance).max(0) / (Cells(LocalMean(precision.mul(precision))) + kPriorPrecision);
+  Cells(heights) += Cells(pull) * Cells(variance) / (1 + p * Cells(variance));
+  return heights;
+}
+
+}  // namespace roadweave::reconstruction

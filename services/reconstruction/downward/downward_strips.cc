@@ -1,0 +1,170 @@
+#include "services/reconstruction/downward/downward_strips.h"
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <mutex>
+#include <numeric>
+#include <utility>
+
+#include <opencv2/imgproc.hpp>
+#include <tbb/parallel_for.h>
+
+#include "common/geometry/transform.h"
+#include "common/strip/block.h"
+#include "services/reconstruction/dense/relief.h"
+#include "services/reconstruction/downward/course.h"
+#include "services/reconstruction/downward/views.h"
+
+namespace roadweave::reconstruction {
+namespace {
+
+constexpr int kRowsPerStation = 128;
+constexpr int kReliefStep = 2;
+constexpr int kRowsPerBlock = 8 * kRowsPerStation;
+// Matching reaches this many samples past each end of a block, so that neighbouring blocks meet without a step.
+constexpr int kHaloSamples = 32;
+
+// A frame is decoded when the first block needs it, and freed when the last has let go of it.
+class SharedViews {
+ public:
+  SharedViews(const ViewMaker& maker, const Shot& shot) : maker_(maker), shot_(shot) {}
+
+  const Views& Get() {
+    std::call_once(made_, [this] { views_ = maker_.Make(shot_); });
+    return views_;
+  }
+
+ private:
+  const ViewMaker& maker_;
+  const Shot& shot_;
+  std::once_flag made_;
+  Views views_;
+};
+
+struct BlockPlan {
+  int first_row = 0;
+  RibbonGrid cells;
+  // With the halo.
+  RibbonGrid samples;
+  std::vector<std::shared_ptr<SharedViews>> views;
+};
+
+std::vector<BlockPlan> PlanBlocks(const Course& course, const ViewMaker& maker, cv::Size strip) {
+  const int halo_rows = kHaloSamples * maker.cells_per_sample();
+  std::vector<BlockPlan> plans;
+  for (int first_row = 0; first_row < strip.height; first_row += kRowsPerBlock) {
+    const int rows = std::min(kRowsPerBlock, strip.height - first_row);
+    const RibbonGrid with_halo{
+        (first_row - halo_rows) * kDownwardCellM, kDownwardCellM, {strip.width, rows + 2 * halo_rows}};
+    plans.push_back({first_row,
+                     {first_row * kDownwardCellM, kDownwardCellM, {strip.width, rows}},
+                     with_halo.Scaled(maker.cells_per_sample())});
+  }
+  for (const Shot& shot : course.shots) {
+    const auto views = std::make_shared<SharedViews>(maker, shot);
+    for (BlockPlan& plan : plans) {
+      if (shot.viewpoint.last_along_m < plan.samples.start_m) break;
+      if (shot.viewpoint.first_along_m <= plan.samples.AlongOf(plan.samples.size.height)) plan.views.push_back(views);
+    }
+  }
+  return plans;
+}
+
+double SmoothStep(double share) {
+  share = std::clamp(share, 0.0, 1.0);
+  return share * share * (3 - 2 * share);
+}
+
+// Fades toward the strip's sides, where another camera may overlap it, and toward its ends, where fewer frames saw the
+// road and the next segment's strip takes over.
+cv::Mat1b WeightOf(const Course& course, const RibbonGrid& grid, const cv::Mat1b& seen) {
+  constexpr double kSideFadeM = 0.15;
+  const double length_m = (course.ribbon.chain_from_station.size() - 1) * course.ribbon.station_spacing_m;
+  cv::Mat1f across(1, grid.size.width);
+  for (int column = 0; column < grid.size.width; ++column) {
+    across(column) = SmoothStep((grid.size.width * grid.cell_m / 2 - std::abs(grid.LeftOf(column))) / kSideFadeM);
+  }
+  cv::Mat1b weight(grid.size);
+  for (int row = 0; row < grid.size.height; ++row) {
+    const double views_from_end = std::min(grid.AlongOf(row), length_m - grid.AlongOf(row)) / course.view_length_m;
+    across.convertTo(weight.row(row), CV_8U, 254 * SmoothStep((views_from_end - 0.5) / 1.5), 1);
+  }
+  cv::Mat1b share_seen;
+  cv::resize(seen, share_seen, grid.size, 0, 0, cv::INTER_AREA);
+  return weight & (share_seen == 255);
+}
+
+v1::StripBlock BuildBlock(const Course& course, const BlockPlan& plan) {
+  std::vector<const GrainView*> grain;
+  std::vector<const ColourView*> colour;
+  for (const std::shared_ptr<SharedViews>& shared : plan.views) {
+    grain.push_back(&shared->Get().grain);
+    colour.push_back(&shared->Get().colour);
+  }
+  const Relief relief = MatchRelief(grain, course.ribbon, plan.samples);
+
+  const RibbonGrid relief_grid = plan.cells.Scaled(kReliefStep);
+  const auto without_halo = [&](const cv::Mat& layer, int interpolation) {
+    cv::Mat resized;
+    cv::resize(layer.rowRange(kHaloSamples / 2, layer.rows - kHaloSamples / 2), resized, relief_grid.size, 0, 0,
+               interpolation);
+    return resized;
+  };
+  BlockLayers layers{.relief_m = without_halo(relief.height_m, cv::INTER_LINEAR),
+                     .confidence = without_halo(relief.confidence, cv::INTER_NEAREST)};
+  const Albedo albedo = BlendAlbedo(colour, course.ribbon, plan.cells, layers.relief_m);
+  layers.colour = albedo.colour;
+  layers.weight = WeightOf(course, relief_grid, albedo.seen);
+  return EncodeBlock(layers, plan.first_row);
+}
+
+// Stores each station against the keyframe whose view is centred nearest to it.
+void AddStations(const Course& course, v1::Strip& strip) {
+  for (const Eigen::Isometry3d& chain_from_station : course.ribbon.chain_from_station) {
+    const double along_m = strip.stations_size() * course.ribbon.station_spacing_m;
+    const Shot& nearest = *std::ranges::min_element(course.shots, {}, [&](const Shot& shot) {
+      return std::abs(std::midpoint(shot.viewpoint.first_along_m, shot.viewpoint.last_along_m) - along_m);
+    });
+    v1::Station& station = *strip.add_stations();
+    station.set_time(nearest.keyframe->time());
+    *station.mutable_chain_from_camera() = nearest.keyframe->chain_from_camera();
+    *station.mutable_camera_from_station() = ToProto(nearest.viewpoint.camera_from_chain * chain_from_station);
+  }
+}
+
+v1::Strip BuildStrip(const Course& course, const ViewMaker& maker, int camera) {
+  const int multiple = kSampleGridMultiple * maker.cells_per_sample();
+  // The very edge of the picture has no weight.
+  constexpr double kUsableShare = 0.975;
+  const int columns =
+      std::max(static_cast<int>(kUsableShare * course.width_m / kDownwardCellM / multiple), 2) * multiple;
+  v1::Strip strip;
+  strip.set_camera(camera);
+  strip.set_cell_m(kDownwardCellM);
+  strip.set_columns(columns);
+  strip.set_rows_per_station(kRowsPerStation);
+  strip.set_relief_step(kReliefStep);
+  AddStations(course, strip);
+
+  std::vector<BlockPlan> plans = PlanBlocks(course, maker, {columns, (strip.stations_size() - 1) * kRowsPerStation});
+  std::vector<v1::StripBlock> blocks(plans.size());
+  tbb::parallel_for(std::size_t{0}, plans.size(),
+                    [&](std::size_t index) { blocks[index] = BuildBlock(course, std::exchange(plans[index], {})); });
+  for (v1::StripBlock& block : blocks) *strip.add_blocks() = std::move(block);
+  return strip;
+}
+
+}  // namespace
+
+std::vector<v1::Strip> BuildDownwardStrips(const CameraFrames& frames, const v1::Chain& chain) {
+  const ViewMaker maker(frames, chain);
+  const cv::Size picture(frames.camera().width(), frames.camera().height());
+  std::vector<v1::Strip> strips;
+  for (const Course& course : CoursesOf(chain, picture, kRowsPerStation * kDownwardCellM)) {
+    strips.push_back(BuildStrip(course, maker, frames.camera_index()));
+  }
+  return strips;
+}
+
+}  // namespace roadweave::reconstruction

@@ -1,0 +1,102 @@
+#include "services/reconstruction/downward/views.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <stdexcept>
+
+#include <opencv2/imgproc.hpp>
+
+#include "common/image/lighting_picture.h"
+#include "services/reconstruction/dense/cells.h"
+
+namespace roadweave::reconstruction {
+namespace {
+
+// The greatest power of two that is at most `ratio`, from 1 to 8.
+int PowerOfTwoBelow(double ratio) { return 1 << static_cast<int>(std::clamp(std::log2(ratio), 0.0, 3.0)); }
+
+// Rises from 0 near the picture's edges to 1, so that no seam shows where a frame ends.
+cv::Mat1f Feather(cv::Size size) {
+  const float ramp = 0.05F * std::min(size.width, size.height);
+  const auto rise = [ramp](int from_edge) { return std::clamp(from_edge / ramp, 0.0F, 1.0F); };
+  cv::Mat1f feather(size);
+  for (int y = 0; y < size.height; ++y) {
+    const float of_row = rise(std::min(y, size.height - 2 - y));
+    for (int x = 0; x < size.width; ++x) feather(y, x) = of_row * rise(std::min(x, size.width - kTextureMargin - x));
+  }
+  return feather;
+}
+
+// How much each part of the picture is worth: most in the sun, where there is least noise, and little at the edge of a
+// shadow, which trembles with the vehicle.
+cv::Mat1b WeightOf(const cv::Mat1f& brightness) {
+  // A change of this share over three pixels halves the weight.
+  constexpr float kEdgeContrast = 0.15F;
+  cv::Mat1f contrast;
+  cv::morphologyEx(brightness, contrast, cv::MORPH_GRADIENT, cv::Mat());
+  const cv::Mat1f feather = Feather(brightness.size());
+  const auto light = Cells(brightness);
+
+  cv::Mat1f weight(brightness.size());
+  Cells(weight) =
+      255 * (light / light.maxCoeff()).square() / (1 + (Cells(contrast) / (kEdgeContrast * light)).square());
+  // Even the worst view beats none.
+  Cells(weight) = (Cells(weight) * Cells(feather)).ceil();
+  return cv::Mat1b(weight);
+}
+
+}  // namespace
+
+ViewMaker::ViewMaker(const CameraFrames& frames, const v1::Chain& chain)
+    : frames_(frames), lens_(FromProto(chain.lens())) {
+  // Blending wants pixels finer than its cells, and matching wants about one to a sample.
+  const double pixels_per_cell = kDownwardCellM * lens_.fx / frames.camera().position().z();
+  colour_reduction_ = PowerOfTwoBelow(pixels_per_cell / 1.2);
+  match_reduction_ = PowerOfTwoBelow(pixels_per_cell * 1.5);
+  cells_per_sample_ = PowerOfTwoBelow(1.5 / pixels_per_cell);
+  match_size_ = cv::Size(frames.camera().width(), frames.camera().height()) / match_reduction_;
+
+  for (const v1::Lighting& lighting : chain.lighting()) lights_.push_back(Prepare(lighting));
+  if (lights_.empty()) throw std::invalid_argument("a downward chain has no lighting");
+}
+
+ViewMaker::Light ViewMaker::Prepare(const v1::Lighting& lighting) const {
+  const cv::Mat1b coded = DecodeLighting(lighting);
+  const cv::Mat1f brightness = BrightnessOfLighting(coded) + 1e-2;
+  const cv::Mat1b weight = WeightOf(brightness);
+  Light light{.time = lighting.time(),
+              .reduction = static_cast<double>(lighting.reduction()) / colour_reduction_,
+              .weights = MakeLevelWeights(weight, match_size_)};
+  cv::merge(std::array<cv::Mat, 2>{coded, weight}, light.for_colour);
+
+  const double zoom = static_cast<double>(lighting.reduction()) / match_reduction_;
+  const cv::Matx23d enlarge(zoom, 0, (zoom - 1) / 2, 0, zoom, (zoom - 1) / 2);
+  cv::warpAffine(brightness, light.inverse, enlarge, match_size_, cv::INTER_LINEAR, cv::BORDER_REPLICATE);
+  light.inverse = 1 / light.inverse;
+  return light;
+}
+
+Views ViewMaker::Make(const Shot& shot) const {
+  const double time = shot.keyframe->time();
+  const cv::Mat pixels = frames_.Decode(frames_.FrameAt(time), {.reduction = colour_reduction_});
+  if (pixels.empty()) throw std::runtime_error("a keyframe's picture cannot be decoded");
+  const Light& light =
+      *std::ranges::min_element(lights_, {}, [&](const Light& one) { return std::abs(one.time - time); });
+
+  cv::Mat reduced;
+  const cv::Rect whole_blocks({}, match_size_ * (match_reduction_ / colour_reduction_));
+  cv::resize(pixels(whole_blocks), reduced, match_size_, 0, 0, cv::INTER_AREA);
+  if (reduced.channels() == 3) cv::cvtColor(reduced, reduced, cv::COLOR_BGR2GRAY);
+  cv::Mat1f unlit;
+  reduced.convertTo(unlit, CV_32F);
+  Cells(unlit) *= Cells(light.inverse);
+
+  // Less contrast than this, as a share of the road's brightness, is saturation.
+  constexpr float kNoiseFloor = 0.004F;
+  return {MakeGrainView(shot.viewpoint, lens_.Reduced(match_reduction_), unlit, kNoiseFloor, light.weights),
+          {shot.viewpoint, lens_.Reduced(colour_reduction_), pixels, light.for_colour, light.reduction,
+           shot.keyframe->exposure()}};
+}
+
+}  // namespace roadweave::reconstruction

@@ -1,0 +1,27 @@
+#include "services/reconstruction/reconstruction.h"
+
+#include <utility>
+
+#include "common/camera/mount.h"
+#include "common/error/format_version.h"
+#include "common/image/camera_frames.h"
+#include "services/reconstruction/downward/downward_strips.h"
+
+namespace roadweave::reconstruction {
+
+v1::Strips BuildStrips(const v1::Segment& segment, const v1::Motion& motion) {
+  RequireReadableVersion(segment.version(), "the segment");
+  RequireReadableVersion(motion.version(), "the segment's motion");
+  v1::Strips strips;
+  strips.set_version(kFormatVersion);
+  strips.set_drive_id(segment.log().drive_id());
+  strips.set_sequence(segment.log().sequence());
+  for (const v1::Chain& chain : motion.chains()) {
+    const CameraFrames frames(segment, static_cast<int>(chain.camera()));
+    if (!LooksDown(frames.camera())) continue;
+    for (v1::Strip& strip : BuildDownwardStrips(frames, chain)) *strips.add_strips() = std::move(strip);
+  }
+  return strips;
+}
+
+}  // namespace roadweave::reconstruction
