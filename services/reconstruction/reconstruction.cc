@@ -6,6 +6,7 @@
 #include "common/error/format_version.h"
 #include "common/image/camera_frames.h"
 #include "services/reconstruction/downward/downward_strips.h"
+#include "services/reconstruction/forward/forward_strips.h"
 
 namespace roadweave::reconstruction {
 
@@ -18,8 +19,8 @@ v1::Strips BuildStrips(const v1::Segment& segment, const v1::Motion& motion) {
   strips.set_sequence(segment.log().sequence());
   for (const v1::Chain& chain : motion.chains()) {
     const CameraFrames frames(segment, static_cast<int>(chain.camera()));
-    if (!LooksDown(frames.camera())) continue;
-    for (v1::Strip& strip : BuildDownwardStrips(frames, chain)) *strips.add_strips() = std::move(strip);
+    const auto build = LooksDown(frames.camera()) ? BuildDownwardStrips : BuildForwardStrips;
+    for (v1::Strip& strip : build(frames, chain)) *strips.add_strips() = std::move(strip);
   }
   return strips;
 }
