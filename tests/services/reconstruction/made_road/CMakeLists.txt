@@ -1,0 +1,1 @@
+roadweave_library(PUBLIC services_reconstruction_placing common_geometry PRIVATE common_error common_strip PkgConfig::geographiclib)

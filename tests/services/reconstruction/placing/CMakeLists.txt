@@ -1,0 +1,1 @@
+roadweave_test(common_error tests_services_reconstruction_made_road)
