@@ -128,6 +128,7 @@ void NmeaDecoder::Decode(const Fields& fields) {
   } else if (type == "VTG" && instant_ && !instant_->fix.has_speed_mps() && fields[2] == "T") {
     SetVelocity(fields.Number(5), fields.Number(1));
   }
+  if (instant_ && (type == "GGA" || type == "GNS" || type == "RMC")) instant_->has_only_gll = false;
 }
 
 bool NmeaDecoder::Begin(std::optional<double> second_of_day) {
@@ -168,6 +169,9 @@ void NmeaDecoder::Flush() {
     last_time_ = NearestTime(instant.second_of_day, *last_time_);
   }
   if (!instant.has_position) return;
+  // GLL says nothing of a fix's quality. Unless the receiver sends no more, the sentence that did say so was lost.
+  if (!std::exchange(last_had_only_gll_, instant.has_only_gll) && instant.has_only_gll)
+    return dropped_.Add("cut short");
   instant.fix.set_time(last_time_.value_or(instant.second_of_day));
   (last_time_ ? fixes_ : undated_).push_back(std::move(instant.fix));
 }

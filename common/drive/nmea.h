@@ -28,6 +28,7 @@ class NmeaDecoder {
     std::optional<double> midnight;
     bool has_position = false;
     bool is_void = false;
+    bool has_only_gll = true;
     v1::Fix fix;
   };
 
@@ -38,6 +39,7 @@ class NmeaDecoder {
   void SetVelocity(std::optional<double> speed_knots, std::optional<double> course_deg);
 
   bool has_checksums_ = false;
+  bool last_had_only_gll_ = false;
   std::optional<Instant> instant_;
   std::optional<double> last_time_;
   // Their times are seconds of the day.

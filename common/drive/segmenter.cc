@@ -1,14 +1,13 @@
 #include "common/drive/segmenter.h"
 
 #include <algorithm>
-#include <array>
 #include <fstream>
 #include <span>
 #include <utility>
 
-#include <fmt/format.h>
-#include <openssl/sha.h>
+#include <fmt/core.h>
 
+#include "common/checksum/sha256.h"
 #include "common/error/format_version.h"
 #include "common/speed/odometer.h"
 
@@ -129,16 +128,16 @@ void Segmenter::ExtendEnds() {
 
 // Pictures count by their size, so that naming a drive does not take as long as sending it.
 std::string Segmenter::Fingerprint() const {
-  std::array<unsigned char, SHA256_DIGEST_LENGTH> digest{};
+  std::string digest;
   for (int sequence = 0; sequence < size(); ++sequence) {
-    std::string content = std::string(digest.begin(), digest.end()) + Log(sequence).SerializeAsString();
+    std::string content = digest + Log(sequence).SerializeAsString();
     for (const std::size_t index : pieces_[sequence].frames) {
       const ListedFrame& frame = drive_.frame_list.frames[index];
       content += fmt::format("{} {} {}\n", frame.time, frame.camera, frame.bytes);
     }
-    SHA256(reinterpret_cast<const unsigned char*>(content.data()), content.size(), digest.data());
+    digest = Sha256(content);
   }
-  return fmt::format("{:02x}", fmt::join(digest.begin(), digest.begin() + 16, ""));
+  return digest.substr(0, 32);
 }
 
 v1::SegmentLog Segmenter::Log(int sequence) const {
