@@ -1,6 +1,7 @@
 roadweave_program(roadweave
   CLI11::CLI11
   cli_description
+  cli_processing
   common_drive
   common_error
   sim

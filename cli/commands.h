@@ -8,6 +8,7 @@ namespace roadweave::cli {
 // reports failure by throwing: InputError for exit status 2, any other exception for 1.
 
 void AddInspect(CLI::App& app);
+void AddProcess(CLI::App& app);
 void AddSimulate(CLI::App& app);
 
 }  // namespace roadweave::cli

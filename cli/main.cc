@@ -18,6 +18,7 @@ int Run(int argc, char** argv) {
   CLI::App app("Maps road surfaces in 3D from ordinary vehicles.", "roadweave");
   app.set_version_flag("--version", ROADWEAVE_VERSION);
   app.require_subcommand(1);
+  roadweave::cli::AddProcess(app);
   roadweave::cli::AddInspect(app);
   roadweave::cli::AddSimulate(app);
 

@@ -1,0 +1,110 @@
+#include <atomic>
+#include <csignal>
+#include <filesystem>
+#include <iostream>
+#include <memory>
+#include <optional>
+#include <set>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "cli/commands.h"
+#include "cli/processing/process_drive.h"
+#include "cli/processing/progress_bar.h"
+#include "common/drive/text.h"
+#include "common/error/input_error.h"
+
+namespace roadweave::cli {
+namespace {
+
+struct ProcessFlags {
+  std::vector<std::filesystem::path> drives;
+  std::filesystem::path out;
+  std::optional<std::filesystem::path> dem;
+  std::string fusion = "smoother";
+  std::string timezone;
+  std::optional<double> point_spacing_m;
+  int threads = 0;
+};
+
+std::atomic<bool> process_interrupted = false;
+
+// The first signal lets the run clear up after itself; a second ends it at once.
+void CatchInterruptions() {
+  for (const int number : {SIGINT, SIGTERM}) {
+    std::signal(number, [](int received) {
+      process_interrupted = true;
+      std::signal(received, SIG_DFL);
+    });
+  }
+}
+
+// All are read before any is processed, so that a mistake in the last does not show only after an hour.
+std::vector<drive::Segmenter> ReadDrives(const ProcessFlags& flags) {
+  const drive::TimeReader times(flags.timezone);
+  std::vector<drive::Segmenter> drives;
+  std::set<std::string> names;
+  for (const std::filesystem::path& path : flags.drives) {
+    const std::string& name = drives.emplace_back(drive::ReadDriveFolder(path, times)).drive().name;
+    if (!names.insert(name).second) {
+      throw InputError("two drives are called {}, so their results would share a folder; rename one",
+                       drive::Quote(name));
+    }
+  }
+  return drives;
+}
+
+ProcessSummary ProcessWithProgress(const drive::Segmenter& drive, const std::filesystem::path& out,
+                                   ProcessOptions options) {
+  const ProgressBar bar;
+  options.on_progress = [&](std::string_view activity, double share) {
+    if (process_interrupted) throw std::runtime_error("interrupted; nothing was written to " + out.string());
+    bar.Show(activity, share);
+  };
+  return ProcessDrive(drive, out, options);
+}
+
+void RunProcess(const ProcessFlags& flags) {
+  const fusion::Method method = fusion::ParseMethod(flags.fusion);
+  const std::vector<drive::Segmenter> drives = ReadDrives(flags);
+  std::optional<Dem> dem;
+  if (flags.dem) dem.emplace(*flags.dem);
+  const ProcessOptions options{.priors = {.dem = dem ? &*dem : nullptr},
+                               .fusion = {.method = method},
+                               .point_spacing_m = flags.point_spacing_m,
+                               .threads = flags.threads};
+  CatchInterruptions();
+  for (const drive::Segmenter& drive : drives) {
+    const std::string& name = drive.drive().name;
+    const std::filesystem::path out = drives.size() > 1 ? flags.out / name : flags.out;
+    const ProcessSummary summary = ProcessWithProgress(drive, out, options);
+    for (const std::string& warning : summary.warnings)
+      std::cerr << "roadweave: warning: " << name << ": " << warning << '\n';
+    std::cout << out.string() << ": " << summary.outline << '\n' << std::flush;
+  }
+}
+
+}  // namespace
+
+void AddProcess(CLI::App& app) {
+  const auto flags = std::make_shared<ProcessFlags>();
+  CLI::App* command = app.add_subcommand("process", "Map drives on this machine, with no server");
+  command->add_option("DRIVE", flags->drives, "Drive folders; with several, each gets a folder within OUT")
+      ->required()
+      ->type_name("");
+  command->add_option("-o,--output", flags->out, "The folder for the results")->required()->type_name("OUT");
+  command->add_option("--dem", flags->dem, "A terrain model, in any format and CRS that GDAL reads")->type_name("FILE");
+  command->add_option("--fusion", flags->fusion, "smoother, aekf or ekf")->type_name("METHOD")->capture_default_str();
+  command->add_option("--threads", flags->threads, "By default, one per core")->check(CLI::Range(1, 1024));
+  command
+      ->add_option(
+          "--point-spacing", flags->point_spacing_m,
+          "Metres between the points of points.las; by default 0.02 from a downward camera, 0.1 from a forward one")
+      ->check(CLI::Range(0.001, 100.0));
+  command->add_option("--timezone", flags->timezone, "The zone of times that name none, such as UTC or Europe/Berlin")
+      ->type_name("ZONE");
+  command->callback([flags] { RunProcess(*flags); });
+}
+
+}  // namespace roadweave::cli

@@ -1,0 +1,156 @@
+#include "cli/processing/process_drive.h"
+
+#include <algorithm>
+#include <cmath>
+#include <mutex>
+#include <utility>
+
+#include <opencv2/core/utility.hpp>
+#include <tbb/global_control.h>
+#include <tbb/info.h>
+#include <tbb/parallel_pipeline.h>
+#include <tbb/task_arena.h>
+
+#include "cli/processing/output_folder.h"
+#include "cli/processing/report.h"
+#include "cli/processing/shelf.h"
+#include "common/drive/trajectory_csv.h"
+#include "services/odometry/odometry.h"
+#include "services/reconstruction/reconstruction.h"
+
+namespace roadweave::cli {
+namespace {
+
+// The stages are parallel inside, so one large segment keeps the threads busy; only small ones need company.
+constexpr std::size_t kPictureBytesPerThread = std::size_t{24} << 20;
+
+class DriveRun {
+ public:
+  DriveRun(const drive::Segmenter& segmenter, const OutputFolder& out, const ProcessOptions& options)
+      : segmenter_(segmenter),
+        out_(out),
+        options_(options),
+        report_(segmenter, fusion::NameOf(options.fusion.method)),
+        motions_(out.scratch()),
+        strips_(out.scratch()),
+        poses_(out.scratch()) {}
+
+  ProcessSummary Run() {
+    // The shares are those of a typical drive's time.
+    const bool has_frames = !segmenter_.drive().frame_list.frames.empty();
+    Begin("Tracking and building strips", has_frames ? 0.82 : 0.02);
+    TrackAndBuild();
+    report_.RequireUsableFrames();
+    Begin("Fusing", has_frames ? 0.85 : 1);
+    Fuse();
+    Begin("Writing the map", 1);
+    Export();
+    reconstruction::WriteWholeFile(out_.staging() / kReportFile, report_.ToJson());
+    return {.outline = report_.Outline(), .warnings = report_.Warnings()};
+  }
+
+ private:
+  void Begin(std::string_view activity, double until_share) {
+    activity_ = activity;
+    from_share_ = std::exchange(until_share_, until_share);
+    Advance(0);
+  }
+
+  void Advance(double share_of_activity) const {
+    options_.on_progress(activity_, std::lerp(from_share_, until_share_, share_of_activity));
+  }
+
+  std::size_t SegmentsAtOnce() const {
+    std::size_t largest = 1;
+    for (int sequence = 0; sequence < segmenter_.size(); ++sequence)
+      largest = std::max(largest, segmenter_.PictureBytes(sequence));
+    const std::size_t threads = tbb::this_task_arena::max_concurrency();
+    return std::clamp<std::size_t>(threads * kPictureBytesPerThread / largest, 1, threads);
+  }
+
+  void TrackAndBuild() {
+    std::mutex progress_mutex;
+    int halves_done = 0;
+    const auto half_done = [&] {
+      const std::scoped_lock lock(progress_mutex);
+      Advance(++halves_done / (2.0 * segmenter_.size()));
+    };
+    int started = 0;
+    const auto next = [&](tbb::flow_control& control) {
+      if (started == segmenter_.size()) control.stop();
+      return started++;
+    };
+    const auto work = [&](int sequence) {
+      const v1::Segment segment = segmenter_.Read(sequence);
+      const v1::Motion motion = odometry::Track(segment);
+      motions_.Put(sequence, motion);
+      half_done();
+      strips_.Put(sequence, reconstruction::BuildStrips(segment, motion));
+      half_done();
+      return motion.frames();
+    };
+    const auto count = [&](const v1::FrameCounts& counts) { report_.Add(counts); };
+    tbb::parallel_pipeline(SegmentsAtOnce(),
+                           tbb::make_filter<void, int>(tbb::filter_mode::serial_in_order, next) &
+                               tbb::make_filter<int, v1::FrameCounts>(tbb::filter_mode::parallel, work) &
+                               tbb::make_filter<v1::FrameCounts, void>(tbb::filter_mode::serial_out_of_order, count));
+  }
+
+  void Fuse() {
+    const auto segments = static_cast<std::uint32_t>(segmenter_.size());
+    reconstruction::BinaryFile trajectory(out_.staging() / kTrajectoryFile);
+    trajectory.Write(drive::kTrajectoryHeadings);
+    for (fusion::Window window = fusion::WindowAt(0); window.owned.begin < segments;
+         window = fusion::WindowAt(window.index + 1)) {
+      std::vector<v1::Motion> motions;
+      for (std::uint32_t sequence = window.read.begin; sequence < std::min(window.read.end, segments); ++sequence) {
+        motions.push_back(motions_.Get(static_cast<int>(sequence)));
+      }
+      for (const v1::Poses& poses : fusion::Fuse(motions, window, options_.priors, options_.fusion)) {
+        poses_.Put(static_cast<int>(poses.sequence()), poses);
+        trajectory.Write(drive::TrajectoryRows(poses));
+        report_.Add(poses);
+      }
+      Advance(std::min(1.0, 1.0 * window.owned.end / segments));
+    }
+    trajectory.Close();
+  }
+
+  void Export() {
+    const reconstruction::StripSource source{
+        .batches = segmenter_.size(),
+        .load = [this](int sequence) { return reconstruction::Place(strips_.Get(sequence), poses_.Get(sequence)); }};
+    report_.SetMap(reconstruction::ExportMap(
+        source, out_.staging(),
+        {.point_spacing_m = options_.point_spacing_m, .on_progress = [this](double share) { Advance(share); }}));
+  }
+
+  const drive::Segmenter& segmenter_;
+  const OutputFolder& out_;
+  const ProcessOptions& options_;
+  Report report_;
+  Shelf<v1::Motion> motions_;
+  Shelf<v1::Strips> strips_;
+  Shelf<v1::Poses> poses_;
+
+  std::string_view activity_;
+  double from_share_ = 0;
+  double until_share_ = 0;
+};
+
+}  // namespace
+
+ProcessSummary ProcessDrive(const drive::Segmenter& segmenter, const std::filesystem::path& out,
+                            const ProcessOptions& options) {
+  const int threads = options.threads > 0 ? options.threads : tbb::info::default_concurrency();
+  const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, threads);
+  // OpenCV would split its own small loops among further threads, which costs more than it gains.
+  cv::setNumThreads(0);
+
+  const OutputFolder folder(out);
+  ProcessSummary summary = tbb::task_arena(threads).execute([&] { return DriveRun(segmenter, folder, options).Run(); });
+  folder.Publish();
+  return summary;
+}
+
+}  // namespace roadweave::cli
