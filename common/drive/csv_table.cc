@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <ranges>
 #include <utility>
 
 #include <fmt/format.h>
@@ -100,33 +99,45 @@ CsvColumn CsvTable::Require(std::initializer_list<std::string_view> names) const
                    Quote(fmt::to_string(fmt::join(heading_cells_, ","))));
 }
 
+bool CsvTable::IsData(const CsvRow& row) const {
+  // Loggers that are restarted write their headings again.
+  const bool is_headings =
+      row.size() >= heading_cells_.size() && std::equal(heading_cells_.begin(), heading_cells_.end(), row.begin());
+  return FilledWidth(row) > 0 && !row[0].starts_with('#') && !is_headings;
+}
+
 void CsvTable::ForEachRow(Dropped& dropped, const std::function<void(const CsvRow&)>& visit) const {
-  std::string_view rest = std::string_view(text_).substr(headings_offset_);
-  while (!rest.empty()) {
+  // A few bad rows are damage, and must not cost the drive. More are a mistake that the user should put right.
+  constexpr int kMostUnreadablePercent = 2;
+  int rows = 0;
+  int unreadable = 0;
+  std::string first_problem;
+  std::ptrdiff_t first_line = 0;
+  for (std::string_view rest = std::string_view(text_).substr(headings_offset_); !rest.empty();) {
     const char* start = rest.data();
-    const CsvRow row = TakeRecord(rest, separator_);
-    // Loggers that are restarted write their headings again.
-    if (FilledWidth(row) == 0 || row[0].starts_with('#') ||
-        std::ranges::equal(row | std::views::take(headings_.size()), heading_cells_))
-      continue;
+    CsvRow row = TakeRecord(rest, separator_);
+    if (!IsData(row)) continue;
+    ++rows;
+    if (row.size() < headings_.size() && rest.empty() && !text_.ends_with('\n')) {
+      dropped.Add("cut short");
+      break;
+    }
     try {
       if (FilledWidth(row) > headings_.size()) {
         throw InputError("{} cells under {} headings; quote cells that hold a '{}'", FilledWidth(row), headings_.size(),
                          separator_);
       }
-      if (row.size() < headings_.size() && rest.empty() && !text_.ends_with('\n')) {
-        dropped.Add("cut short");
-      } else if (row.size() < headings_.size()) {
-        CsvRow padded = row;
-        padded.resize(headings_.size());
-        visit(padded);
-      } else {
-        visit(row);
-      }
+      row.resize(headings_.size());
+      visit(row);
     } catch (const InputError& error) {
-      throw InputError("{}:{}: {}", file_.string(), 1 + std::count(text_.data(), start, '\n'), error.what());
+      if (unreadable++ > 0) continue;
+      first_problem = error.what();
+      first_line = 1 + std::count(text_.data(), start, '\n');
     }
   }
+  if (100 * unreadable > kMostUnreadablePercent * rows)
+    throw InputError("{}:{}: {}", file_.string(), first_line, first_problem);
+  dropped.Add(fmt::format("unreadable (first on line {})", first_line), unreadable);
 }
 
 }  // namespace roadweave::drive

@@ -18,7 +18,7 @@ struct CsvColumn {
   std::string unit;
 };
 
-// Cells without their quotes and surrounding blanks. There are at least as many as headings.
+// Cells without their quotes and surrounding blanks. There is one for each heading.
 using CsvRow = std::vector<std::string>;
 
 // A table as programs and spreadsheets save it: separated by commas, semicolons, tabs or bars, perhaps quoted, with
@@ -38,7 +38,8 @@ class CsvTable {
   // The same, but throws InputError if there is none.
   CsvColumn Require(std::initializer_list<std::string_view> names) const;
 
-  // A last row that is cut short is only counted. An InputError from `visit` gains the file and line.
+  // `visit` throws InputError for a row that it cannot read. A few such rows are counted as dropped; with more, the
+  // first one's error is thrown, with its file and line.
   void ForEachRow(Dropped& dropped, const std::function<void(const CsvRow&)>& visit) const;
 
  private:
@@ -48,6 +49,7 @@ class CsvTable {
   };
   static Heading ParseHeading(std::string_view cell);
   bool TryHeadings(std::string_view line, std::initializer_list<std::string_view> key_names);
+  bool IsData(const CsvRow& row) const;
 
   std::filesystem::path file_;
   std::string text_;

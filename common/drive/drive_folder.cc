@@ -61,6 +61,11 @@ void KeepNearFixes(std::vector<Reading>& readings, TimeOf time_of, const std::ve
   dropped.Add("over 10 minutes outside the fixes", static_cast<int>(far));
 }
 
+void WarnOfDropped(const fs::path& file, const Dropped& dropped, DriveFolder& drive) {
+  if (dropped.total() > 0)
+    drive.warnings.push_back(fmt::format("{}: dropped {}", file.filename().string(), dropped.Describe()));
+}
+
 void ReadFrames(DriveFolder& drive, const TimeReader& times) {
   if (drive.rig.cameras().empty()) {
     if (FindInFolder(drive.path, {"frames.csv"}))
@@ -70,6 +75,7 @@ void ReadFrames(DriveFolder& drive, const TimeReader& times) {
   const fs::path file = RequireInFolder(drive.path, {"frames.csv"}, "add it, or leave the rig's cameras empty");
   FrameList& list = drive.frame_list = ReadFrameList(file, drive.rig, times);
   KeepNearFixes(list.frames, &ListedFrame::time, drive.gps.fixes, file, list.dropped);
+  WarnOfDropped(file, list.dropped, drive);
   for (int camera = 0; camera < drive.rig.cameras_size(); ++camera) {
     if (std::ranges::count(list.frames, camera, &ListedFrame::camera) > 0) continue;
     drive.warnings.push_back(
@@ -79,16 +85,19 @@ void ReadFrames(DriveFolder& drive, const TimeReader& times) {
 
 void ReadVehicle(DriveFolder& drive, const TimeReader& times) {
   // An OBD app's table has both.
-  drive.vehicle.samples = std::exchange(drive.gps.samples, {});
+  drive.vehicle = {.format = drive.gps.format, .samples = std::exchange(drive.gps.samples, {})};
   const std::optional<fs::path> file = FindInFolder(drive.path, {"vehicle.csv"});
   if (!file) return;
-  drive.vehicle = ReadSensorLog(*file, times);
+  // A recorder whose adapter was unplugged leaves a file with no rows.
+  if (!fs::is_regular_file(*file) || !fs::is_empty(*file))
+    drive.vehicle = ReadSensorLog(*file, times, IfEmpty::kAccept);
   drive.vehicle.fixes.clear();
-  if (drive.vehicle.samples.empty()) {
-    throw InputError("{}: has positions, but no speed of the vehicle's own; call that column vehicle_speed_kmh",
-                     file->string());
+  if (std::ranges::none_of(drive.vehicle.samples, &v1::VehicleSample::has_speed_mps)) {
+    drive.warnings.emplace_back(
+        "vehicle.csv gives no speed of the vehicle's own; check its speed_kmh or speed_mps column");
   }
   KeepNearFixes(drive.vehicle.samples, &v1::VehicleSample::time, drive.gps.fixes, *file, drive.vehicle.dropped);
+  WarnOfDropped(*file, drive.vehicle.dropped, drive);
 }
 
 }  // namespace
@@ -109,6 +118,7 @@ DriveFolder ReadDriveFolder(const fs::path& path, const TimeReader& times) {
   if (drive.gps.fixes.empty())
     throw InputError("{}: holds no fixes; it needs 'lat' and 'lon' columns with values", track.string());
   for (const std::string& note : drive.gps.notes) drive.warnings.push_back(track.filename().string() + ": " + note);
+  WarnOfDropped(track, drive.gps.dropped, drive);
   ReadFrames(drive, times);
   ReadVehicle(drive, times);
   return drive;

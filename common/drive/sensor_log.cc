@@ -73,13 +73,13 @@ void CleanSamples(std::vector<v1::VehicleSample>& samples, Dropped& dropped) {
 
 }  // namespace
 
-SensorLog ReadSensorLog(const std::filesystem::path& file, const TimeReader& times) {
+SensorLog ReadSensorLog(const std::filesystem::path& file, const TimeReader& times, IfEmpty if_empty) {
   SensorLog log = ReadByContent(file, times);
   // A table with both gives a fix and a sample for each row, which must not be counted twice.
   Dropped uncounted;
   CleanSamples(log.samples, log.fixes.empty() ? log.dropped : uncounted);
   CleanFixes(log.fixes, log.dropped);
-  if (log.fixes.empty() && log.samples.empty()) {
+  if (log.fixes.empty() && log.samples.empty() && if_empty == IfEmpty::kRefuse) {
     throw InputError("{}: holds no usable fixes or speeds{}; check that the logger had reception and recorded times",
                      file.string(), log.dropped.total() > 0 ? " (dropped: " + log.dropped.Describe() + ")" : "");
   }

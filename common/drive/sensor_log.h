@@ -21,9 +21,12 @@ struct SensorLog {
   std::vector<std::string> notes;
 };
 
+enum class IfEmpty { kRefuse, kAccept };
+
 // Tells the format by the content. Both lists come in order of time, without duplicates or impossible values.
-// Throws InputError if nothing usable is left.
-SensorLog ReadSensorLog(const std::filesystem::path& file, const TimeReader& times = TimeReader());
+// Throws InputError if the file cannot be understood.
+SensorLog ReadSensorLog(const std::filesystem::path& file, const TimeReader& times = TimeReader(),
+                        IfEmpty if_empty = IfEmpty::kRefuse);
 
 // Good to a few parts in a thousand, for fixes up to some kilometres apart.
 double RoughDistanceM(const v1::Fix& a, const v1::Fix& b);

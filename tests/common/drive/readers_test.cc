@@ -151,6 +151,14 @@ TEST_F(Readers, FixesAreSortedAndImpossibleOnesCounted) {
   EXPECT_EQ(log.dropped.Describe(), "1 at 0, 0, 1 cut short, 1 no fix, 1 off the globe, 1 repeated time");
 }
 
+TEST_F(Readers, OneGarbledRowDoesNotCostALongLog) {
+  std::string text = "time,speed_kmh\n";
+  for (int row = 0; row < 100; ++row) text += fmt::format("{},{}\n", 1700000000 + row, row == 40 ? "3#6" : "36");
+  const SensorLog log = Read(text);
+  EXPECT_EQ(log.samples.size(), 99);
+  EXPECT_EQ(log.dropped.Describe(), "1 unreadable (first on line 42)");
+}
+
 TEST_F(Readers, AMissingSpeedIsNotZero) {
   const SensorLog log = Read("time,speed_kmh,yaw_rate_dps\n1700000000,,1.5\n1700000001,0,\n");
   ASSERT_EQ(log.samples.size(), 2);

@@ -157,6 +157,14 @@ TEST(DriveFolder, AFrameFromBeforeTheClockWasSetIsDropped) {
   EXPECT_EQ(drive.name, folder.path().filename());
 }
 
+TEST(DriveFolder, AVehicleLogWithoutRowsIsOnlyAWarning) {
+  const DriveOnDisk folder;
+  for (const char* text : {"", "time,speed_kmh\n"}) {
+    folder.Write("vehicle.csv", text);
+    EXPECT_THAT(ReadDriveFolder(folder.path()).warnings, testing::ElementsAre(testing::HasSubstr("gives no speed")));
+  }
+}
+
 TEST(TrajectoryRows, HoldOnlyOwnedPoses) {
   v1::Poses poses;
   poses.add_repeated()->set_time(1);
