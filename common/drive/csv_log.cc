@@ -172,7 +172,10 @@ SensorLog ReadCsvLog(const std::filesystem::path& file, const TimeReader& times)
   table.ForEachRow(log.dropped, [&](const CsvRow& row) {
     if (columns.parameter && Lowercase(row[columns.parameter->index]) != "vehicle speed") return;
     const std::optional<double> time = time_column.In(row);
-    if (!time) return log.dropped.Add("no time");
+    if (!time) {
+      log.dropped.Add("no time");
+      return;
+    }
     const std::optional<v1::Fix> fix = FixIn(row, columns, *time);
     const std::optional<v1::VehicleSample> sample = SampleIn(row, columns, *time);
     if (fix) log.fixes.push_back(*fix);

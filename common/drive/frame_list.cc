@@ -38,7 +38,10 @@ FrameList ReadFrameList(const std::filesystem::path& file, const v1::Rig& rig, c
   FrameList list;
   table.ForEachRow(list.dropped, [&](const CsvRow& row) {
     const std::optional<double> time = time_column.In(row);
-    if (!time) return list.dropped.Add("no time");
+    if (!time) {
+      list.dropped.Add("no time");
+      return;
+    }
     ListedFrame frame{.time = *time, .camera = CameraNamed(row[camera_column], rig), .file = row[file_column]};
     std::ranges::replace(frame.file, '\\', '/');
     frame.bytes = SizeOrZero(file.parent_path() / frame.file);

@@ -29,8 +29,14 @@ void AddTrackPoint(TrackPoint& point, GpxState& state) {
   const std::optional<double> lat = ParseNumber(point["lat"]);
   const std::optional<double> lon = ParseNumber(point["lon"]);
   const std::optional<double> time = state.times.Parse(point["time"]);
-  if (!lat || !lon || point["fix"] == "none") return state.log.dropped.Add("no fix");
-  if (!time) return state.log.dropped.Add("no time");
+  if (!lat || !lon || point["fix"] == "none") {
+    state.log.dropped.Add("no fix");
+    return;
+  }
+  if (!time) {
+    state.log.dropped.Add("no time");
+    return;
+  }
   v1::Fix& fix = state.log.fixes.emplace_back();
   fix.set_time(*time);
   fix.set_lat(*lat);

@@ -98,13 +98,21 @@ void NmeaDecoder::FeedSentence(std::string_view sentence) {
   const std::string_view body = sentence.substr(0, sentence.find('*'));
   if (body.size() == sentence.size()) {
     // Some old receivers send no checksums. From any other, this is a sentence that was cut off.
-    return has_checksums_ ? dropped_.Add("cut short") : Decode(Fields(body));
+    if (has_checksums_) {
+      dropped_.Add("cut short");
+    } else {
+      Decode(Fields(body));
+    }
+    return;
   }
   const std::string_view digits = sentence.substr(body.size() + 1, 2);
   int checksum = -1;
   std::from_chars(digits.data(), digits.data() + digits.size(), checksum, 16);
   for (const unsigned char byte : body) checksum ^= byte;
-  if (checksum != 0) return dropped_.Add("bad checksum");
+  if (checksum != 0) {
+    dropped_.Add("bad checksum");
+    return;
+  }
   has_checksums_ = true;
   Decode(Fields(body));
 }
@@ -158,7 +166,10 @@ void NmeaDecoder::SetVelocity(std::optional<double> speed_knots, std::optional<d
 void NmeaDecoder::Flush() {
   if (!instant_) return;
   Instant instant = *std::exchange(instant_, std::nullopt);
-  if (instant.is_void) return dropped_.Add("no fix");
+  if (instant.is_void) {
+    dropped_.Add("no fix");
+    return;
+  }
   if (instant.midnight) {
     last_time_ = *instant.midnight + instant.second_of_day;
     double later = *last_time_;
@@ -170,8 +181,10 @@ void NmeaDecoder::Flush() {
   }
   if (!instant.has_position) return;
   // GLL says nothing of a fix's quality. Unless the receiver sends no more, the sentence that did say so was lost.
-  if (!std::exchange(last_had_only_gll_, instant.has_only_gll) && instant.has_only_gll)
-    return dropped_.Add("cut short");
+  if (!std::exchange(last_had_only_gll_, instant.has_only_gll) && instant.has_only_gll) {
+    dropped_.Add("cut short");
+    return;
+  }
   instant.fix.set_time(last_time_.value_or(instant.second_of_day));
   (last_time_ ? fixes_ : undated_).push_back(std::move(instant.fix));
 }

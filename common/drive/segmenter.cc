@@ -31,6 +31,7 @@ double SpeedByPositions(const std::vector<v1::Fix>& fixes, double time) {
 // The instants that get a pose: the frames, else the vehicle's samples, else the fixes.
 std::vector<FrameMark> MarksOf(const DriveFolder& drive) {
   std::vector<FrameMark> marks;
+  marks.reserve(drive.frame_list.frames.size());
   for (const ListedFrame& frame : drive.frame_list.frames) {
     marks.push_back({.time = frame.time, .camera = frame.camera, .bytes = frame.bytes, .id = marks.size()});
   }

@@ -1,2 +1,3 @@
 roadweave_library(PUBLIC services_reconstruction_placing PRIVATE fmt::fmt GDAL::GDAL PkgConfig::libzstd TBB::tbb)
-target_compile_options(services_reconstruction_export PRIVATE -fopenmp-simd)
+# At -O2, GCC leaves the loops over a tile's cells unvectorised.
+target_compile_options(services_reconstruction_export PRIVATE -O3)

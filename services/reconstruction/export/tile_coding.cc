@@ -44,7 +44,6 @@ cv::Mat1b Differenced(const cv::Mat1b& bytes, int distance) {
     const std::uint8_t* in = bytes[row];
     std::uint8_t* out = differences[row];
     std::copy_n(in, distance, out);
-#pragma omp simd
     for (int column = distance; column < columns; ++column) out[column] = in[column] - in[column - distance];
   }
   return differences;

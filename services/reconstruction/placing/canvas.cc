@@ -104,7 +104,10 @@ Canvas::Canvas(cv::Size size, int channels) : weights_(cv::Mat1f::zeros(size)) {
 }
 
 void Canvas::DrawColour(std::span<const Triangle> triangles, const Patch& patch) {
-  if (sums_.size() == 1) return Draw<1, false>(triangles, patch, 0);
+  if (sums_.size() == 1) {
+    Draw<1, false>(triangles, patch, 0);
+    return;
+  }
   Patch colour = patch;
   colour.planes.resize(3, patch.planes[0]);
   Draw<3, false>(triangles, colour, 0);

@@ -31,8 +31,7 @@ struct Anchor {
 
 const v1::Pose& PoseAt(const v1::Poses& poses, double time) {
   for (const auto* list : {&poses.owned(), &poses.repeated()}) {
-    const auto found = std::lower_bound(list->begin(), list->end(), time,
-                                        [](const v1::Pose& pose, double wanted) { return pose.time() < wanted; });
+    const auto found = std::ranges::lower_bound(*list, time, {}, &v1::Pose::time);
     if (found != list->end() && found->time() == time) return *found;
   }
   throw InputError("segment {} has a strip but no pose at {:.6f}: reprocess the drive", poses.sequence(), time);
