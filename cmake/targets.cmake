@@ -36,14 +36,20 @@ function(roadweave_program name)
   target_link_libraries(${target} PRIVATE ${ARGN})
 endfunction()
 
-# roadweave_test(library...)
+# roadweave_test([ONE_PROCESS] library...): each case is a test of its own, unless they share something slow to start.
 function(roadweave_test)
+  cmake_parse_arguments(PARSE_ARGV 0 IN ONE_PROCESS "" "")
   roadweave_describe_folder()
   add_executable(${target} ${sources})
   set_target_properties(${target} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/test-bin)
   # Tests spend their time in the libraries, and compile much faster with less optimisation.
   target_compile_options(${target} PRIVATE -O1)
-  target_link_libraries(${target} PRIVATE ${ARGN} tests_support GTest::gmock_main)
+  target_link_libraries(${target} PRIVATE ${IN_UNPARSED_ARGUMENTS} tests_support GTest::gmock_main)
+  if(IN_ONE_PROCESS)
+    add_test(NAME ${target} COMMAND ${target} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+    set_tests_properties(${target} PROPERTIES TIMEOUT 900)
+    return()
+  endif()
   gtest_discover_tests(${target} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
                        PROPERTIES TIMEOUT 900)
 endfunction()
