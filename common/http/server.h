@@ -1,0 +1,25 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "common/http/message.h"
+
+namespace roadweave::http {
+
+// An HTTP/1.1 server. One thread moves the bytes of all connections, so an idle or slow client costs no thread.
+// Handlers run on a pool of their own and may block. It serves from construction until destruction.
+class Server {
+ public:
+  // Throws InputError if it cannot listen at the address, HOST:PORT.
+  Server(const std::string& address, int handler_threads, Handler handler);
+  ~Server();
+
+  int port() const;
+
+ private:
+  class Listener;
+  std::unique_ptr<Listener> listener_;
+};
+
+}  // namespace roadweave::http

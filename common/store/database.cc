@@ -1,0 +1,134 @@
+#include "common/store/database.h"
+
+#include <mutex>
+#include <semaphore>
+
+#include <pqxx/connection>
+#include <pqxx/except>
+#include <pqxx/result>
+#include <pqxx/transaction>
+
+namespace roadweave::store {
+namespace {
+
+// PostgreSQL allows 100 by default, and several services share them.
+constexpr int kMostConnections = 8;
+constexpr int kMostTries = 4;
+
+class PostgresTransaction : public Transaction {
+ public:
+  explicit PostgresTransaction(pqxx::connection& connection) : work_(connection) {}
+  void Commit() { work_.commit(); }
+
+ private:
+  Rows Execute(const std::string& sql, const std::vector<Value>& values) override {
+    std::vector<const char*> texts;
+    texts.reserve(values.size());
+    for (const Value& value : values) texts.push_back(value ? value->c_str() : nullptr);
+    // Only a call without parameters may hold several statements, as a migration does.
+    const pqxx::result result =
+        values.empty() ? work_.exec(sql) : work_.exec_params(sql, pqxx::prepare::make_dynamic_params(texts));
+
+    Rows rows;
+    rows.reserve(result.size());
+    for (const pqxx::row& row : result) {
+      std::map<std::string, Value, std::less<>> fields;
+      for (const pqxx::field& field : row) fields[field.name()] = field.is_null() ? Value() : Value(field.c_str());
+      rows.emplace_back(std::move(fields));
+    }
+    return rows;
+  }
+
+  pqxx::work work_;
+};
+
+[[noreturn]] void ThrowUnavailable(std::string_view cause) {
+  throw Unavailable(fmt::format("cannot reach the database: {}", cause.substr(0, cause.find('\n'))));
+}
+
+}  // namespace
+
+const Value& Row::At(std::string_view column) const {
+  const auto found = values_.find(column);
+  if (found == values_.end()) throw std::logic_error(fmt::format("the query has no column {}", column));
+  return found->second;
+}
+
+class Database::Pool {
+ public:
+  explicit Pool(std::string address) : address_(std::move(address)) {}
+
+  // Lends a connection, which is closed instead of kept if the database or the link to it failed.
+  void With(const std::function<void(pqxx::connection&)>& use) {
+    vacancies_.acquire();
+    std::unique_ptr<pqxx::connection> connection;
+    try {
+      connection = Take();
+      use(*connection);
+    } catch (const pqxx::failure&) {
+      Return(nullptr);
+      throw;
+    } catch (...) {
+      Return(std::move(connection));
+      throw;
+    }
+    Return(std::move(connection));
+  }
+
+  // When one connection is found dead, the database has probably restarted and the others are dead too.
+  void CloseIdle() {
+    const std::scoped_lock lock(mutex_);
+    idle_.clear();
+  }
+
+ private:
+  std::unique_ptr<pqxx::connection> Take() {
+    if (const std::scoped_lock lock(mutex_); !idle_.empty()) {
+      auto connection = std::move(idle_.back());
+      idle_.pop_back();
+      return connection;
+    }
+    auto connection = std::make_unique<pqxx::connection>(address_);
+    connection->set_variable("client_min_messages", "error");
+    return connection;
+  }
+
+  void Return(std::unique_ptr<pqxx::connection> connection) {
+    const std::scoped_lock lock(mutex_);
+    if (connection) idle_.push_back(std::move(connection));
+    vacancies_.release();
+  }
+
+  std::string address_;
+  std::counting_semaphore<kMostConnections> vacancies_{kMostConnections};
+  std::mutex mutex_;
+  std::vector<std::unique_ptr<pqxx::connection>> idle_;
+};
+
+Database::Database(std::string address) : pool_(std::make_unique<Pool>(std::move(address))) {}
+Database::~Database() = default;
+
+void Database::Commit(const std::function<void(Transaction&)>& body) {
+  for (int tries = 1;; ++tries) {
+    try {
+      pool_->With([&](pqxx::connection& connection) {
+        PostgresTransaction transaction(connection);
+        body(transaction);
+        transaction.Commit();
+      });
+      return;
+    } catch (const pqxx::transaction_rollback&) {
+      if (tries == kMostTries) throw;
+    } catch (const pqxx::broken_connection& error) {
+      pool_->CloseIdle();
+      if (tries > 1) ThrowUnavailable(error.what());
+    } catch (const pqxx::sql_error& error) {
+      // Class 57 is a server that is shutting down; an error with no code is libpq's own, about the link.
+      if (!error.sqlstate().empty() && !error.sqlstate().starts_with("57")) throw;
+      pool_->CloseIdle();
+      if (tries > 1) ThrowUnavailable(error.what());
+    }
+  }
+}
+
+}  // namespace roadweave::store

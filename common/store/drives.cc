@@ -1,0 +1,83 @@
+#include "common/store/drives.h"
+
+#include <algorithm>
+
+namespace roadweave::store {
+namespace {
+
+constexpr std::size_t kLongestDriveId = 100;
+
+// `chosen` is a query for some rows of the table of drives.
+std::string SummaryQuery(std::string_view chosen) {
+  return fmt::format(R"(
+      SELECT drive.*, accounts.name AS sender, content.*, work.*,
+             greatest(stated_segments, sequence_end) - segments AS missing_segments,
+             ST_XMin(box) AS west, ST_YMin(box) AS south, ST_XMax(box) AS east, ST_YMax(box) AS north
+      FROM ({}) AS drive JOIN accounts ON accounts.id = account_id,
+      LATERAL (SELECT sum(frames) AS frames, sum(unusable_frames) AS unusable_frames, min(start_time) AS start_time,
+                      max(end_time) AS end_time, ST_Extent(track) AS box, sum(ST_Length(track::geography)) AS length_m
+               FROM segments WHERE drive_id = drive.id) AS content,
+      LATERAL (SELECT count(*) FILTER (WHERE state <> 'failed') AS jobs_left,
+                      (array_agg(error ORDER BY id) FILTER (WHERE state = 'failed'))[1] AS problem
+               FROM jobs WHERE drive_ids @> ARRAY[drive.id]) AS work
+      ORDER BY number DESC)",
+                     chosen);
+}
+
+std::string StateOf(const Row& row) {
+  if (!row.Flag("ended")) return "receiving";
+  if (row.Integer("jobs_left") > 0) return "processing";
+  return row.Has("problem") ? "failed" : "done";
+}
+
+DriveSummary ToSummary(const Row& row) {
+  DriveSummary drive = {.id = row.Text("id"),
+                        .name = row.Text("name"),
+                        .number = row.Integer("number"),
+                        .account_id = row.Integer("account_id"),
+                        .sender = row.Text("sender"),
+                        .state = StateOf(row),
+                        .jobs_left = row.Integer("jobs_left"),
+                        .problem = row.Text("problem"),
+                        .segments = row.Integer("segments"),
+                        .missing_segments = row.Integer("missing_segments"),
+                        .frames = row.Integer("frames"),
+                        .unusable_frames = row.Integer("unusable_frames"),
+                        .length_m = row.Real("length_m")};
+  if (drive.state == "done" && drive.segments == 0) {
+    drive.state = "failed";
+    drive.problem = "none of its segments has arrived whole and valid";
+  }
+  if (row.Has("start_time")) drive.start_time = row.Real("start_time");
+  if (row.Has("end_time")) drive.end_time = row.Real("end_time");
+  if (row.Has("box")) drive.bounds = {row.Real("west"), row.Real("south"), row.Real("east"), row.Real("north")};
+  return drive;
+}
+
+}  // namespace
+
+bool IsDriveId(std::string_view id) {
+  const auto is_allowed = [](char c) {
+    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '-' || c == '_' ||
+           c == '.';
+  };
+  return !id.empty() && id.size() <= kLongestDriveId && id.front() != '.' && std::ranges::all_of(id, is_allowed);
+}
+
+std::optional<DriveSummary> FindDrive(Database& database, const std::string& id) {
+  if (!IsDriveId(id)) return std::nullopt;
+  const Rows rows = database.Run(SummaryQuery("SELECT * FROM drives WHERE id = $1"), id);
+  if (rows.empty()) return std::nullopt;
+  return ToSummary(rows.front());
+}
+
+std::vector<DriveSummary> ListDrives(Database& database, std::optional<std::int64_t> before, int limit) {
+  const Rows rows = database.Run(
+      SummaryQuery("SELECT * FROM drives WHERE $1::bigint IS NULL OR number < $1 ORDER BY number DESC LIMIT $2"),
+      before, limit);
+  std::vector<DriveSummary> drives;
+  std::ranges::transform(rows, std::back_inserter(drives), ToSummary);
+  return drives;
+}
+
+}  // namespace roadweave::store

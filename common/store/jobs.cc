@@ -1,0 +1,44 @@
+#include "common/store/jobs.h"
+
+namespace roadweave::store {
+
+void Enqueue(Transaction& sql, const JobKind& kind, const std::string& subject, const std::string& drive_ids) {
+  sql.Run(R"(
+      INSERT INTO jobs (kind, subject, pool, drive_ids) VALUES ($1, $2, $3, string_to_array($4, ','))
+      ON CONFLICT (kind, subject, (state = 'running')) DO UPDATE SET
+        drive_ids = ARRAY(SELECT DISTINCT unnest(jobs.drive_ids || excluded.drive_ids)),
+        attempts = CASE jobs.state WHEN 'failed' THEN 0 ELSE jobs.attempts END,
+        state = 'queued')",
+          kind.name, subject, kind.pool, drive_ids);
+}
+
+void EnqueueForDrive(Transaction& sql, const JobKind& kind, const std::string& drive_id, std::uint32_t number) {
+  Enqueue(sql, kind, fmt::format("{}/{}", drive_id, number), drive_id);
+}
+
+int RetryFailedJobs(Database& database, const std::string& drive_id) {
+  const Rows retried = database.Run(R"(
+      UPDATE jobs SET state = 'queued', attempts = 0, due_at = now()
+      WHERE state = 'failed' AND ($1 = '' OR $1 = ANY (drive_ids)) RETURNING id)",
+                                    drive_id);
+  return retried.size();
+}
+
+std::vector<PoolLoad> CountJobs(Database& database) {
+  const Rows rows = database.Run(R"(
+      SELECT pool, count(*) FILTER (WHERE state = 'queued') AS queued,
+             count(*) FILTER (WHERE state = 'running') AS running, count(*) FILTER (WHERE state = 'failed') AS failed
+      FROM unnest(ARRAY['odometry', 'fusion', 'reconstruction']) WITH ORDINALITY AS pools (pool, place)
+      LEFT JOIN jobs USING (pool) GROUP BY pool, place ORDER BY place)");
+  std::vector<PoolLoad> loads;
+  for (const Row& row : rows) {
+    loads.push_back({row.Text("pool"), row.Integer("queued"), row.Integer("running"), row.Integer("failed")});
+  }
+  return loads;
+}
+
+void Discard(Transaction& sql, const std::string& blob) {
+  sql.Run("INSERT INTO garbage (blob) VALUES ($1) ON CONFLICT DO NOTHING", blob);
+}
+
+}  // namespace roadweave::store

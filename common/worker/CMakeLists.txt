@@ -1,0 +1,1 @@
+roadweave_library(PUBLIC common_blob common_rpc proto_rpc PRIVATE common_daemon)
