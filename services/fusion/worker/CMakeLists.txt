@@ -1,0 +1,1 @@
+roadweave_library(PUBLIC common_worker services_fusion PRIVATE common_checksum)

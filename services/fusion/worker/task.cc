@@ -1,0 +1,48 @@
+#include "services/fusion/worker/task.h"
+
+#include "common/checksum/sha256.h"
+
+namespace roadweave::fusion {
+namespace {
+
+// A point every few metres draws a segment's path well enough.
+constexpr int kTrackPoints = 16;
+
+void AddTrack(const v1::Poses& poses, v1::FusionResult::Segment& segment) {
+  const auto add = [&](const v1::Pose& pose) {
+    segment.add_track(pose.lon());
+    segment.add_track(pose.lat());
+  };
+  // From the last pose of the segment before, so that the tracks join.
+  if (!poses.repeated().empty()) add(*poses.repeated().rbegin());
+  const int last = poses.owned_size() - 1;
+  for (int index = 0; index < last; index += 1 + last / kTrackPoints) add(poses.owned(index));
+  if (last >= 0) add(poses.owned(last));
+}
+
+}  // namespace
+
+worker::Output DoTask(const v1::Task& task, const BlobStore& blobs, const Priors& priors, const Options& options) {
+  if (!task.has_fusion()) throw worker::UnknownTask();
+  const v1::FusionTask& fusion = task.fusion();
+  std::vector<v1::Motion> motions;
+  for (const std::string& key : fusion.motions()) motions.push_back(worker::Load<v1::Motion>(blobs, key));
+  const Window window = {.index = fusion.window(),
+                         .owned = {fusion.owned().begin(), fusion.owned().end()},
+                         .read = {fusion.read().begin(), fusion.read().end()}};
+
+  worker::Output output;
+  v1::FusionResult& result = *output.result.mutable_fusion();
+  for (const v1::Poses& poses :
+       Fuse(motions, window, priors, fusion.provisional() ? Options{Method::kAekf} : options)) {
+    const std::string bytes = poses.SerializeAsString();
+    v1::FusionResult::Segment& segment = *result.add_segments();
+    segment.set_sequence(poses.sequence());
+    *segment.mutable_poses() = output.Append(bytes);
+    segment.set_poses_sha256(Sha256(bytes));
+    AddTrack(poses, segment);
+  }
+  return output;
+}
+
+}  // namespace roadweave::fusion

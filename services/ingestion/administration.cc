@@ -1,0 +1,75 @@
+#include "services/ingestion/administration.h"
+
+#include "common/rpc/server/server.h"
+#include "common/store/drives.h"
+#include "common/store/jobs.h"
+
+namespace roadweave::ingestion {
+namespace {
+
+// The status is for one screen. HTTP pages through all the drives.
+constexpr int kLatestFew = 10;
+
+v1::DriveStatus ToStatus(const store::DriveSummary& drive) {
+  v1::DriveStatus status;
+  status.set_id(drive.id);
+  status.set_name(drive.name);
+  status.set_state(drive.state);
+  status.set_segments(drive.segments);
+  status.set_frames(drive.frames);
+  status.set_jobs_left(drive.jobs_left);
+  status.set_problem(drive.problem);
+  return status;
+}
+
+}  // namespace
+
+v1::ListAccountsResponse ListAccounts(store::Database& database, store::Role role) {
+  const store::Rows rows = database.Run(R"(
+      SELECT name, extract(epoch FROM added_at) AS added_time, revoked_at,
+             (SELECT count(*) FROM drives WHERE account_id = accounts.id) AS drives
+      FROM accounts WHERE role = $1 ORDER BY name)",
+                                        store::NameOf(role));
+  v1::ListAccountsResponse response;
+  for (const store::Row& row : rows) {
+    auto& account = *response.add_accounts();
+    account.set_name(row.Text("name"));
+    account.set_added_time(row.Real("added_time"));
+    account.set_revoked(row.Has("revoked_at"));
+    account.set_drives(row.Integer("drives"));
+  }
+  return response;
+}
+
+v1::DriveStatus GetDrive(store::Database& database, const store::Account& caller, const std::string& id) {
+  const std::optional<store::DriveSummary> drive = store::FindDrive(database, id);
+  if (!drive || (drive->account_id != caller.id && caller.role != store::Role::kAdmin)) {
+    throw rpc::Refusal(rpc::Refusal::kNotFound, "there is no such drive");
+  }
+  return ToStatus(*drive);
+}
+
+v1::SystemStatus GetStatus(store::Database& database) {
+  v1::SystemStatus status;
+  for (const store::PoolLoad& load : store::CountJobs(database)) {
+    auto& pool = *status.add_pools();
+    pool.set_name(load.pool);
+    pool.set_queued(load.queued);
+    pool.set_running(load.running);
+    pool.set_failed(load.failed);
+  }
+  for (const store::DriveSummary& drive : store::ListDrives(database, std::nullopt, kLatestFew)) {
+    *status.add_drives() = ToStatus(drive);
+  }
+  for (const store::Row& row :
+       database.Run("SELECT * FROM jobs WHERE state = 'failed' ORDER BY id DESC LIMIT $1", kLatestFew)) {
+    auto& job = *status.add_failed_jobs();
+    job.set_kind(row.Text("kind"));
+    job.set_subject(row.Text("subject"));
+    job.set_attempts(row.Integer("attempts"));
+    job.set_error(row.Text("error"));
+  }
+  return status;
+}
+
+}  // namespace roadweave::ingestion

@@ -1,0 +1,204 @@
+#include "services/ingestion/intake.h"
+
+#include <memory>
+
+#include "common/checksum/sha256.h"
+#include "common/error/input_error.h"
+#include "common/rpc/server/server.h"
+#include "common/store/drives.h"
+#include "common/store/jobs.h"
+#include "common/telemetry/log.h"
+#include "common/telemetry/metrics.h"
+#include "services/ingestion/segment_check.h"
+
+namespace roadweave::ingestion {
+namespace {
+
+using store::Transaction;
+
+constexpr metrics::Counter kSegmentsAccepted = {"roadweave_segments_total",
+                                                "Segments acknowledged for the first time."};
+constexpr metrics::Counter kBytesAccepted = {"roadweave_segment_bytes_total", "The size of those segments."};
+
+// A segment of one downward camera is about 40 MB, and a million of them is 50,000 km.
+constexpr std::uint64_t kLargestSegment = 1 << 30;
+constexpr std::uint64_t kLargestChunk = 2 << 20;
+constexpr std::uint32_t kMostSegments = 1'000'000;
+
+void CheckLabel(const v1::DriveLabel& drive) {
+  if (!store::IsDriveId(drive.id())) {
+    throw InputError("a drive's id is 1 to 100 letters, digits, '-', '_' and '.', and does not start with '.'");
+  }
+  store::RequirePrintableName(drive.name(), "a drive's name");
+}
+
+void CheckChunk(const v1::UploadChunkRequest& chunk) {
+  CheckLabel(chunk.drive());
+  if (chunk.sequence() >= kMostSegments) throw InputError("a drive may have up to {} segments", kMostSegments);
+  if (chunk.size() == 0 || chunk.size() > kLargestSegment) {
+    throw InputError("the segment has {} bytes, and may have from 1 to {}", chunk.size(), kLargestSegment);
+  }
+  if (chunk.sha256().size() != 64 || chunk.sha256().find_first_not_of("0123456789abcdef") != std::string::npos) {
+    throw InputError("a checksum is 64 lower-case hexadecimal digits");
+  }
+  if (chunk.data().size() > kLargestChunk) throw InputError("a chunk may have up to {} bytes", kLargestChunk);
+  if (chunk.offset() > chunk.size() || chunk.data().size() > chunk.size() - chunk.offset()) {
+    throw InputError("the chunk ends past the end of its segment");
+  }
+}
+
+// Makes the drive if it is new, and notes that its sender is still there.
+void Touch(Transaction& sql, const store::Account& sender, const v1::DriveLabel& drive) {
+  auto owner = sql.Find("UPDATE drives SET heard_at = now() WHERE id = $1 RETURNING account_id", drive.id());
+  if (!owner) {
+    owner = sql.Find(R"(INSERT INTO drives (id, name, account_id) VALUES ($1, $2, $3)
+                        ON CONFLICT (id) DO UPDATE SET heard_at = now() RETURNING account_id)",
+                     drive.id(), drive.name().empty() ? drive.id() : drive.name(), sender.id);
+  }
+  if (owner->Integer("account_id") != sender.id && sender.role != store::Role::kAdmin) {
+    throw rpc::Refusal(rpc::Refusal::kForbidden, fmt::format("drive {} belongs to another sender", drive.id()));
+  }
+}
+
+// Whether the segment was acknowledged before. Throws if another one was, in its place.
+bool IsStored(Transaction& sql, const v1::UploadChunkRequest& chunk) {
+  const auto stored = sql.Find("SELECT sha256 FROM segments WHERE drive_id = $1 AND sequence = $2", chunk.drive().id(),
+                               chunk.sequence());
+  if (stored && stored->Text("sha256") != chunk.sha256()) {
+    throw InputError("drive {} already has a different segment {}", chunk.drive().id(), chunk.sequence());
+  }
+  return stored.has_value();
+}
+
+struct Progress {
+  bool stored = false;
+  std::uint64_t received = 0;
+};
+
+Progress ProgressOf(Transaction& sql, const v1::UploadChunkRequest& chunk) {
+  if (IsStored(sql, chunk)) return {.stored = true, .received = chunk.size()};
+  const auto kept = sql.Find(
+      "SELECT max(first_byte + size) AS received FROM chunks WHERE (drive_id, sequence, sha256) = ($1, $2, $3)",
+      chunk.drive().id(), chunk.sequence(), chunk.sha256());
+  return {.received = static_cast<std::uint64_t>(kept->Integer("received"))};
+}
+
+void DropChunks(Transaction& sql, const v1::UploadChunkRequest& chunk) {
+  sql.Run(R"(WITH dropped AS (DELETE FROM chunks WHERE (drive_id, sequence, sha256) = ($1, $2, $3) RETURNING blob)
+             INSERT INTO garbage (blob) SELECT blob FROM dropped)",
+          chunk.drive().id(), chunk.sequence(), chunk.sha256());
+}
+
+// The segment's row and its first job appear together, so nothing acknowledged can be forgotten.
+bool Record(Transaction& sql, const v1::UploadChunkRequest& last, const std::string& blob, const SegmentFacts& facts) {
+  const std::string& drive_id = last.drive().id();
+  sql.Run("SELECT FROM drives WHERE id = $1 FOR NO KEY UPDATE", drive_id);
+  DropChunks(sql, last);
+  if (IsStored(sql, last)) {
+    store::Discard(sql, blob);
+    return false;
+  }
+  sql.Run(R"(INSERT INTO segments (drive_id, sequence, sha256, blob, size, cameras, frames, start_time, end_time)
+             VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9))",
+          drive_id, last.sequence(), last.sha256(), blob, last.size(), facts.cameras, facts.frames, facts.start_time,
+          facts.end_time);
+  sql.Run(R"(UPDATE drives SET segments = segments + 1, sequence_end = greatest(sequence_end, $2 + 1), ended = false,
+                               heard_at = now() WHERE id = $1)",
+          drive_id, last.sequence());
+  store::EnqueueForDrive(sql, store::kOdometryJob, drive_id, last.sequence());
+  return true;
+}
+
+}  // namespace
+
+v1::UploadState Intake::AddChunk(const store::Account& sender, const v1::UploadChunkRequest& chunk) {
+  CheckChunk(chunk);
+  Progress progress = database_.Transact([&](Transaction& sql) {
+    Touch(sql, sender, chunk.drive());
+    return ProgressOf(sql, chunk);
+  });
+
+  if (!progress.stored && !chunk.data().empty() && chunk.offset() == progress.received) {
+    if (chunk.offset() + chunk.data().size() < chunk.size()) {
+      KeepChunk(chunk);
+    } else {
+      Finish(chunk);
+    }
+    progress = database_.Transact([&](Transaction& sql) { return ProgressOf(sql, chunk); });
+  }
+
+  v1::UploadState state;
+  state.set_received(progress.received);
+  if (progress.stored) state.set_acknowledged_sha256(chunk.sha256());
+  return state;
+}
+
+void Intake::KeepChunk(const v1::UploadChunkRequest& chunk) {
+  const std::string blob = NewBlobKey("chunks");
+  blobs_.Put(blob, chunk.data());
+  database_.Transact([&](Transaction& sql) {
+    // Under the drive's lock, since another sender of the same segment may have got here first.
+    sql.Run("SELECT FROM drives WHERE id = $1 FOR NO KEY UPDATE", chunk.drive().id());
+    if (ProgressOf(sql, chunk).received != chunk.offset()) {
+      store::Discard(sql, blob);
+      return;
+    }
+    sql.Run("INSERT INTO chunks (drive_id, sequence, sha256, first_byte, size, blob) VALUES ($1, $2, $3, $4, $5, $6)",
+            chunk.drive().id(), chunk.sequence(), chunk.sha256(), chunk.offset(), chunk.data().size(), blob);
+  });
+}
+
+std::string Intake::Join(const v1::UploadChunkRequest& last) const {
+  const store::Rows kept =
+      database_.Run("SELECT blob FROM chunks WHERE (drive_id, sequence, sha256) = ($1, $2, $3) ORDER BY first_byte",
+                    last.drive().id(), last.sequence(), last.sha256());
+  std::string file;
+  file.reserve(last.size());
+  for (const store::Row& row : kept) file += blobs_.Get(row.Text("blob"));
+  file += last.data();
+  if (Sha256(file) != last.sha256()) {
+    throw rpc::Refusal(rpc::Refusal::kDamaged, "the segment does not match its checksum: send it again");
+  }
+  return file;
+}
+
+void Intake::Finish(const v1::UploadChunkRequest& last) {
+  checkers_.acquire();
+  const std::shared_ptr<void> turn(nullptr, [this](void*) { checkers_.release(); });
+
+  std::string file;
+  SegmentFacts facts;
+  try {
+    file = Join(last);
+    facts = CheckSegment(file, last.drive().id(), last.sequence());
+  } catch (const std::exception&) {
+    // The chunks are of no more use: either they are bad, or another sender has just finished with them.
+    const bool stored = database_.Transact([&](Transaction& sql) {
+      DropChunks(sql, last);
+      return IsStored(sql, last);
+    });
+    if (stored) return;
+    throw;
+  }
+
+  const std::string blob = NewBlobKey("segments");
+  blobs_.Put(blob, file);
+  if (!database_.Transact([&](Transaction& sql) { return Record(sql, last, blob, facts); })) return;
+  kSegmentsAccepted.Add();
+  kBytesAccepted.Add({}, file.size());
+  logging::Info("segment stored",
+                {{"drive", last.drive().id()}, {"sequence", last.sequence()}, {"bytes", file.size()}});
+}
+
+void Intake::CloseDrive(const store::Account& sender, const v1::CloseDriveRequest& request) {
+  CheckLabel(request.drive());
+  if (request.segment_count() > kMostSegments) throw InputError("a drive may have up to {} segments", kMostSegments);
+  // The queue ends the drive once that many segments are in.
+  database_.Transact([&](Transaction& sql) {
+    Touch(sql, sender, request.drive());
+    sql.Run("UPDATE drives SET stated_segments = $2 WHERE id = $1", request.drive().id(), request.segment_count());
+  });
+  logging::Info("drive closed", {{"drive", request.drive().id()}, {"segments", request.segment_count()}});
+}
+
+}  // namespace roadweave::ingestion

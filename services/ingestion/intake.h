@@ -1,0 +1,33 @@
+#pragma once
+
+#include <semaphore>
+#include <string>
+
+#include "common/blob/blob_store.h"
+#include "common/store/accounts.h"
+#include "proto/rpc/ingestion.pb.h"
+
+namespace roadweave::ingestion {
+
+// Turns chunks into stored, queued segments, as proto/rpc/ingestion.proto describes. An upload's whole state is in the
+// database and the blob store, so any replica can take its next chunk.
+class Intake {
+ public:
+  Intake(store::Database& database, BlobStore& blobs) : database_(database), blobs_(blobs) {}
+
+  v1::UploadState AddChunk(const store::Account& sender, const v1::UploadChunkRequest& chunk);
+  void CloseDrive(const store::Account& sender, const v1::CloseDriveRequest& request);
+
+ private:
+  void KeepChunk(const v1::UploadChunkRequest& chunk);
+  void Finish(const v1::UploadChunkRequest& last);
+  // The kept chunks and the last one. Throws unless they match the checksum.
+  std::string Join(const v1::UploadChunkRequest& last) const;
+
+  store::Database& database_;
+  BlobStore& blobs_;
+  // Checking a segment takes twice its size in memory, so only so many are checked at once.
+  std::counting_semaphore<> checkers_{2};
+};
+
+}  // namespace roadweave::ingestion

@@ -1,0 +1,95 @@
+#include "services/ingestion/service.h"
+
+#include "common/rpc/server/server.h"
+#include "common/store/jobs.h"
+#include "common/telemetry/log.h"
+#include "proto/rpc/admin.grpc.pb.h"
+#include "proto/rpc/ingestion.grpc.pb.h"
+#include "services/ingestion/administration.h"
+#include "services/ingestion/intake.h"
+
+namespace roadweave::ingestion {
+namespace {
+
+using grpc::ServerContext;
+using grpc::Status;
+using store::Account;
+using store::Role;
+
+class IngestionService : public v1::Ingestion::Service {
+ public:
+  IngestionService(store::Database& database, BlobStore& blobs) : database_(database), intake_(database, blobs) {}
+
+  Status UploadChunk(ServerContext* call, const v1::UploadChunkRequest* request, v1::UploadState* state) override {
+    return AsSender(call, "UploadChunk", [&](const Account& sender) { *state = intake_.AddChunk(sender, *request); });
+  }
+
+  Status CloseDrive(ServerContext* call, const v1::CloseDriveRequest* request,
+                    v1::CloseDriveResponse* /*response*/) override {
+    return AsSender(call, "CloseDrive", [&](const Account& sender) { intake_.CloseDrive(sender, *request); });
+  }
+
+ private:
+  Status AsSender(ServerContext* call, const char* method, const std::function<void(const Account&)>& handler) {
+    return rpc::Handle(database_, *call, method, {Role::kVehicle, Role::kAdmin}, handler);
+  }
+
+  store::Database& database_;
+  Intake intake_;
+};
+
+class AdminService : public v1::Admin::Service {
+ public:
+  explicit AdminService(store::Database& database) : database_(database) {}
+
+  Status AddAccount(ServerContext* call, const v1::AccountName* account, v1::AddAccountResponse* response) override {
+    return AsAdmin(call, "AddAccount", [&] {
+      response->set_token(store::AddAccount(database_, store::ParseRole(account->role()), account->name()));
+      logging::Info("account added", {{"role", account->role()}, {"name", account->name()}});
+    });
+  }
+
+  Status RevokeAccount(ServerContext* call, const v1::AccountName* account,
+                       v1::RevokeAccountResponse* /*response*/) override {
+    return AsAdmin(call, "RevokeAccount", [&] {
+      store::RevokeAccount(database_, store::ParseRole(account->role()), account->name());
+      logging::Info("account revoked", {{"role", account->role()}, {"name", account->name()}});
+    });
+  }
+
+  Status ListAccounts(ServerContext* call, const v1::ListAccountsRequest* request,
+                      v1::ListAccountsResponse* response) override {
+    return AsAdmin(call, "ListAccounts",
+                   [&] { *response = ingestion::ListAccounts(database_, store::ParseRole(request->role())); });
+  }
+
+  Status GetDrive(ServerContext* call, const v1::GetDriveRequest* request, v1::DriveStatus* status) override {
+    return rpc::Handle(database_, *call, "GetDrive", {Role::kAdmin, Role::kVehicle},
+                       [&](const Account& caller) { *status = ingestion::GetDrive(database_, caller, request->id()); });
+  }
+
+  Status GetStatus(ServerContext* call, const v1::GetStatusRequest* /*request*/, v1::SystemStatus* status) override {
+    return AsAdmin(call, "GetStatus", [&] { *status = ingestion::GetStatus(database_); });
+  }
+
+  Status Retry(ServerContext* call, const v1::RetryRequest* request, v1::RetryResponse* response) override {
+    return AsAdmin(call, "Retry", [&] { response->set_jobs(store::RetryFailedJobs(database_, request->drive_id())); });
+  }
+
+ private:
+  Status AsAdmin(ServerContext* call, const char* method, const std::function<void()>& handler) {
+    return rpc::Handle(database_, *call, method, {Role::kAdmin}, [&](const Account&) { handler(); });
+  }
+
+  store::Database& database_;
+};
+
+}  // namespace
+
+void Serve(const std::string& address, store::Database& database, BlobStore& blobs) {
+  IngestionService ingestion(database, blobs);
+  AdminService admin(database);
+  rpc::Serve(address, {&ingestion, &admin});
+}
+
+}  // namespace roadweave::ingestion

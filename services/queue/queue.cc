@@ -1,0 +1,151 @@
+#include "services/queue/queue.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/blob/blob_store.h"
+#include "common/checksum/sha256.h"
+#include "common/error/input_error.h"
+#include "common/store/jobs.h"
+#include "common/telemetry/log.h"
+#include "services/queue/drive_jobs.h"
+#include "services/queue/tile_jobs.h"
+
+namespace roadweave::queue {
+namespace {
+
+constexpr std::string_view kJobColumns =
+    "kind, subject, pool, array_to_string(drive_ids, ',') AS drive_ids, output, attempts";
+
+Job JobOf(const store::Row& row) {
+  return {row.Text("kind"), row.Text("subject"), row.Text("drive_ids"), row.Text("output")};
+}
+
+v1::Task Describe(store::Transaction& sql, const Job& job, const WindowLayout& layout) {
+  v1::Task task;
+  if (job.kind == store::kOdometryJob.name) *task.mutable_odometry() = DescribeOdometry(sql, job);
+  if (job.kind == store::kFusionJob.name) *task.mutable_fusion() = DescribeFusion(sql, job, layout);
+  if (job.kind == store::kLiveTrackJob.name) *task.mutable_fusion() = DescribeLiveTrack(sql, job);
+  if (job.kind == store::kStripsJob.name) *task.mutable_strips() = DescribeStrips(sql, job);
+  if (job.kind == store::kPlaceJob.name) *task.mutable_place() = DescribePlace(sql, job);
+  if (job.kind == store::kRenderJob.name) *task.mutable_render() = DescribeRender(sql, job);
+  if (job.kind == store::kOverviewJob.name) *task.mutable_overview() = DescribeOverview(sql, job);
+  return task;
+}
+
+void RecordResult(store::Transaction& sql, const Job& job, const v1::TaskResult& result, const WindowLayout& layout) {
+  const auto is = [&](const store::JobKind& kind) { return job.kind == kind.name; };
+  if (is(store::kOdometryJob) && result.has_odometry()) {
+    RecordOdometry(sql, job, result.odometry(), layout);
+  } else if ((is(store::kFusionJob) || is(store::kLiveTrackJob)) && result.has_fusion()) {
+    RecordPoses(sql, job, result.fusion());
+  } else if (is(store::kStripsJob) && result.has_strips()) {
+    RecordStrips(sql, job);
+  } else if (is(store::kPlaceJob) && result.has_place()) {
+    RecordPlace(sql, job, result.place());
+  } else if ((is(store::kRenderJob) || is(store::kOverviewJob)) && result.has_tiles()) {
+    RecordTiles(sql, job, result.tiles());
+  } else {
+    throw InputError("that is not the result of a {} job", job.kind);
+  }
+}
+
+std::optional<store::Row> EndAttempt(store::Transaction& sql, const std::string& attempt) {
+  return sql.Find(fmt::format("DELETE FROM jobs WHERE attempt = $1 RETURNING {}", kJobColumns), attempt);
+}
+
+}  // namespace
+
+std::optional<v1::Lease> Queue::Take(const std::string& pool, const std::string& worker) {
+  return database_.Transact([&](store::Transaction& sql) -> std::optional<v1::Lease> {
+    v1::Lease lease;
+    lease.set_attempt(RandomHex(16));
+    lease.set_output(NewBlobKey("results"));
+    lease.set_seconds(options_.lease_time.count());
+    const auto row = sql.Find(fmt::format(R"(
+        UPDATE jobs SET state = 'running', attempt = $2, output = $3, worker = $4,
+                        due_at = now() + make_interval(secs => $5)
+        WHERE id = (
+          SELECT id FROM jobs AS job
+          WHERE state = 'queued' AND pool = $1 AND due_at <= now()
+            AND NOT EXISTS (SELECT FROM jobs WHERE (kind, subject, state) = (job.kind, job.subject, 'running'))
+          ORDER BY due_at, id LIMIT 1 FOR UPDATE SKIP LOCKED)
+        RETURNING {})",
+                                          kJobColumns),
+                              pool, lease.attempt(), lease.output(), worker, lease.seconds());
+    if (!row) return std::nullopt;
+    const Job job = JobOf(*row);
+    lease.set_kind(job.kind);
+    lease.set_subject(job.subject);
+    *lease.mutable_task() = Describe(sql, job, options_.windows);
+    return lease;
+  });
+}
+
+Outcome Queue::Renew(const std::string& attempt) {
+  const store::Rows renewed =
+      database_.Run("UPDATE jobs SET due_at = now() + make_interval(secs => $2) WHERE attempt = $1 RETURNING id",
+                    attempt, options_.lease_time.count());
+  return renewed.empty() ? Outcome::kLeaseLost : Outcome::kAccepted;
+}
+
+Outcome Queue::Complete(const std::string& attempt, const v1::TaskResult& result) {
+  return database_.Transact([&](store::Transaction& sql) {
+    const auto row = EndAttempt(sql, attempt);
+    if (!row) return Outcome::kLeaseLost;
+    RecordResult(sql, JobOf(*row), result, options_.windows);
+    return Outcome::kAccepted;
+  });
+}
+
+Outcome Queue::Fail(const std::string& attempt, const std::string& error, bool permanent) {
+  return database_.Transact([&](store::Transaction& sql) { return PutBack(sql, attempt, {error, permanent}); });
+}
+
+Outcome Queue::Release(const std::string& attempt) {
+  return database_.Transact([&](store::Transaction& sql) { return PutBack(sql, attempt, {}); });
+}
+
+Outcome Queue::PutBack(store::Transaction& sql, const std::string& attempt, const Setback& setback) const {
+  const auto row = EndAttempt(sql, attempt);
+  if (!row) return Outcome::kLeaseLost;
+  const Job job = JobOf(*row);
+  store::Discard(sql, job.output);
+
+  const std::int64_t failures = row->Integer("attempts") + (setback.error ? 1 : 0);
+  const bool gives_up = setback.permanent || failures >= options_.most_attempts;
+  // A live track is replaced soon enough, and must not leave its drive looking failed.
+  if (gives_up && job.kind == store::kLiveTrackJob.name) return Outcome::kAccepted;
+  const Seconds backoff =
+      setback.error ? std::min(options_.first_backoff * std::exp2(failures - 1), options_.longest_backoff) : Seconds(0);
+  // If the same work was asked for again meanwhile, that job has newer inputs and takes this one's place.
+  sql.Run(R"(
+      INSERT INTO jobs (kind, subject, pool, drive_ids, state, attempts, error, due_at)
+      VALUES ($1, $2, $3, string_to_array($4, ','), $5, $6, $7, now() + make_interval(secs => $8))
+      ON CONFLICT (kind, subject, (state = 'running'))
+      DO UPDATE SET drive_ids = ARRAY(SELECT DISTINCT unnest(jobs.drive_ids || excluded.drive_ids)))",
+          job.kind, job.subject, row->Text("pool"), job.drive_ids, gives_up ? "failed" : "queued", failures,
+          setback.error, backoff.count());
+  if (gives_up && job.kind == store::kOdometryJob.name) GiveUpOdometry(sql, job, options_.windows);
+  return Outcome::kAccepted;
+}
+
+void Queue::Tick() {
+  const auto take_back_one_lease = [&](store::Transaction& sql) {
+    const auto row =
+        sql.Find("SELECT * FROM jobs WHERE state = 'running' AND due_at <= now() LIMIT 1 FOR UPDATE SKIP LOCKED");
+    if (!row) return false;
+    logging::Warning("lease ran out",
+                     {{"kind", row->Text("kind")}, {"subject", row->Text("subject")}, {"worker", row->Text("worker")}});
+    const std::string error = fmt::format("worker {} crashed or was cut off in mid-job", row->Text("worker"));
+    PutBack(sql, row->Text("attempt"), {error});
+    return true;
+  };
+  while (database_.Transact(take_back_one_lease)) {
+  }
+  while (database_.Transact(
+      [&](store::Transaction& sql) { return EndOneDrive(sql, options_.idle_time, options_.windows); })) {
+  }
+}
+
+}  // namespace roadweave::queue

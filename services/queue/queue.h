@@ -1,0 +1,60 @@
+#pragma once
+
+#include <chrono>
+#include <optional>
+#include <string>
+
+#include "common/store/database.h"
+#include "proto/rpc/job.pb.h"
+#include "services/queue/job.h"
+
+namespace roadweave::queue {
+
+using Seconds = std::chrono::duration<double>;
+
+struct Options {
+  WindowLayout windows;
+  // A job whose worker is silent for this long goes to another.
+  Seconds lease_time{30};
+  // After this many failures a job stays failed until someone retries it.
+  int most_attempts = 5;
+  // The wait before another attempt doubles from the first to the longest.
+  Seconds first_backoff{2};
+  Seconds longest_backoff{300};
+  // A drive with no closing message, or with segments missing, ends when its sender has been silent for this long.
+  Seconds idle_time{600};
+};
+
+enum class Outcome { kAccepted, kLeaseLost };
+
+// The jobs and their leases. All its state is in the database, so any number of these may serve one.
+class Queue {
+ public:
+  Queue(store::Database& database, const Options& options) : database_(database), options_(options) {}
+
+  // The pool's job that has been due for longest. Two jobs on one subject never run at once.
+  std::optional<v1::Lease> Take(const std::string& pool, const std::string& worker);
+
+  Outcome Renew(const std::string& attempt);
+  // The result, the job's end and the jobs that follow are one transaction.
+  Outcome Complete(const std::string& attempt, const v1::TaskResult& result);
+  Outcome Fail(const std::string& attempt, const std::string& error, bool permanent);
+  // Hands a job back without counting the attempt.
+  Outcome Release(const std::string& attempt);
+
+  // Does what only the passing of time calls for: takes back leases that have run out, and ends drives.
+  void Tick();
+
+ private:
+  struct Setback {
+    std::optional<std::string> error;
+    bool permanent = false;
+  };
+
+  Outcome PutBack(store::Transaction& sql, const std::string& attempt, const Setback& setback) const;
+
+  store::Database& database_;
+  Options options_;
+};
+
+}  // namespace roadweave::queue

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <string>
+
+#include "common/blob/blob_store.h"
+#include "services/queue/queue.h"
+
+namespace roadweave::queue {
+
+// Serves the Queue calls at `address`, and keeps house, until the process is asked to stop.
+void Serve(const std::string& address, store::Database& database, BlobStore& blobs, const Options& options);
+
+}  // namespace roadweave::queue

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "common/store/database.h"
+#include "proto/rpc/job.pb.h"
+#include "services/queue/job.h"
+
+// The jobs that lead from strips and poses to the map:
+//
+//   place ──▶ render, for each block that the strips touch or used to ──▶ overview, for each zoom out to 0
+//
+// Jobs are taken in the order they were asked for, so the busier the workers are, the more requests for one tile merge.
+namespace roadweave::queue {
+
+v1::PlaceTask DescribePlace(store::Transaction& sql, const Job& job);
+void RecordPlace(store::Transaction& sql, const Job& job, const v1::PlaceResult& result);
+
+v1::RenderTask DescribeRender(store::Transaction& sql, const Job& job);
+v1::OverviewTask DescribeOverview(store::Transaction& sql, const Job& job);
+void RecordTiles(store::Transaction& sql, const Job& job, const v1::TilesResult& result);
+
+}  // namespace roadweave::queue

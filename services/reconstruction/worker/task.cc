@@ -1,0 +1,51 @@
+#include "services/reconstruction/worker/task.h"
+
+#include <algorithm>
+#include <iterator>
+
+#include "services/reconstruction/reconstruction.h"
+#include "services/reconstruction/worker/tiling.h"
+
+namespace roadweave::reconstruction {
+namespace {
+
+using worker::Load;
+
+std::vector<PlacedStrip> LoadPlaced(const v1::PlaceTask& segment, const BlobStore& blobs) {
+  return Place(Load<v1::Strips>(blobs, segment.strips()), Load<v1::Poses>(blobs, segment.poses()));
+}
+
+worker::Output DoStrips(const v1::StripsTask& task, const BlobStore& blobs) {
+  const v1::Strips strips =
+      BuildStrips(Load<v1::Segment>(blobs, task.segment()), Load<v1::Motion>(blobs, task.motion()));
+  worker::Output output = {.blob = strips.SerializeAsString()};
+  output.result.mutable_strips();
+  return output;
+}
+
+worker::Output DoPlace(const v1::PlaceTask& task, const BlobStore& blobs) {
+  worker::Output output;
+  v1::PlaceResult& result = *output.result.mutable_place();
+  for (const tile::TileId& block : BlocksTouched(LoadPlaced(task, blobs))) tile::ToMessage(block, *result.add_blocks());
+  return output;
+}
+
+worker::Output DoRender(const v1::RenderTask& task, const BlobStore& blobs) {
+  std::vector<PlacedStrip> strips;
+  for (const v1::PlaceTask& segment : task.segments()) {
+    std::ranges::move(LoadPlaced(segment, blobs), std::back_inserter(strips));
+  }
+  return DrawBlock(tile::FromMessage(task.block()), std::move(strips));
+}
+
+}  // namespace
+
+worker::Output DoTask(const v1::Task& task, const BlobStore& blobs) {
+  if (task.has_strips()) return DoStrips(task.strips(), blobs);
+  if (task.has_place()) return DoPlace(task.place(), blobs);
+  if (task.has_render()) return DoRender(task.render(), blobs);
+  if (task.has_overview()) return DrawOverview(task.overview(), blobs);
+  throw worker::UnknownTask();
+}
+
+}  // namespace roadweave::reconstruction

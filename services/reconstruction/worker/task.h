@@ -1,0 +1,10 @@
+#pragma once
+
+#include "common/worker/task.h"
+
+namespace roadweave::reconstruction {
+
+// Does a job of the reconstruction pool: strips, place, render or overview.
+worker::Output DoTask(const v1::Task& task, const BlobStore& blobs);
+
+}  // namespace roadweave::reconstruction

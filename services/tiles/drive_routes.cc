@@ -1,0 +1,96 @@
+#include <charconv>
+#include <cmath>
+#include <limits>
+
+#include <nlohmann/json.hpp>
+
+#include "common/drive/trajectory_csv.h"
+#include "common/error/format_version.h"
+#include "common/store/drives.h"
+#include "services/tiles/routes.h"
+
+namespace roadweave::tiles {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+constexpr int kUsualPage = 50;
+constexpr int kLargestPage = 500;
+
+std::optional<std::int64_t> PositiveParameter(const http::Request& request, std::string_view name, std::int64_t most) {
+  if (!request.query.contains(name)) return std::nullopt;
+  const std::string_view text = request.Query(name);
+  std::int64_t value = 0;
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
+  if (error != std::errc() || end != text.end() || value < 1 || value > most) {
+    throw http::Problem(400, fmt::format("{} must be a whole number from 1 to {}", name, most));
+  }
+  return value;
+}
+
+Json OrNull(const auto& optional) { return optional ? Json(*optional) : Json(); }
+
+Json ToJson(const store::DriveSummary& drive) {
+  return {{"id", drive.id},
+          {"name", drive.name},
+          {"vehicle", drive.sender},
+          {"state", drive.state},
+          {"problem", drive.problem.empty() ? Json() : Json(drive.problem)},
+          {"jobs_left", drive.jobs_left},
+          {"segments", drive.segments},
+          {"missing_segments", drive.missing_segments},
+          {"frames", drive.frames},
+          {"unusable_frames", drive.unusable_frames},
+          {"start_time", OrNull(drive.start_time)},
+          {"end_time", OrNull(drive.end_time)},
+          {"length_m", std::round(drive.length_m * 10) / 10},
+          {"bounds", OrNull(drive.bounds)}};
+}
+
+store::DriveSummary RequireDrive(const Call& call) {
+  std::optional<store::DriveSummary> drive = store::FindDrive(call.sources.database, std::string(call.wildcard));
+  if (!drive) throw http::Problem(404, "there is no such drive; /v1/drives lists them");
+  return *std::move(drive);
+}
+
+}  // namespace
+
+http::Response GetDrives(const Call& call) {
+  const int limit = PositiveParameter(call.request, "limit", kLargestPage).value_or(kUsualPage);
+  const auto before = PositiveParameter(call.request, "before", std::numeric_limits<std::int64_t>::max());
+  // One more than was asked for tells whether there is another page.
+  std::vector<store::DriveSummary> drives = store::ListDrives(call.sources.database, before, limit + 1);
+
+  Json page = {{"drives", Json::array()}, {"next", nullptr}};
+  if (std::ssize(drives) > limit) {
+    drives.pop_back();
+    page["next"] = LinkTo(call.request, fmt::format("/v1/drives?limit={}&before={}", limit, drives.back().number));
+  }
+  for (const store::DriveSummary& drive : drives) page["drives"].push_back(ToJson(drive));
+  return http::Ok("application/json", page.dump());
+}
+
+http::Response GetDrive(const Call& call) { return http::Ok("application/json", ToJson(RequireDrive(call)).dump()); }
+
+http::Response GetTrajectory(const Call& call) {
+  const store::DriveSummary summary = RequireDrive(call);
+  const store::Rows segments = call.sources.database.Run(R"(
+      SELECT poses_blob, poses_offset, poses_size, poses_final FROM segments
+      WHERE drive_id = $1 AND poses_blob IS NOT NULL ORDER BY sequence)",
+                                                         summary.id);
+  std::string csv(drive::kTrajectoryHeadings);
+  bool is_final = summary.state == "done";
+  for (const store::Row& segment : segments) {
+    v1::Poses poses;
+    const bool parsed = poses.ParseFromString(call.sources.blobs.GetPart(
+        segment.Text("poses_blob"), segment.Integer("poses_offset"), segment.Integer("poses_size")));
+    RequireReadableVersion(parsed ? poses.version() : 0, "a stored Poses");
+    csv += drive::TrajectoryRows(poses);
+    is_final &= segment.Flag("poses_final");
+  }
+  http::Response response = http::Ok("text/csv", std::move(csv));
+  response.headers["roadweave-track"] = is_final ? "final" : "provisional";
+  return response;
+}
+
+}  // namespace roadweave::tiles
