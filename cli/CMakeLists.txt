@@ -5,5 +5,17 @@ roadweave_program(roadweave
   common_drive
   common_error
   sim
+  common_admin
+  common_rpc_server
+  common_upload
+  services_fusion_worker
+  services_ingestion
+  services_odometry_worker
+  services_queue
+  services_reconstruction_worker
+  services_supervisor
+  services_tiles
+  TBB::tbb
 )
+add_dependencies(cli services_viewer)
 target_compile_definitions(cli PRIVATE ROADWEAVE_VERSION="${PROJECT_VERSION}")

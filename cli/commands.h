@@ -10,5 +10,12 @@ namespace roadweave::cli {
 void AddInspect(CLI::App& app);
 void AddProcess(CLI::App& app);
 void AddSimulate(CLI::App& app);
+void AddUp(CLI::App& app);
+void AddServe(CLI::App& app);
+void AddWork(CLI::App& app);
+void AddUpload(CLI::App& app);
+void AddAccounts(CLI::App& app);
+void AddStatus(CLI::App& app);
+void AddRetry(CLI::App& app);
 
 }  // namespace roadweave::cli

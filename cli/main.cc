@@ -21,6 +21,13 @@ int Run(int argc, char** argv) {
   roadweave::cli::AddProcess(app);
   roadweave::cli::AddInspect(app);
   roadweave::cli::AddSimulate(app);
+  roadweave::cli::AddUp(app);
+  roadweave::cli::AddServe(app);
+  roadweave::cli::AddWork(app);
+  roadweave::cli::AddUpload(app);
+  roadweave::cli::AddAccounts(app);
+  roadweave::cli::AddStatus(app);
+  roadweave::cli::AddRetry(app);
 
   try {
     app.parse(argc, argv);

@@ -1,0 +1,133 @@
+#include <filesystem>
+#include <memory>
+#include <thread>
+
+#include "cli/settings.h"
+#include "common/daemon/monitor.h"
+#include "common/daemon/stop_signal.h"
+#include "common/rpc/server/server.h"
+#include "common/store/migrate.h"
+#include "common/telemetry/log.h"
+#include "services/fusion/fusion.h"
+#include "services/ingestion/service.h"
+#include "services/queue/service.h"
+#include "services/tiles/service.h"
+
+namespace roadweave::cli {
+namespace {
+
+struct ServeFlags {
+  ServiceFlags service;
+  std::string database;
+  std::string address;
+  std::string built_in_token_file;
+  QueueFlags queue;
+  int most_attempts = queue::Options().most_attempts;
+  tiles::Options tiles;
+};
+
+// Services may start in any order. False if the process is asked to stop before the database is there.
+bool AwaitDatabase(store::Database& database) {
+  for (std::string reported; !StopRequested(); StopRequested(std::chrono::milliseconds(200))) {
+    try {
+      store::Migrate(database);
+      return true;
+    } catch (const store::Unavailable& error) {
+      if (reported != error.what()) logging::Warning("waiting for the database", {{"error", error.what()}});
+      reported = error.what();
+    }
+  }
+  return false;
+}
+
+void ServeGrpc(const ServeFlags& flags, const std::string& name, store::Role built_in_role,
+               const std::function<void(store::Database&, BlobStore&)>& serve) {
+  flags.service.Start(name);
+  const std::string token = flags.built_in_token_file.empty() ? "" : rpc::ReadTokenFile(flags.built_in_token_file);
+  const auto blobs = OpenBlobStore(flags.service.blobs);
+  store::Database database(flags.database);
+  const auto monitor = StartMonitor(flags.service.monitor, [&] {
+    rpc::RequireServing();
+    database.Run("SELECT");
+  });
+  if (!AwaitDatabase(database)) return;
+  if (!token.empty()) store::SetBuiltInToken(database, built_in_role, token);
+  serve(database, *blobs);
+}
+
+void ServeIngestion(const ServeFlags& flags) {
+  ServeGrpc(flags, "ingestion", store::Role::kAdmin,
+            [&](store::Database& database, BlobStore& blobs) { ingestion::Serve(flags.address, database, blobs); });
+}
+
+void ServeQueue(const ServeFlags& flags) {
+  const fusion::Window window = fusion::WindowAt(0);
+  const queue::Options options = {.windows = {.owned = window.owned.end, .margin = window.read.end - window.owned.end},
+                                  .lease_time = queue::Seconds(flags.queue.lease_seconds),
+                                  .most_attempts = flags.most_attempts,
+                                  .idle_time = queue::Seconds(flags.queue.idle_seconds)};
+  ServeGrpc(flags, "queue", store::Role::kWorker, [&](store::Database& database, BlobStore& blobs) {
+    queue::Serve(flags.address, database, blobs, options);
+  });
+}
+
+void ServeTiles(const ServeFlags& flags) {
+  flags.service.Start("tiles");
+  const auto blobs = OpenBlobStore(flags.service.blobs);
+  store::Database database(flags.database);
+  const http::Handler handler = tiles::MakeHandler(database, *blobs, flags.tiles);
+  if (!AwaitDatabase(database)) return;
+  // A handler spends about half its time waiting for the database or the disk.
+  const http::Server server(flags.address, 2 + 2 * static_cast<int>(std::thread::hardware_concurrency()), handler);
+  logging::Info("listening", {{"address", flags.address}});
+  WaitForStop();
+}
+
+void AddService(CLI::App& serve, const char* name, const char* description, void (*run)(const ServeFlags&),
+                void (*add_own_flags)(CLI::App&, ServeFlags&)) {
+  const auto flags = std::make_shared<ServeFlags>();
+  CLI::App& command = *serve.add_subcommand(name, description);
+  command.add_option("--database", flags->database, "PostgreSQL's connection string or URI")->required();
+  flags->service.AddTo(command);
+  add_own_flags(command, *flags);
+  AllowEnvironment(command);
+  command.callback([flags, run] { run(*flags); });
+}
+
+void AddIngestionFlags(CLI::App& command, ServeFlags& flags) {
+  command.add_option("--grpc", flags.address, "Where vehicles and administrators call")->default_val(kUsualGrpcAddress);
+  command.add_option("--admin-token-file", flags.built_in_token_file, "Make the token in this file the admin's");
+  flags.service.AddMonitorTo(command);
+}
+
+void AddQueueFlags(CLI::App& command, ServeFlags& flags) {
+  command.add_option("--grpc", flags.address, "Where workers call")->default_val(kUsualQueueAddress);
+  command.add_option("--worker-token-file", flags.built_in_token_file, "Make the token in this file the workers'");
+  command.add_option("--attempts", flags.most_attempts, "A job stays failed after this many failures")
+      ->check(CLI::Range(1, 100))
+      ->capture_default_str();
+  flags.queue.AddTo(command);
+  flags.service.AddMonitorTo(command);
+}
+
+void AddTilesFlags(CLI::App& command, ServeFlags& flags) {
+  command.add_option("--http", flags.address, "Where to serve the API and the viewer")->default_val(kUsualHttpAddress);
+  command.add_option("--redis", flags.tiles.redis, "A cache for all replicas, at HOST:PORT or unix:PATH");
+  command.add_flag("--public-read", flags.tiles.public_read, "Serve the map's layers without a token");
+  command.add_option("--ready-with", flags.tiles.ready_with, "Be ready only while the monitors at these addresses are")
+      ->delimiter(',');
+  flags.tiles.viewer_folder = ThisProgram().parent_path().parent_path() / "share/roadweave/viewer";
+  command.add_option("--viewer", flags.tiles.viewer_folder, "The built viewer, if not in ../share/roadweave/viewer");
+}
+
+}  // namespace
+
+void AddServe(CLI::App& app) {
+  CLI::App& serve = *app.add_subcommand("serve", "Run one service, as a cluster does");
+  serve.require_subcommand(1);
+  AddService(serve, "ingestion", "Take uploads and administration, over gRPC", ServeIngestion, AddIngestionFlags);
+  AddService(serve, "queue", "Hand out jobs to workers, over gRPC", ServeQueue, AddQueueFlags);
+  AddService(serve, "tiles", "Serve the map, the API and the viewer, over HTTP", ServeTiles, AddTilesFlags);
+}
+
+}  // namespace roadweave::cli

@@ -1,0 +1,63 @@
+#include <memory>
+
+#include <fmt/core.h>
+
+#include "cli/settings.h"
+#include "common/admin/admin_client.h"
+
+namespace roadweave::cli {
+namespace {
+
+void PrintPools(const v1::SystemStatus& status) {
+  constexpr std::string_view kRow = "{:<14}  {:>7}  {:>7}  {:>7}\n";
+  fmt::print(kRow, "JOBS", "QUEUED", "RUNNING", "FAILED");
+  for (const auto& pool : status.pools()) fmt::print(kRow, pool.name(), pool.queued(), pool.running(), pool.failed());
+}
+
+void PrintDrives(const v1::SystemStatus& status) {
+  if (status.drives().empty()) {
+    fmt::print("\nThere are no drives yet; `roadweave upload` sends one.\n");
+    return;
+  }
+  constexpr std::string_view kRow = "{:<32}  {:<10}  {:>8}  {:>8}  {}\n";
+  fmt::print("\n");
+  fmt::print(kRow, "LATEST DRIVES", "STATE", "SEGMENTS", "FRAMES", "NAME");
+  for (const auto& drive : status.drives()) {
+    fmt::print(kRow, drive.id(), drive.state(), drive.segments(), drive.frames(), drive.name());
+  }
+}
+
+void PrintFailures(const v1::SystemStatus& status) {
+  if (status.failed_jobs().empty()) return;
+  fmt::print("\nLATEST FAILED JOBS (`roadweave retry` queues them again)\n");
+  for (const auto& job : status.failed_jobs()) {
+    fmt::print("{} {}, attempt {}: {}\n", job.kind(), job.subject(), job.attempts(), job.error());
+  }
+}
+
+}  // namespace
+
+void AddStatus(CLI::App& app) {
+  const auto client = std::make_shared<ClientFlags>();
+  CLI::App& command = *app.add_subcommand("status", "Show a server's jobs, latest drives and failures");
+  client->AddTo(command);
+  command.callback([client] {
+    const v1::SystemStatus status = admin::AdminClient(client->Endpoint()).GetStatus();
+    PrintPools(status);
+    PrintDrives(status);
+    PrintFailures(status);
+  });
+}
+
+void AddRetry(CLI::App& app) {
+  const auto client = std::make_shared<ClientFlags>();
+  const auto drive_id = std::make_shared<std::string>();
+  CLI::App& command = *app.add_subcommand("retry", "Queue failed jobs again");
+  client->AddTo(command);
+  command.add_option("DRIVE", *drive_id, "The id of a drive; all drives without one");
+  command.callback([client, drive_id] {
+    fmt::print("Failed jobs queued again: {}\n", admin::AdminClient(client->Endpoint()).Retry(*drive_id));
+  });
+}
+
+}  // namespace roadweave::cli

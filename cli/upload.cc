@@ -1,0 +1,126 @@
+#include <chrono>
+#include <memory>
+#include <thread>
+
+#include "cli/settings.h"
+#include "cli/status_line.h"
+#include "common/admin/admin_client.h"
+#include "common/drive/segmenter.h"
+#include "common/error/input_error.h"
+#include "common/upload/ingestion_client.h"
+
+namespace roadweave::cli {
+namespace {
+
+using UploadClock = std::chrono::steady_clock;
+
+constexpr auto kAskAgainPause = std::chrono::milliseconds(500);
+
+struct UploadFlags {
+  ClientFlags client;
+  std::string folder;
+  std::string name;
+  std::string timezone;
+  drive::CutOptions cut;
+  double patience_s = 30;
+  bool wait = false;
+
+  UploadClock::time_point Deadline() const {
+    return UploadClock::now() + std::chrono::milliseconds(std::llround(1000 * patience_s));
+  }
+};
+
+// Repeats a call until it is acknowledged, and returns the bytes that it sent.
+std::uint64_t Deliver(const UploadFlags& flags, StatusLine& status, const std::function<upload::Result()>& call) {
+  std::uint64_t sent = 0;
+  for (std::optional<UploadClock::time_point> deadline;; std::this_thread::sleep_for(kAskAgainPause)) {
+    const upload::Result result = call();
+    sent += result.bytes_sent;
+    switch (result.outcome) {
+      case upload::Outcome::kAcknowledged:
+        return sent;
+      case upload::Outcome::kTokenRefused:
+        throw InputError("the server refuses the token: {}; check --token-file", result.reason);
+      case upload::Outcome::kRejected:
+        throw InputError("{}", result.reason);
+      case upload::Outcome::kTryLater:
+        if (!deadline) deadline = flags.Deadline();
+        status.Show(fmt::format("Waiting for {}", flags.client.server));
+    }
+    if (UploadClock::now() >= *deadline) {
+      throw std::runtime_error(fmt::format("cannot upload to {} ({}); check --server, and run this again to resume",
+                                           flags.client.server, result.reason));
+    }
+  }
+}
+
+void WaitUntilMapped(const UploadFlags& flags, const std::string& drive_id) {
+  const admin::AdminClient server(flags.client.Endpoint());
+  StatusLine status;
+  for (auto deadline = flags.Deadline();; std::this_thread::sleep_for(kAskAgainPause)) {
+    try {
+      const v1::DriveStatus drive = server.GetDrive(drive_id);
+      if (drive.state() == "done") return;
+      if (drive.state() == "failed") {
+        throw std::runtime_error(
+            fmt::format("the drive is stored, but mapping it failed: {}; see `roadweave status`", drive.problem()));
+      }
+      status.Show(fmt::format("Mapping: {} jobs queued or running", drive.jobs_left()));
+      deadline = flags.Deadline();
+    } catch (const admin::Unreachable&) {
+      if (UploadClock::now() >= deadline) throw;
+    }
+  }
+}
+
+void Send(const UploadFlags& flags, const drive::Segmenter& segmenter) {
+  const upload::IngestionClient server(flags.client.Endpoint());
+  const upload::DriveLabel label = {segmenter.drive_id(), flags.name.empty() ? segmenter.drive().name : flags.name};
+  std::uint64_t bytes = 0;
+  int added = 0;
+  {
+    StatusLine status;
+    for (int sequence = 0; sequence < segmenter.size(); ++sequence) {
+      status.Show(fmt::format("Uploading segment {} of {}", sequence + 1, segmenter.size()));
+      const std::string file = segmenter.Read(sequence).SerializeAsString();
+      const std::uint64_t sent = Deliver(flags, status, [&] { return server.SendSegment(label, sequence, file); });
+      bytes += sent;
+      added += sent > 0 ? 1 : 0;
+    }
+    Deliver(flags, status, [&] { return server.CloseDrive(label, segmenter.size()); });
+  }
+  fmt::print(stderr, "Sent {} of {} segments ({:.1f} MB){}.\n", added, segmenter.size(), bytes / 1e6,
+             added < segmenter.size() ? "; the server had the rest" : "");
+}
+
+void Upload(const UploadFlags& flags) {
+  const drive::Segmenter segmenter(drive::ReadDriveFolder(flags.folder, drive::TimeReader(flags.timezone)), flags.cut);
+  for (const std::string& warning : segmenter.drive().warnings) fmt::print(stderr, "warning: {}\n", warning);
+  Send(flags, segmenter);
+  if (flags.wait) {
+    WaitUntilMapped(flags, segmenter.drive_id());
+    fmt::print(stderr, "It is on the map.\n");
+  }
+  fmt::print("{}\n", segmenter.drive_id());
+}
+
+}  // namespace
+
+void AddUpload(CLI::App& app) {
+  const auto flags = std::make_shared<UploadFlags>();
+  CLI::App& command = *app.add_subcommand("upload", "Send a drive folder to a server, and print the drive's id");
+  flags->client.AddTo(command);
+  command.add_option("DRIVE", flags->folder, "The drive folder")->required();
+  command.add_flag("--wait", flags->wait, "Wait until it is on the map");
+  command.add_option("--name", flags->name, "The drive's name, if not the folder's");
+  command.add_option("--timezone", flags->timezone, "The zone of times that name none, such as Europe/Berlin");
+  command.add_option("--segment-length", flags->cut.length_m, "Metres of road in a segment")
+      ->check(CLI::Range(1.0, 200.0))
+      ->capture_default_str();
+  command.add_option("--patience", flags->patience_s, "Seconds to keep trying a server that does not answer")
+      ->check(CLI::Range(0.0, 1e6))
+      ->capture_default_str();
+  command.callback([flags] { Upload(*flags); });
+}
+
+}  // namespace roadweave::cli

@@ -1,0 +1,61 @@
+#include <memory>
+#include <optional>
+
+#include <tbb/global_control.h>
+
+#include "cli/settings.h"
+#include "common/worker/worker.h"
+#include "services/fusion/worker/task.h"
+#include "services/odometry/worker/task.h"
+#include "services/reconstruction/worker/task.h"
+
+namespace roadweave::cli {
+namespace {
+
+struct WorkFlags {
+  ClientFlags queue = {.server = kUsualQueueAddress};
+  ServiceFlags service;
+  FusionFlags fusion;
+  int threads = 0;
+};
+
+void Work(const WorkFlags& flags, const std::string& pool, const worker::TaskHandler& handler) {
+  flags.service.Start(pool);
+  std::optional<tbb::global_control> limit;
+  if (flags.threads > 0) limit.emplace(tbb::global_control::max_allowed_parallelism, flags.threads);
+  worker::Run({pool, flags.queue.Endpoint(), flags.service.monitor}, *OpenBlobStore(flags.service.blobs), handler);
+}
+
+void WorkOnFusion(const WorkFlags& flags) {
+  const fusion::Options options = {.method = fusion::ParseMethod(flags.fusion.method)};
+  const auto dem = flags.fusion.dem.empty() ? nullptr : std::make_unique<Dem>(flags.fusion.dem);
+  Work(flags, "fusion", [&](const v1::Task& task, const BlobStore& blobs) {
+    return fusion::DoTask(task, blobs, {.dem = dem.get()}, options);
+  });
+}
+
+void AddWorker(CLI::App& work, const std::string& pool, const char* description, void (*run)(const WorkFlags&)) {
+  const auto flags = std::make_shared<WorkFlags>();
+  CLI::App& command = *work.add_subcommand(pool, description);
+  flags->queue.AddTo(command);
+  flags->service.AddTo(command);
+  flags->service.AddMonitorTo(command);
+  if (pool == "fusion") flags->fusion.AddTo(command);
+  command.add_option("--threads", flags->threads, "Use at most this many cores")->check(CLI::Range(1, 1024));
+  AllowEnvironment(command);
+  command.callback([flags, run] { run(*flags); });
+}
+
+}  // namespace
+
+void AddWork(CLI::App& app) {
+  CLI::App& work = *app.add_subcommand("work", "Run one worker, as a cluster does");
+  work.require_subcommand(1);
+  AddWorker(work, "odometry", "Track the cameras through segments",
+            [](const WorkFlags& flags) { Work(flags, "odometry", odometry::DoTask); });
+  AddWorker(work, "fusion", "Give drives their place on Earth", WorkOnFusion);
+  AddWorker(work, "reconstruction", "Build the surface and draw its tiles",
+            [](const WorkFlags& flags) { Work(flags, "reconstruction", reconstruction::DoTask); });
+}
+
+}  // namespace roadweave::cli
