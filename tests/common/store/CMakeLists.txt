@@ -1,0 +1,1 @@
+roadweave_test(ONE_PROCESS tests_support_database)

@@ -1,0 +1,1 @@
+roadweave_test(ONE_PROCESS common_checksum common_rpc_server services_ingestion tests_support_database)

@@ -1,0 +1,1 @@
+roadweave_test(ONE_PROCESS common_checksum common_tile services_ingestion services_queue tests_support_database)

@@ -1,0 +1,2 @@
+roadweave_test(ONE_PROCESS
+  common_tile_image nlohmann_json::nlohmann_json services_supervisor services_tiles tests_support_database)

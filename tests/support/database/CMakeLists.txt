@@ -1,0 +1,1 @@
+roadweave_library(PUBLIC common_blob common_store tests_support PRIVATE services_supervisor)
