@@ -159,7 +159,7 @@ TEST_F(Process, SkipsAndCountsBadFrames) {
   EXPECT_THAT(outcome.err, HasSubstr("frames are corrupt"));
   const nlohmann::json report = Report();
   for (const char* fault : {"missing", "corrupt", "wrong_size"}) EXPECT_EQ(report["frames"][fault], 1) << fault;
-  EXPECT_EQ(report["input"]["name"], drive.filename());
+  EXPECT_EQ(report["input"]["name"], drive.filename().string());
   EXPECT_GT(report["map"]["area_m2"], 8);
   EXPECT_EQ(ReadTrajectory(out / "trajectory.csv").size(), frames.size());
 }
