@@ -19,6 +19,7 @@ constexpr float kSeamPriorLevels = 60;
 constexpr float kMaxLogGain = 0.7F;
 // Paint that has saturated says nothing of the exposure.
 constexpr float kSaturatedLevels = 245;
+constexpr float kShoulderLevels = 50;
 
 Layer SampleTile(const Picture& picture, const Eigen::Matrix3d& camera_from_cell) {
   Layer layer;
@@ -127,7 +128,10 @@ void Canvas::Apply(const Stroke& stroke, const Seam& seam) {
   const Layer shown = stroke.opacity * (1 - tile->cover);
   const Layer fade = (-(stroke.range_m - seam.range_m).abs() / kGainFadeM).exp();
   for (int channel = 0; channel < channels_; ++channel) {
-    tile->colour[channel] += shown * stroke.colour[channel] * (1 + std::expm1(seam.log_gain[channel]) * fade);
+    const Layer& colour = stroke.colour[channel];
+    // What has saturated is brighter than it shows, and would turn into a grey slab if it were dimmed.
+    const Layer headroom = ((255 - colour) / kShoulderLevels).min(1);
+    tile->colour[channel] += shown * colour * (1 + std::expm1(seam.log_gain[channel]) * fade * headroom);
   }
   tile->range_m += shown * stroke.range_m;
   tile->cover += shown;

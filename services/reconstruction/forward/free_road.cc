@@ -22,13 +22,18 @@ constexpr int kHeightSteps = 4;
 constexpr double kHeightStepM = 0.05;
 
 // Two views of the same ground differ by the noise, by a share of the brightness, and by a share of the slope.
-constexpr float kNoiseLevels = 1.5F;
+constexpr float kNoiseLevels = 0.7F;
 constexpr float kBrightnessShare = 0.03F;
 constexpr float kSlopeShare = 0.3F;
 // The sum of the evidence, of up to 1 a row, at which a column is taken to be blocked.
 constexpr float kProof = 1.2F;
-// An obstacle's foot is as low as the ground, and passes for it. This much more is masked, as a share of the range.
-constexpr double kFootShare = 0.08;
+// Ground is proved only by texture that matches; at this slope, in grey levels per pixel, its evidence is halved.
+constexpr float kFaintTexture = 2;
+// An obstacle's foot is as low as the ground and often in deep shade, so it is taken to reach toward the camera until
+// the ground has this much evidence, within these shares of its range.
+constexpr float kGroundProof = 0.7F;
+constexpr double kMinFootShare = 0.06;
+constexpr double kMaxFootShare = 0.35;
 // Blocked runs of fewer columns are noise, and free ones are gaps in the evidence.
 constexpr int kNarrowestObstacle = 3;
 constexpr int kNarrowestGap = 21;
@@ -69,15 +74,20 @@ cv::Mat1f Evidence(const cv::Mat1f& own, const cv::Mat1f& mismatch, const cv::Ma
                            2;
     }
   }
-  const cv::Mat1f allowed = kBrightnessShare * own + kSlopeShare * Windowed(slope) + kNoiseLevels;
-  cv::Mat1f evidence = (mismatch - allowed) / (mismatch + allowed + kNoiseLevels);
-  evidence.setTo(0, ~shared);
+  slope = Windowed(slope);
+  cv::Mat1f evidence(own.size(), 0.0F);
+  for (int i = 0; i < own.size().area(); ++i) {
+    if (!shared(i)) continue;
+    const float allowed = kNoiseLevels + kBrightnessShare * own(i) + kSlopeShare * slope(i);
+    const float excess = (mismatch(i) - allowed) / (mismatch(i) + allowed + kNoiseLevels);
+    evidence(i) = excess > 0 ? excess : excess * slope(i) / (slope(i) + kFaintTexture);
+  }
   return evidence;
 }
 
 // For each column, the number of rows from the top that are blocked. Walks outward from the camera, and sums the
 // evidence as Page's CUSUM test does: the obstacle starts where the sum last left 0.
-cv::Mat1f BlockedRows(const cv::Mat1f& evidence) {
+cv::Mat1f BlockedRows(const cv::Mat1f& evidence, double horizon_row) {
   cv::Mat1f blocked(1, evidence.cols, 0.0F);
   for (int column = 0; column < evidence.cols; ++column) {
     float sum = 0;
@@ -86,7 +96,15 @@ cv::Mat1f BlockedRows(const cv::Mat1f& evidence) {
       sum = std::max(sum + evidence(row, column), 0.0F);
       if (sum == 0) start = row;
     }
-    if (sum >= kProof) blocked(column) = static_cast<float>(start);
+    if (sum < kProof) continue;
+
+    const double drop = start - horizon_row;
+    int foot = start + cvRound(kMinFootShare * drop);
+    for (float ground = 0; ground < kGroundProof && foot < evidence.rows && foot < start + kMaxFootShare * drop;
+         ++foot) {
+      ground -= evidence(foot, column);
+    }
+    blocked(column) = static_cast<float>(std::min(foot, evidence.rows));
   }
   cv::morphologyEx(blocked, blocked, cv::MORPH_OPEN, cv::Mat1b::ones(1, kNarrowestObstacle));
   cv::morphologyEx(blocked, blocked, cv::MORPH_CLOSE, cv::Mat1b::ones(1, kNarrowestGap));
@@ -156,13 +174,14 @@ FreeRoad FreeRoadFinder::Find(const Viewpoint& viewpoint, const Picture& shrunk,
   }
 
   const cv::Mat1f evidence = Evidence(evened, mismatch, shared);
-  const cv::Mat1f blocked = BlockedRows(evidence);
+  const cv::Mat1f blocked = BlockedRows(evidence, lens_.cy);
   cv::Mat1b mask(size_, 255);
   for (int column = 0; column < size_.width; ++column) {
-    if (blocked(column) == 0) continue;
-    const int rows = cvRound(blocked(column) + kFootShare * (blocked(column) - lens_.cy));
-    mask({0, std::min(rows, size_.height)}, {column, column + 1}) = 0;
+    for (int row = 0; row < cvRound(blocked(column)); ++row) mask(row, column) = 0;
   }
+  // A soft edge, across which another view takes over.
+  cv::blur(mask, mask, {5, 3});
+
   return {{mask, lens_}, chain_from_level.transpose()};
 }
 
