@@ -13,6 +13,8 @@ namespace {
 constexpr std::size_t kMinFrames = 6;
 // Slopes below this, in grey levels per pixel, are shading or noise, and their votes count for less.
 constexpr float kFaintSlope = 1.5F;
+// So does a strong edge that runs nearly along the flow, such as a kerb in a bend.
+constexpr float kAcrossShare = 0.35F;
 // In rows per column.
 constexpr int kSteepestEdge = 2;
 // A bonnet's outline is smooth, so each row of climb must be paid for in agreement.
@@ -21,6 +23,7 @@ constexpr float kClimbCost = 0.12F;
 constexpr float kMinGain = 0.02F;
 // The rows by which the mask reaches past an edge, for blur and for the shake of the mount.
 constexpr int kMarginRows = 2;
+constexpr double kWidestGapShare = 0.15;
 
 // From 0 to 1: how well the frames agree on the sign of the slope along the flow.
 cv::Mat1f Agreement(const std::vector<cv::Mat1b>& greys, const cv::Mat2f& flow) {
@@ -34,9 +37,8 @@ cv::Mat1f Agreement(const std::vector<cv::Mat1b>& greys, const cv::Mat2f& flow) 
       for (int column = 0; column < flow.cols; ++column) {
         const cv::Vec2f slope(dx(row, column), dy(row, column));
         const float along = slope.dot(flow(row, column));
-        // A strong edge that runs nearly along the flow, such as a kerb in a bend, must not vote in full.
         const float across = std::abs(slope[0] * flow(row, column)[1] - slope[1] * flow(row, column)[0]);
-        votes(row, column) += along / (std::abs(along) + 0.5F * across + kFaintSlope);
+        votes(row, column) += along / (std::abs(along) + kAcrossShare * across + kFaintSlope);
       }
     }
   }
@@ -90,6 +92,10 @@ cv::Mat1b FindBonnet(const std::vector<cv::Mat1b>& greys, const cv::Mat2f& flow)
       gain(hidden, {column, column + 1}) = 0;
     }
   }
+  // Where the paint is as bright as the road, the edge has gaps.
+  const int gap_px = 2 * cvRound(kWidestGapShare * bonnet.cols / 2) + 1;
+  cv::morphologyEx(bonnet, bonnet, cv::MORPH_CLOSE, cv::Mat1b::ones(1, gap_px));
+  cv::dilate(bonnet, bonnet, cv::Mat1b::ones(1, 2 * kMarginRows + 1));
   return bonnet;
 }
 
