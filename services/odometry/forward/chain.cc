@@ -13,7 +13,10 @@ constexpr double kHeadingInflation = 2;
 // Neighbouring lengths share their errors, which a reader of single steps takes to cancel.
 constexpr double kLengthInflation = 2;
 constexpr double kMinSidewaysSigmaM = 0.001;
-constexpr double kCurlSigmaPerM = 5e-5;
+// A camera that looks along the road has distant points to hold its heading. One that looks across it confuses turning
+// with moving, so that small errors of its lens curl the chain.
+constexpr double kCurlAlongPerM = 5e-5;
+constexpr double kCurlAcrossPerM = 4e-4;
 
 // Planes are averaged over about this much travel, which keeps the road's shape and drops a single fit's noise.
 constexpr double kPlaneSigmaM = 1.5;
@@ -67,7 +70,7 @@ std::optional<RoadPatch> SmoothPatch(const std::vector<SeenPatch>& seen, double 
 
 }  // namespace
 
-v1::Chain AssembleChain(const std::vector<Link>& links, const Lengths& lengths) {
+v1::Chain AssembleChain(const std::vector<Link>& links, const Lengths& lengths, const ForwardView& view) {
   const std::vector<Eigen::Isometry3d> poses = PosesOf(links, lengths.of_link_m);
   std::vector<double> travelled_m(links.size(), 0);
   std::vector<SeenPatch> seen;
@@ -81,7 +84,7 @@ v1::Chain AssembleChain(const std::vector<Link>& links, const Lengths& lengths) 
   v1::Chain chain;
   chain.set_scale(lengths.scale);
   chain.set_scale_sigma(lengths.scale_sigma);
-  chain.set_curl_sigma_per_m(kCurlSigmaPerM);
+  chain.set_curl_sigma_per_m(std::lerp(kCurlAcrossPerM, kCurlAlongPerM, std::abs(view.forward().z())));
   for (std::size_t i = 0; i < links.size(); ++i) {
     v1::Keyframe& keyframe = *chain.add_keyframes();
     keyframe.set_time(links[i].time);

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "common/forward_view/forward_view.h"
 #include "proto/motion.pb.h"
 #include "services/odometry/forward/scale.h"
 
@@ -9,6 +10,6 @@ namespace roadweave::odometry::forward {
 
 // The links as a chain of keyframes, each with its step's covariance and a smoothed plane of the road. The camera and
 // the lens are left for the caller to name.
-v1::Chain AssembleChain(const std::vector<Link>& links, const Lengths& lengths);
+v1::Chain AssembleChain(const std::vector<Link>& links, const Lengths& lengths, const ForwardView& view);
 
 }  // namespace roadweave::odometry::forward

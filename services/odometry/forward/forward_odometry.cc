@@ -49,7 +49,7 @@ class ChainFinder {
     }
     if (!tracker || tracker->links().size() < 2) return std::nullopt;
     const std::optional<forward::Lengths> lengths = forward::SolveLengths(tracker->links(), view_.height_m());
-    return lengths ? std::optional(forward::AssembleChain(tracker->links(), *lengths)) : std::nullopt;
+    return lengths ? std::optional(forward::AssembleChain(tracker->links(), *lengths, view_)) : std::nullopt;
   }
 
  private:

@@ -17,6 +17,8 @@ constexpr double kPatchLengthM = 5;
 constexpr double kFinestFocalPx = 500;
 constexpr std::size_t kMinSpots = 60;
 constexpr double kMinRoadCorrelation = 0.5;
+// The search knows the plane only roughly, so its best match is a poor one.
+constexpr double kMinSearchCorrelation = 0.2;
 // A spot's error is the camera's noise, plus its slope times the road's departure from a plane.
 constexpr float kNoiseLevels = 2;
 constexpr float kUnevennessPx = 0.3F;
@@ -222,7 +224,7 @@ std::optional<double> GroundAligner::SearchLength(const Pyramid& reference, cons
   constexpr double kMaxTrials = 150;
   const int trials = cvCeil(std::clamp(reach_m * flow_px_per_m, 1.0, kMaxTrials));
 
-  double best = kMinRoadCorrelation;
+  double best = kMinSearchCorrelation;
   std::optional<double> found;
   for (int trial = -trials; trial <= trials; ++trial) {
     const double length_m = guess.length_m + reach_m * trial / trials;

@@ -87,20 +87,38 @@ std::vector<double> PassingHeights(const std::vector<Link>& links, const std::ve
   return heights_m;
 }
 
-// What the lengths must be multiplied by to add up to the odometer's, without the steps on which the two disagree.
+// What the lengths must be multiplied by to add up to the odometer's along the chain. Steps on which the two disagree
+// are left out: there the vehicle turned back, or a wheel slipped.
 double FactorToOdometer(const std::vector<Link>& links, const std::vector<Estimate>& lengths_m) {
-  constexpr double kMaxSigmas = 5;
+  constexpr double kMaxMissShare = 0.15;
   double measured_m = kMinSigmaM;
   double solved_m = kMinSigmaM;
-  for (std::size_t i = 1; i < links.size(); ++i) {
-    const std::optional<Estimate>& odometer = links[i].odometer_m;
-    if (!odometer || odometer->value == 0 ||
-        std::abs(odometer->value - lengths_m[i].value) > kMaxSigmas * odometer->sigma)
-      continue;
-    measured_m += std::abs(odometer->value);
-    solved_m += std::abs(lengths_m[i].value);
+  for (std::size_t i = links.size() - 1; i > 0; i = links[i].reference) {
+    const std::optional<Estimate>& odometer_m = links[i].odometer_m;
+    const double length_m = lengths_m[i].value;
+    if (!odometer_m || std::abs(odometer_m->value - length_m) > kMaxMissShare * std::abs(length_m)) continue;
+    measured_m += std::abs(odometer_m->value);
+    solved_m += std::abs(length_m);
   }
   return measured_m / solved_m;
+}
+
+// The robust loss needs a start near the answer. Where the tracker had no scale yet, a later step hands its own back.
+std::vector<Estimate> StartingLengths(const std::vector<Link>& links, bool use_odometer) {
+  constexpr double kMinRatio = 0.2;
+  std::vector<Estimate> lengths_m(links.size());
+  std::vector<bool> handed_back(links.size(), false);
+  for (std::size_t i = links.size() - 1; i > 0; --i) {
+    const Link& link = links[i];
+    const bool timed = use_odometer && link.odometer_m;
+    if (timed || link.ground || !handed_back[i])
+      lengths_m[i].value = timed ? link.odometer_m->value : link.step.length_m;
+    if (link.length_ratio && std::abs(link.length_ratio->value) > kMinRatio) {
+      lengths_m[link.reference].value = lengths_m[i].value / link.length_ratio->value;
+      handed_back[link.reference] = true;
+    }
+  }
+  return lengths_m;
 }
 
 }  // namespace
@@ -121,11 +139,7 @@ std::optional<Lengths> SolveLengths(const std::vector<Link>& links, double camer
       height_by_speed_m < camera_height_m * kMaxHeightFactor && height_by_speed_m > camera_height_m / kMaxHeightFactor;
   const bool by_speed = !saw_road || (plausible && 2 * timed >= std::ssize(links) - 1);
 
-  std::vector<Estimate> lengths_m;
-  lengths_m.reserve(links.size());
-  for (const Link& link : links) {
-    lengths_m.push_back({by_speed && link.odometer_m ? link.odometer_m->value : link.step.length_m});
-  }
+  std::vector<Estimate> lengths_m = StartingLengths(links, by_speed);
   for (int round = 0; round < 8; ++round) {
     lengths_m = ReweightedLengths(links, lengths_m, by_speed ? height_by_speed_m : camera_height_m, by_speed);
   }

@@ -10,6 +10,7 @@
 #include "services/odometry/descriptors/descriptor_matches.h"
 #include "services/odometry/forward/klt.h"
 #include "services/odometry/forward/median.h"
+#include "services/odometry/forward/traffic.h"
 
 namespace roadweave::odometry::forward {
 namespace {
@@ -27,6 +28,17 @@ constexpr double kSpeedResolutionMps = 0.15;
 constexpr double kAmpleShare = 0.25;
 // The share of the tracked corners that agree in any true step. Chance matches do not reach it.
 constexpr double kMinAgreeingShare = 0.35;
+
+// Tells a drive from a standstill, and its sense, when nothing is known of the corners' ranges.
+double RoughLength(const HeadingFit& fit) {
+  constexpr double kMedianRangeM = 15;
+  std::vector<double> lengths_m;
+  for (const RayPair& pair : fit.inliers) {
+    const Triangle triangle = TriangleOf(pair, fit.heading);
+    lengths_m.push_back(kMedianRangeM * triangle.parallax / triangle.current_sine);
+  }
+  return Median(lengths_m);
+}
 
 }  // namespace
 
@@ -101,34 +113,46 @@ std::optional<Tracker::Measurement> Tracker::Find(double time, const Pyramid& fr
   return best;
 }
 
-std::optional<Tracker::Measurement> Tracker::Measure(double time, const Pyramid& frame, const Step& guess) const {
+std::optional<HeadingFit> Tracker::MeasureHeading(double time, const Pyramid& frame, const Step& guess) const {
   const std::vector<RayPair> pairs = TrackCorners(reference_frame_, corners_, frame, guess, view_);
-  const Heading drivable = WithLength(guess, guess.length_m).heading;
-  const Heading start{guess.heading.reference_from_current, drivable.direction};
-  std::optional<HeadingFit> fit;
+  const Heading start{guess.heading.reference_from_current, WithLength(guess, guess.length_m).heading.direction};
+  const auto convinces = [&](const std::optional<HeadingFit>& fit) {
+    return fit && fit->inliers.size() >= kMinAgreeingShare * pairs.size();
+  };
   if (odometer_.DistanceBetween(links_[reference_].time, time) == 0) {
-    fit = FitHeading(pairs, start, {.pixel_rad = pixel_rad_, .standing = true});
+    std::optional<HeadingFit> still = FitHeading(pairs, start, {.pixel_rad = pixel_rad_, .standing = true});
+    if (convinces(still)) return still;
   }
-  if (!fit || fit->inliers.size() < kMinAgreeingShare * pairs.size()) {
-    fit = FitHeading(pairs, start, {.pixel_rad = pixel_rad_});
-  }
-  if (!fit || fit->inliers.size() < kMinAgreeingShare * pairs.size()) return std::nullopt;
+  std::optional<HeadingFit> fit = FitHeading(pairs, start, {.pixel_rad = pixel_rad_});
+  if (!convinces(fit)) return std::nullopt;
+  if (std::abs(guess.length_m) < kMinBaselineM) return fit;
 
-  Link link{.time = time, .reference = reference_, .step = guess};
-  link.step.heading = fit->heading;
-  const std::optional<Estimate> by_corners = LengthFromCorners(*fit);
-  if (by_corners) {
-    const double before_m = links_[reference_].step.length_m;
-    link.length_ratio = {by_corners->value / before_m, by_corners->sigma / std::abs(before_m)};
-    link.step.length_m = by_corners->value;
-  } else if (std::abs(guess.length_m) >= kMinBaselineM) {
-    link.step.length_m = fit->sense * std::abs(guess.length_m);
+  const Step step{fit->heading, fit->sense * std::abs(guess.length_m), guess.ground_normal};
+  const std::vector<RayPair> scenery = WithoutTraffic(pairs, step, view_.height_m(), pixel_rad_);
+  if (scenery.size() == pairs.size()) return fit;
+  std::optional<HeadingFit> refit = FitHeading(scenery, start, {.pixel_rad = pixel_rad_});
+  return refit ? refit : fit;
+}
+
+std::optional<Tracker::Measurement> Tracker::Measure(double time, const Pyramid& frame, const Step& guess) const {
+  std::optional<HeadingFit> fit = MeasureHeading(time, frame, guess);
+  if (!fit) return std::nullopt;
+
+  const Link& before = links_[reference_];
+  Link link{.time = time, .reference = reference_, .step = {fit->heading, guess.length_m, guess.ground_normal}};
+  if (const std::optional<Estimate> length_m = LengthFromCorners(*fit)) {
+    link.length_ratio = {length_m->value / before.step.length_m, length_m->sigma / std::abs(before.step.length_m)};
+    link.step.length_m = length_m->value;
+    link.ground = ground_.Align(reference_frame_, frame, link.step, *fit);
+  } else {
+    link.step.length_m =
+        std::abs(guess.length_m) < kMinBaselineM ? RoughLength(*fit) : fit->sense * std::abs(guess.length_m);
   }
 
-  // With no corner of known range, the guess may be far off, and the alignment would settle on a false match.
-  if (by_corners) link.ground = ground_.Align(reference_frame_, frame, link.step, *fit);
+  // From a length that is far off, the alignment would settle on a false match.
   if (!link.ground) {
-    const double reach_m = by_corners ? 0.1 + 0.3 * std::abs(by_corners->value) : LongestStep(time);
+    const bool has_scale = link.length_ratio && (before.ground || before.odometer_m);
+    const double reach_m = has_scale ? 0.1 + 0.3 * std::abs(link.step.length_m) : LongestStep(time);
     if (const std::optional<double> length_m = ground_.SearchLength(reference_frame_, frame, link.step, reach_m)) {
       link.ground = ground_.Align(reference_frame_, frame, {fit->heading, *length_m, guess.ground_normal}, *fit);
     }
@@ -136,7 +160,7 @@ std::optional<Tracker::Measurement> Tracker::Measure(double time, const Pyramid&
   if (link.ground) {
     link.step = {fit->heading, link.ground->length_in_heights.value * view_.height_m(), link.ground->normal};
   }
-  link.odometer_m = OdometerLength(time, link.step, link.step.length_m < 0 ? -1 : 1);
+  link.odometer_m = OdometerLength(time, link.step);
   if (!link.ground && link.odometer_m && link.odometer_m->value != 0) link.step.length_m = link.odometer_m->value;
   link.heading_covariance = fit->information.llt().solve(Matrix5d::Identity());
   return Measurement{link, std::move(fit->inliers)};
@@ -174,17 +198,18 @@ std::optional<Estimate> Tracker::LengthFromCorners(const HeadingFit& fit) const 
   return Estimate{median_m, 1.86 * Median(lengths_m) / std::sqrt(lengths_m.size())};
 }
 
-std::optional<Estimate> Tracker::OdometerLength(double time, const Step& step, int sense) const {
+std::optional<Estimate> Tracker::OdometerLength(double time, const Step& step) const {
   const double start_time = links_[reference_].time;
   const std::optional<double> axle_m = odometer_.DistanceBetween(start_time, time);
   if (!axle_m) return std::nullopt;
-  // The odometer follows the rear axle. The camera also swings about it.
+  // The odometer has no sign, and follows the rear axle, about which the camera also swings.
+  const double sense = std::copysign(1, step.length_m);
   const Eigen::Matrix3d& turn = step.heading.reference_from_current;
   const Eigen::Vector3d mount =
       view_.vehicle_from_camera().linear().transpose() * view_.vehicle_from_camera().translation();
   const Eigen::Vector3d chord = (view_.forward() + turn * view_.forward()) / 2;
   const Eigen::Vector3d travel = sense * *axle_m * chord.normalized() + turn * mount - mount;
-  const double length_m = *axle_m > 0 ? std::copysign(travel.norm(), sense) : 0;
+  const double length_m = *axle_m > 0 ? sense * travel.norm() : 0;
   return Estimate{length_m, std::hypot(kSpeedResolutionMps * (time - start_time), 0.01 * length_m)};
 }
 

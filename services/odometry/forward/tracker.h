@@ -31,9 +31,10 @@ class Tracker {
   Step WithLength(Step step, double length_m) const;
   std::optional<Measurement> Find(double time, const Pyramid& frame) const;
   std::optional<Measurement> Measure(double time, const Pyramid& frame, const Step& guess) const;
+  std::optional<HeadingFit> MeasureHeading(double time, const Pyramid& frame, const Step& guess) const;
   std::optional<Step> GuessFromDescriptors(double time, const Pyramid& frame, const Step& predicted) const;
   std::optional<Estimate> LengthFromCorners(const HeadingFit& fit) const;
-  std::optional<Estimate> OdometerLength(double time, const Step& step, int sense) const;
+  std::optional<Estimate> OdometerLength(double time, const Step& step) const;
   double LongestStep(double time) const;
   void MakeReference(const Pyramid& frame, const Measurement& measurement);
 

@@ -1,0 +1,1 @@
+roadweave_program(bench-forward-camera common_drive services_odometry_forward services_reconstruction_forward sim)
