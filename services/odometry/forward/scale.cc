@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "services/odometry/forward/median.h"
+#include "common/statistics/median.h"
 
 namespace roadweave::odometry::forward {
 namespace {

@@ -7,9 +7,9 @@
 #include <Eigen/Cholesky>
 
 #include "common/geometry/transform.h"
+#include "common/statistics/median.h"
 #include "services/odometry/descriptors/descriptor_matches.h"
 #include "services/odometry/forward/klt.h"
-#include "services/odometry/forward/median.h"
 #include "services/odometry/forward/traffic.h"
 
 namespace roadweave::odometry::forward {

@@ -7,6 +7,8 @@
 
 #include <opencv2/imgproc.hpp>
 
+#include "common/statistics/median.h"
+
 namespace roadweave::reconstruction::forward {
 namespace {
 
@@ -58,10 +60,7 @@ float MedianRatio(const cv::Mat1f& own, const cv::Mat1f& other, const cv::Mat1b&
       if (shared(row, column)) ratios.push_back((own(row, column) + 1) / (other(row, column) + 1));
     }
   }
-  if (ratios.empty()) return 1;
-  const auto middle = ratios.begin() + std::ssize(ratios) / 2;
-  std::ranges::nth_element(ratios, middle);
-  return *middle;
+  return ratios.empty() ? 1 : Median(ratios);
 }
 
 // From -1, surely ground, to 1, surely not. Blank areas are near 0.
