@@ -7,7 +7,7 @@
 #include <tbb/parallel_for.h>
 
 #include "common/image/lighting_picture.h"
-#include "services/odometry/downward/median.h"
+#include "common/statistics/median.h"
 #include "services/odometry/downward/stripes.h"
 
 namespace roadweave::odometry {

@@ -7,7 +7,7 @@
 
 #include <opencv2/imgproc.hpp>
 
-#include "services/odometry/downward/median.h"
+#include "common/statistics/median.h"
 
 namespace roadweave::odometry {
 namespace {
