@@ -14,6 +14,8 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Werror -fno-math-errno)
 # Designated initialisers that leave the other members at their defaults are the house style for options.
 add_compile_options(-Wno-missing-field-initializers)
+# GCC takes every source that a unity file includes for a header.
+add_compile_options($<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-subobject-linkage>)
 add_link_options(LINKER:--as-needed)
 
 # With a base directory, every clone shares one cache.
