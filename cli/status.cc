@@ -27,6 +27,33 @@ void PrintDrives(const v1::SystemStatus& status) {
   }
 }
 
+std::string Ago(double seconds) {
+  if (seconds < 120) return fmt::format("{:.0f} s ago", seconds);
+  if (seconds < 7200) return fmt::format("{:.0f} min ago", seconds / 60);
+  return seconds < 172800 ? fmt::format("{:.0f} h ago", seconds / 3600)
+                          : fmt::format("{:.0f} days ago", seconds / 86400);
+}
+
+void PrintVehicles(const v1::SystemStatus& status) {
+  if (status.vehicles().empty()) return;
+  constexpr std::string_view kRow = "{:<16}  {:<12}  {:<24}  {:<20}  {:>9}  {:>7}  {:>7}  {}\n";
+  fmt::print("\n");
+  fmt::print(kRow, "VEHICLES", "HEARD", "ACTIVITY", "POSITION", "BACKLOG", "MISSED", "DROPPED", "VERSION");
+  for (const v1::VehicleReport& vehicle : status.vehicles()) {
+    if (!vehicle.has_heartbeat()) {
+      fmt::print("{:<16}  never\n", vehicle.name());
+      continue;
+    }
+    const v1::RecorderStatus& recorder = vehicle.heartbeat().recorder();
+    const v1::Fix& fix = recorder.position();
+    fmt::print(kRow, vehicle.name(), Ago(vehicle.silent_s()), recorder.activity(),
+               recorder.has_position() ? fmt::format("{:.5f},{:.5f}", fix.lat(), fix.lon()) : "-",
+               fmt::format("{:.0f} MB", 1e-6 * vehicle.heartbeat().backlog_bytes()), recorder.frames_missed(),
+               recorder.frames_dropped(), vehicle.heartbeat().agent_version());
+    for (const std::string& problem : vehicle.problems()) fmt::print("  ! {}\n", problem);
+  }
+}
+
 void PrintFailures(const v1::SystemStatus& status) {
   if (status.failed_jobs().empty()) return;
   fmt::print("\nLATEST FAILED JOBS (`roadweave retry` queues them again)\n");
@@ -39,12 +66,13 @@ void PrintFailures(const v1::SystemStatus& status) {
 
 void AddStatus(CLI::App& app) {
   const auto client = std::make_shared<ClientFlags>();
-  CLI::App& command = *app.add_subcommand("status", "Show a server's jobs, latest drives and failures");
+  CLI::App& command = *app.add_subcommand("status", "Show a server's jobs, latest drives, vehicles and failures");
   client->AddTo(command);
   command.callback([client] {
     const v1::SystemStatus status = admin::AdminClient(client->Endpoint()).GetStatus();
     PrintPools(status);
     PrintDrives(status);
+    PrintVehicles(status);
     PrintFailures(status);
   });
 }

@@ -1,5 +1,6 @@
 #include "services/ingestion/administration.h"
 
+#include "common/fleet/heartbeats.h"
 #include "common/rpc/server/server.h"
 #include "common/store/drives.h"
 #include "common/store/jobs.h"
@@ -69,6 +70,8 @@ v1::SystemStatus GetStatus(store::Database& database) {
     job.set_attempts(row.Integer("attempts"));
     job.set_error(row.Text("error"));
   }
+  for (v1::VehicleReport& vehicle : fleet::ListVehiclesByConcern(database, 2 * kLatestFew))
+    *status.add_vehicles() = std::move(vehicle);
   return status;
 }
 

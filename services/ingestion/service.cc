@@ -6,6 +6,7 @@
 #include "proto/rpc/admin.grpc.pb.h"
 #include "proto/rpc/ingestion.grpc.pb.h"
 #include "services/ingestion/administration.h"
+#include "services/ingestion/fleet_service.h"
 #include "services/ingestion/intake.h"
 
 namespace roadweave::ingestion {
@@ -89,7 +90,8 @@ class AdminService : public v1::Admin::Service {
 void Serve(const std::string& address, store::Database& database, BlobStore& blobs) {
   IngestionService ingestion(database, blobs);
   AdminService admin(database);
-  rpc::Serve(address, {&ingestion, &admin});
+  FleetService vehicles(database);
+  rpc::Serve(address, {&ingestion, &admin, &vehicles});
 }
 
 }  // namespace roadweave::ingestion

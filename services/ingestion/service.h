@@ -7,7 +7,7 @@
 
 namespace roadweave::ingestion {
 
-// Serves the Ingestion and Admin calls at `address` until the process is asked to stop.
+// Serves the Ingestion, Admin and Fleet calls at `address` until the process is asked to stop.
 void Serve(const std::string& address, store::Database& database, BlobStore& blobs);
 
 }  // namespace roadweave::ingestion

@@ -17,17 +17,6 @@ using Json = nlohmann::ordered_json;
 constexpr int kUsualPage = 50;
 constexpr int kLargestPage = 500;
 
-std::optional<std::int64_t> PositiveParameter(const http::Request& request, std::string_view name, std::int64_t most) {
-  if (!request.query.contains(name)) return std::nullopt;
-  const std::string_view text = request.Query(name);
-  std::int64_t value = 0;
-  const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
-  if (error != std::errc() || end != text.end() || value < 1 || value > most) {
-    throw http::Problem(400, fmt::format("{} must be a whole number from 1 to {}", name, most));
-  }
-  return value;
-}
-
 Json OrNull(const auto& optional) { return optional ? Json(*optional) : Json(); }
 
 Json ToJson(const store::DriveSummary& drive) {
@@ -54,6 +43,17 @@ store::DriveSummary RequireDrive(const Call& call) {
 }
 
 }  // namespace
+
+std::optional<std::int64_t> PositiveParameter(const http::Request& request, std::string_view name, std::int64_t most) {
+  if (!request.query.contains(name)) return std::nullopt;
+  const std::string_view text = request.Query(name);
+  std::int64_t value = 0;
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
+  if (error != std::errc() || end != text.end() || value < 1 || value > most) {
+    throw http::Problem(400, fmt::format("{} must be a whole number from 1 to {}", name, most));
+  }
+  return value;
+}
 
 http::Response GetDrives(const Call& call) {
   const int limit = PositiveParameter(call.request, "limit", kLargestPage).value_or(kUsualPage);

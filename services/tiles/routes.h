@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string_view>
 
 #include "common/blob/blob_store.h"
@@ -32,6 +33,11 @@ http::Response GetDrives(const Call& call);
 // The wildcard is the drive's id.
 http::Response GetDrive(const Call& call);
 http::Response GetTrajectory(const Call& call);
+
+http::Response GetVehicles(const Call& call);
+
+// Empty if the query lacks it. Throws a Problem unless it is a whole number from 1 to `most`.
+std::optional<std::int64_t> PositiveParameter(const http::Request& request, std::string_view name, std::int64_t most);
 
 // A link to another part of the API, for the same client: it carries the token if the request's address did.
 std::string LinkTo(const http::Request& request, std::string_view target);

@@ -36,6 +36,7 @@ struct Route {
 constexpr std::array kRoutes = {
     Route{"/v1/tiles/*.json", Access::kMap, GetTileJson},
     Route{"/v1/tiles/*", Access::kMap, GetTile},
+    Route{"/v1/vehicles", Access::kFleet, GetVehicles},
     Route{"/v1/drives", Access::kFleet, GetDrives},
     Route{"/v1/drives/*/trajectory.csv", Access::kFleet, GetTrajectory},
     Route{"/v1/drives/*", Access::kFleet, GetDrive},

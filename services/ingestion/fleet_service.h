@@ -1,0 +1,22 @@
+#pragma once
+
+#include "common/store/database.h"
+#include "proto/rpc/fleet.grpc.pb.h"
+
+namespace roadweave::ingestion {
+
+class FleetService : public v1::Fleet::Service {
+ public:
+  explicit FleetService(store::Database& database) : database_(database) {}
+
+  grpc::Status Greet(grpc::ServerContext* call, const v1::GreetRequest* request, v1::GreetResponse* response) override;
+  grpc::Status SendHeartbeat(grpc::ServerContext* call, const v1::Heartbeat* heartbeat,
+                             v1::HeartbeatResponse* response) override;
+  grpc::Status FindMappedRoad(grpc::ServerContext* call, const v1::FindMappedRoadRequest* request,
+                              v1::MappedRoad* road) override;
+
+ private:
+  store::Database& database_;
+};
+
+}  // namespace roadweave::ingestion
