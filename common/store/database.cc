@@ -5,6 +5,7 @@
 
 #include <pqxx/connection>
 #include <pqxx/except>
+#include <pqxx/nontransaction>
 #include <pqxx/result>
 #include <pqxx/transaction>
 
@@ -15,6 +16,24 @@ namespace {
 constexpr int kMostConnections = 8;
 constexpr int kMostTries = 4;
 
+std::vector<const char*> TextsOf(const std::vector<Value>& values) {
+  std::vector<const char*> texts;
+  texts.reserve(values.size());
+  for (const Value& value : values) texts.push_back(value ? value->c_str() : nullptr);
+  return texts;
+}
+
+Rows RowsOf(const pqxx::result& result) {
+  Rows rows;
+  rows.reserve(result.size());
+  for (const pqxx::row& row : result) {
+    std::map<std::string, Value, std::less<>> fields;
+    for (const pqxx::field& field : row) fields[field.name()] = field.is_null() ? Value() : Value(field.c_str());
+    rows.emplace_back(std::move(fields));
+  }
+  return rows;
+}
+
 class PostgresTransaction : public Transaction {
  public:
   explicit PostgresTransaction(pqxx::connection& connection) : work_(connection) {}
@@ -22,21 +41,9 @@ class PostgresTransaction : public Transaction {
 
  private:
   Rows Execute(const std::string& sql, const std::vector<Value>& values) override {
-    std::vector<const char*> texts;
-    texts.reserve(values.size());
-    for (const Value& value : values) texts.push_back(value ? value->c_str() : nullptr);
+    const std::vector<const char*> texts = TextsOf(values);
     // Only a call without parameters may hold several statements, as a migration does.
-    const pqxx::result result =
-        values.empty() ? work_.exec(sql) : work_.exec_params(sql, pqxx::prepare::make_dynamic_params(texts));
-
-    Rows rows;
-    rows.reserve(result.size());
-    for (const pqxx::row& row : result) {
-      std::map<std::string, Value, std::less<>> fields;
-      for (const pqxx::field& field : row) fields[field.name()] = field.is_null() ? Value() : Value(field.c_str());
-      rows.emplace_back(std::move(fields));
-    }
-    return rows;
+    return RowsOf(values.empty() ? work_.exec(sql) : work_.exec_params(sql, pqxx::prepare::make_dynamic_params(texts)));
   }
 
   pqxx::work work_;
@@ -58,8 +65,29 @@ class Database::Pool {
  public:
   explicit Pool(std::string address) : address_(std::move(address)) {}
 
-  // Lends a connection, which is closed instead of kept if the database or the link to it failed.
+  // Calls `use` again after a deadlock, or if its connection turns out to be stale.
   void With(const std::function<void(pqxx::connection&)>& use) {
+    for (int tries = 1;; ++tries) {
+      try {
+        Lend(use);
+        return;
+      } catch (const pqxx::transaction_rollback&) {
+        if (tries == kMostTries) throw;
+      } catch (const pqxx::broken_connection& error) {
+        CloseIdle();
+        if (tries > 1) ThrowUnavailable(error.what());
+      } catch (const pqxx::sql_error& error) {
+        // Class 57 is a server that is shutting down; an error with no code is libpq's own, about the link.
+        if (!error.sqlstate().empty() && !error.sqlstate().starts_with("57")) throw;
+        CloseIdle();
+        if (tries > 1) ThrowUnavailable(error.what());
+      }
+    }
+  }
+
+ private:
+  // Lends a connection, which is closed instead of kept if the database or the link to it failed.
+  void Lend(const std::function<void(pqxx::connection&)>& use) {
     vacancies_.acquire();
     std::unique_ptr<pqxx::connection> connection;
     try {
@@ -81,7 +109,6 @@ class Database::Pool {
     idle_.clear();
   }
 
- private:
   std::unique_ptr<pqxx::connection> Take() {
     if (const std::scoped_lock lock(mutex_); !idle_.empty()) {
       auto connection = std::move(idle_.back());
@@ -109,26 +136,23 @@ Database::Database(std::string address) : pool_(std::make_unique<Pool>(std::move
 Database::~Database() = default;
 
 void Database::Commit(const std::function<void(Transaction&)>& body) {
-  for (int tries = 1;; ++tries) {
-    try {
-      pool_->With([&](pqxx::connection& connection) {
-        PostgresTransaction transaction(connection);
-        body(transaction);
-        transaction.Commit();
-      });
-      return;
-    } catch (const pqxx::transaction_rollback&) {
-      if (tries == kMostTries) throw;
-    } catch (const pqxx::broken_connection& error) {
-      pool_->CloseIdle();
-      if (tries > 1) ThrowUnavailable(error.what());
-    } catch (const pqxx::sql_error& error) {
-      // Class 57 is a server that is shutting down; an error with no code is libpq's own, about the link.
-      if (!error.sqlstate().empty() && !error.sqlstate().starts_with("57")) throw;
-      pool_->CloseIdle();
-      if (tries > 1) ThrowUnavailable(error.what());
-    }
-  }
+  pool_->With([&](pqxx::connection& connection) {
+    PostgresTransaction transaction(connection);
+    body(transaction);
+    transaction.Commit();
+  });
+}
+
+Rows Database::ReadPrepared(const std::string& sql, const std::vector<Value>& values) {
+  // Preparing a name again does nothing, and would throw if two statements shared one.
+  const std::string name = fmt::format("read{:x}", std::hash<std::string>()(sql));
+  const std::vector<const char*> texts = TextsOf(values);
+  Rows rows;
+  pool_->With([&](pqxx::connection& connection) {
+    connection.prepare(name, sql);
+    rows = RowsOf(pqxx::nontransaction(connection).exec_prepared(name, pqxx::prepare::make_dynamic_params(texts)));
+  });
+  return rows;
 }
 
 }  // namespace roadweave::store

@@ -18,6 +18,15 @@ namespace roadweave::store {
 // A value in PostgreSQL's text form, or NULL.
 using Value = std::optional<std::string>;
 
+template <typename T>
+Value ToValue(const T& value) {
+  return fmt::format("{}", value);
+}
+template <typename T>
+Value ToValue(const std::optional<T>& value) {
+  return value ? ToValue(*value) : std::nullopt;
+}
+
 class Row {
  public:
   explicit Row(std::map<std::string, Value, std::less<>> values) : values_(std::move(values)) {}
@@ -70,15 +79,6 @@ class Transaction {
 
  private:
   virtual Rows Execute(const std::string& sql, const std::vector<Value>& values) = 0;
-
-  template <typename T>
-  static Value ToValue(const T& value) {
-    return fmt::format("{}", value);
-  }
-  template <typename T>
-  static Value ToValue(const std::optional<T>& value) {
-    return value ? ToValue(*value) : std::nullopt;
-  }
 };
 
 // A pool of connections to PostgreSQL, for use from many threads. It connects when first used, and again after a loss.
@@ -108,8 +108,16 @@ class Database {
     return Transact([&](Transaction& transaction) { return transaction.Run(sql, arguments...); });
   }
 
+  // For a query that is asked often: it is planned once per connection, and takes one round trip. It should name its
+  // columns, since a plan for * does not outlive a migration.
+  template <typename... Arguments>
+  Rows Read(const std::string& sql, const Arguments&... arguments) {
+    return ReadPrepared(sql, {ToValue(arguments)...});
+  }
+
  private:
   void Commit(const std::function<void(Transaction&)>& body);
+  Rows ReadPrepared(const std::string& sql, const std::vector<Value>& values);
 
   class Pool;
   std::unique_ptr<Pool> pool_;

@@ -15,7 +15,8 @@ std::string SummaryQuery(std::string_view chosen) {
              ST_XMin(box) AS west, ST_YMin(box) AS south, ST_XMax(box) AS east, ST_YMax(box) AS north
       FROM ({}) AS drive JOIN accounts ON accounts.id = account_id,
       LATERAL (SELECT sum(frames) AS frames, sum(unusable_frames) AS unusable_frames, min(start_time) AS start_time,
-                      max(end_time) AS end_time, ST_Extent(track) AS box, sum(ST_Length(track::geography)) AS length_m
+                      max(end_time) AS end_time, ST_Extent(track) AS box, sum(ST_Length(track::geography)) AS length_m,
+                      count(*) FILTER (WHERE poses_final) AS placed_segments, max(sigma_m) AS sigma_m
                FROM segments WHERE drive_id = drive.id) AS content,
       LATERAL (SELECT count(*) FILTER (WHERE state <> 'failed') AS jobs_left,
                       (array_agg(error ORDER BY id) FILTER (WHERE state = 'failed'))[1] AS problem
@@ -41,6 +42,7 @@ DriveSummary ToSummary(const Row& row) {
                         .problem = row.Text("problem"),
                         .segments = row.Integer("segments"),
                         .missing_segments = row.Integer("missing_segments"),
+                        .placed_segments = row.Integer("placed_segments"),
                         .frames = row.Integer("frames"),
                         .unusable_frames = row.Integer("unusable_frames"),
                         .length_m = row.Real("length_m")};
@@ -50,6 +52,7 @@ DriveSummary ToSummary(const Row& row) {
   }
   if (row.Has("start_time")) drive.start_time = row.Real("start_time");
   if (row.Has("end_time")) drive.end_time = row.Real("end_time");
+  if (row.Has("sigma_m")) drive.sigma_m = row.Real("sigma_m");
   if (row.Has("box")) drive.bounds = {row.Real("west"), row.Real("south"), row.Real("east"), row.Real("north")};
   return drive;
 }
@@ -71,10 +74,15 @@ std::optional<DriveSummary> FindDrive(Database& database, const std::string& id)
   return ToSummary(rows.front());
 }
 
-std::vector<DriveSummary> ListDrives(Database& database, std::optional<std::int64_t> before, int limit) {
-  const Rows rows = database.Run(
-      SummaryQuery("SELECT * FROM drives WHERE $1::bigint IS NULL OR number < $1 ORDER BY number DESC LIMIT $2"),
-      before, limit);
+std::vector<DriveSummary> ListDrives(Database& database, std::optional<std::int64_t> before, int limit,
+                                     const Period& period) {
+  const Rows rows = database.Run(SummaryQuery(R"(
+      SELECT * FROM drives
+      WHERE ($1::bigint IS NULL OR number < $1)
+        AND ($3::float8 IS NULL OR EXISTS (SELECT FROM segments WHERE drive_id = id AND end_time >= $3))
+        AND ($4::float8 IS NULL OR EXISTS (SELECT FROM segments WHERE drive_id = id AND start_time <= $4))
+      ORDER BY number DESC LIMIT $2)"),
+                                 before, limit, period.from, period.to);
   std::vector<DriveSummary> drives;
   std::ranges::transform(rows, std::back_inserter(drives), ToSummary);
   return drives;

@@ -28,6 +28,8 @@ struct DriveSummary {
   std::int64_t segments = 0;
   // Those that the closing message or a higher sequence number shows to exist, but that have not arrived.
   std::int64_t missing_segments = 0;
+  // Those that have their final poses.
+  std::int64_t placed_segments = 0;
   std::int64_t frames = 0;
   std::int64_t unusable_frames = 0;
   std::optional<double> start_time;
@@ -36,6 +38,8 @@ struct DriveSummary {
   // Of as much of the track as is known: west, south, east and north.
   std::optional<std::array<double, 4>> bounds;
   double length_m = 0;
+  // The horizontal uncertainty where it is greatest.
+  std::optional<double> sigma_m;
 };
 
 // Up to 100 letters, digits, '-', '_' and '.', not starting with '.'.
@@ -43,7 +47,14 @@ bool IsDriveId(std::string_view id);
 
 std::optional<DriveSummary> FindDrive(Database& database, const std::string& id);
 
-// Newest first, starting below the number `before` if that is given.
-std::vector<DriveSummary> ListDrives(Database& database, std::optional<std::int64_t> before, int limit);
+// In Unix seconds. Either end may be open.
+struct Period {
+  std::optional<double> from;
+  std::optional<double> to;
+};
+
+// Of those that were under way in the period: newest first, starting below the number `before` if that is given.
+std::vector<DriveSummary> ListDrives(Database& database, std::optional<std::int64_t> before, int limit,
+                                     const Period& period = {});
 
 }  // namespace roadweave::store

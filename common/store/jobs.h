@@ -20,9 +20,11 @@ inline constexpr JobKind kOdometryJob = {"odometry", "odometry"};
 inline constexpr JobKind kLiveTrackJob = {"live_track", "fusion"};
 inline constexpr JobKind kStripsJob = {"strips", "reconstruction"};
 inline constexpr JobKind kPlaceJob = {"place", "reconstruction"};
-// of this DRIVE/WINDOW,
+inline constexpr JobKind kRevisitJob = {"revisit", "reconstruction"};
+// of these DRIVE/WINDOW,
 inline constexpr JobKind kFusionJob = {"fusion", "fusion"};
-// and of these Z/X/Y.
+inline constexpr JobKind kAlignJob = {"align", "fusion"};
+// and of these Z/X/Y@YYYY-MM-DD.
 inline constexpr JobKind kRenderJob = {"render", "reconstruction"};
 inline constexpr JobKind kOverviewJob = {"overview", "reconstruction"};
 

@@ -1,10 +1,10 @@
 #include "services/queue/drive_jobs.h"
 
 #include <algorithm>
-#include <set>
 
 #include "common/store/jobs.h"
 #include "common/telemetry/log.h"
+#include "services/queue/revisit_jobs.h"
 
 namespace roadweave::queue {
 namespace {
@@ -42,26 +42,27 @@ bool LockDrive(Transaction& sql, const std::string& drive_id) {
   return sql.Find("SELECT ended FROM drives WHERE id = $1 FOR NO KEY UPDATE", drive_id)->Flag("ended");
 }
 
-// Queues a window if no more motions are to be expected for it, and it has some that it was not fused with.
+// Queues a window if no more motions or strips are to be expected for it, and it has some that it was not fused with.
 void QueueWindowIfReady(Transaction& sql, const std::string& drive_id, bool drive_ended, std::uint32_t window,
                         const WindowLayout& layout) {
   const v1::SequenceRange owned = OwnedBy(window, layout);
   const v1::SequenceRange read = ReadBy(window, layout);
   const Row count = *sql.Find(R"(
-      SELECT count(*) AS arrived, count(motion_blob) AS motions,
+      SELECT count(*) AS arrived, count(motion_blob) + count(strips_blob) AS inputs,
              count(motion_blob) FILTER (WHERE sequence >= $4 AND sequence < $5) AS owned_motions,
-             count(*) FILTER (WHERE motion_blob IS NULL AND EXISTS (
-               SELECT FROM jobs WHERE kind = 'odometry' AND subject = drive_id || '/' || sequence AND state <> 'failed'
-             )) AS tracking
+             count(*) FILTER (WHERE strips_blob IS NULL AND EXISTS (
+               SELECT FROM jobs
+               WHERE kind IN ('odometry', 'strips') AND subject = drive_id || '/' || sequence AND state <> 'failed'
+             )) AS under_way
       FROM segments WHERE drive_id = $1 AND sequence >= $2 AND sequence < $3)",
                               drive_id, read.begin(), read.end(), owned.begin(), owned.end());
   const bool all_arrived = drive_ended || count.Integer("arrived") == read.end() - read.begin();
-  if (!all_arrived || count.Integer("tracking") > 0 || count.Integer("owned_motions") == 0) return;
+  if (!all_arrived || count.Integer("under_way") > 0 || count.Integer("owned_motions") == 0) return;
 
   const auto has_news = sql.Find(R"(
-      INSERT INTO windows (drive_id, number, motions) VALUES ($1, $2, $3)
-      ON CONFLICT (drive_id, number) DO UPDATE SET motions = $3 WHERE windows.motions <> $3 RETURNING number)",
-                                 drive_id, window, count.Integer("motions"));
+      INSERT INTO windows (drive_id, number, inputs) VALUES ($1, $2, $3)
+      ON CONFLICT (drive_id, number) DO UPDATE SET inputs = $3 WHERE windows.inputs <> $3 RETURNING number)",
+                                 drive_id, window, count.Integer("inputs"));
   if (has_news) store::EnqueueForDrive(sql, store::kFusionJob, drive_id, window);
 }
 
@@ -80,29 +81,15 @@ void AddMotions(Transaction& sql, const std::string& drive_id, v1::FusionTask& t
   for (const Row& row : rows) task.add_motions(row.Text("motion_blob"));
 }
 
-std::optional<std::string> TrackAsText(const v1::FusionResult::Segment& segment) {
-  if (segment.track_size() < 4) return std::nullopt;
-  std::string text = "SRID=4326;LINESTRING(";
-  for (int i = 0; i + 1 < segment.track_size(); i += 2)
-    text += fmt::format("{} {},", segment.track(i), segment.track(i + 1));
-  text.back() = ')';
-  return text;
+void AddSketches(Transaction& sql, const std::string& drive_id, v1::FusionTask& task) {
+  const store::Rows rows = sql.Run(R"(
+      SELECT strips_blob, sketches_offset, sketches_size FROM segments
+      WHERE drive_id = $1 AND sequence >= $2 AND sequence < $3 AND sketches_size > 0 ORDER BY sequence)",
+                                   drive_id, task.read().begin(), task.read().end());
+  for (const Row& row : rows) *task.add_sketches() = PartOf(row, "strips_blob", "sketches");
 }
 
 }  // namespace
-
-DriveSubject DriveSubjectOf(const Job& job) {
-  const std::size_t slash = job.subject.find('/');
-  return {job.subject.substr(0, slash), static_cast<std::uint32_t>(std::stoul(job.subject.substr(slash + 1)))};
-}
-
-v1::BlobPart PosesOf(const Row& segment) {
-  v1::BlobPart part;
-  part.set_key(segment.Text("poses_blob"));
-  part.mutable_extent()->set_offset(segment.Integer("poses_offset"));
-  part.mutable_extent()->set_size(segment.Integer("poses_size"));
-  return part;
-}
 
 v1::OdometryTask DescribeOdometry(Transaction& sql, const Job& job) {
   v1::OdometryTask task;
@@ -122,7 +109,7 @@ void RecordOdometry(Transaction& sql, const Job& job, const v1::OdometryResult& 
   QueueWindowsReading(sql, segment, drive_ended, layout);
 }
 
-void GiveUpOdometry(Transaction& sql, const Job& job, const WindowLayout& layout) {
+void GiveUpSegment(Transaction& sql, const Job& job, const WindowLayout& layout) {
   const DriveSubject segment = DriveSubjectOf(job);
   QueueWindowsReading(sql, segment, LockDrive(sql, segment.drive_id), layout);
 }
@@ -134,6 +121,7 @@ v1::FusionTask DescribeFusion(Transaction& sql, const Job& job, const WindowLayo
   *task.mutable_owned() = OwnedBy(window, layout);
   *task.mutable_read() = ReadBy(window, layout);
   AddMotions(sql, drive_id, task);
+  AddSketches(sql, drive_id, task);
   return task;
 }
 
@@ -147,32 +135,6 @@ v1::FusionTask DescribeLiveTrack(Transaction& sql, const Job& job) {
   return task;
 }
 
-void RecordPoses(Transaction& sql, const Job& job, const v1::FusionResult& result) {
-  const std::string drive_id = DriveSubjectOf(job).drive_id;
-  const bool is_final = job.kind == store::kFusionJob.name;
-  // The new blob counts as unused until a segment takes its poses from it.
-  std::set<std::string> unused = {job.output};
-  for (const v1::FusionResult::Segment& segment : result.segments()) {
-    const Row old = sql.Find(R"(SELECT poses_blob, poses_sha256, poses_final, strips_blob FROM segments
-                                WHERE (drive_id, sequence) = ($1, $2) FOR NO KEY UPDATE)",
-                             drive_id, segment.sequence())
-                        .value();
-    if (old.Flag("poses_final") && !is_final) continue;
-    sql.Run(R"(UPDATE segments SET poses_blob = $3, poses_offset = $4, poses_size = $5, poses_sha256 = $6,
-                                   poses_final = $7, track = $8 WHERE (drive_id, sequence) = ($1, $2))",
-            drive_id, segment.sequence(), job.output, segment.poses().offset(), segment.poses().size(),
-            segment.poses_sha256(), is_final, TrackAsText(segment));
-    unused.erase(job.output);
-    if (old.Has("poses_blob")) unused.insert(old.Text("poses_blob"));
-
-    const bool moved = !old.Flag("poses_final") || old.Text("poses_sha256") != segment.poses_sha256();
-    if (is_final && moved && old.Has("strips_blob")) {
-      store::EnqueueForDrive(sql, store::kPlaceJob, drive_id, segment.sequence());
-    }
-  }
-  for (const std::string& blob : unused) store::Discard(sql, blob);
-}
-
 v1::StripsTask DescribeStrips(Transaction& sql, const Job& job) {
   const Row segment = SegmentOf(sql, job);
   v1::StripsTask task;
@@ -181,12 +143,18 @@ v1::StripsTask DescribeStrips(Transaction& sql, const Job& job) {
   return task;
 }
 
-void RecordStrips(Transaction& sql, const Job& job) {
-  const auto [drive_id, sequence] = DriveSubjectOf(job);
-  const Row segment =
-      *sql.Find("UPDATE segments SET strips_blob = $3 WHERE (drive_id, sequence) = ($1, $2) RETURNING poses_final",
-                drive_id, sequence, job.output);
-  if (segment.Flag("poses_final")) store::EnqueueForDrive(sql, store::kPlaceJob, drive_id, sequence);
+void RecordStrips(Transaction& sql, const Job& job, const v1::StripsResult& result, const Layout& layout) {
+  const DriveSubject segment = DriveSubjectOf(job);
+  const bool drive_ended = LockDrive(sql, segment.drive_id);
+  const Row row = *sql.Find(R"(UPDATE segments SET strips_blob = $3, sketches_offset = $4, sketches_size = $5, fine = $6
+                               WHERE (drive_id, sequence) = ($1, $2) RETURNING poses_final)",
+                            segment.drive_id, segment.number, job.output, result.sketches().offset(),
+                            result.sketches().size(), result.fine());
+  if (row.Flag("poses_final")) {
+    store::EnqueueForDrive(sql, store::kPlaceJob, segment.drive_id, segment.number);
+    QueueRevisits(sql, segment, job, layout.revisits);
+  }
+  QueueWindowsReading(sql, segment, drive_ended, layout.windows);
 }
 
 bool EndOneDrive(Transaction& sql, std::chrono::duration<double> idle_time, const WindowLayout& layout) {

@@ -9,6 +9,8 @@
 #include "common/store/jobs.h"
 #include "common/telemetry/log.h"
 #include "services/queue/drive_jobs.h"
+#include "services/queue/poses.h"
+#include "services/queue/revisit_jobs.h"
 #include "services/queue/tile_jobs.h"
 
 namespace roadweave::queue {
@@ -21,26 +23,30 @@ Job JobOf(const store::Row& row) {
   return {row.Text("kind"), row.Text("subject"), row.Text("drive_ids"), row.Text("output")};
 }
 
-v1::Task Describe(store::Transaction& sql, const Job& job, const WindowLayout& layout) {
+v1::Task Describe(store::Transaction& sql, const Job& job, const Layout& layout) {
   v1::Task task;
   if (job.kind == store::kOdometryJob.name) *task.mutable_odometry() = DescribeOdometry(sql, job);
-  if (job.kind == store::kFusionJob.name) *task.mutable_fusion() = DescribeFusion(sql, job, layout);
+  if (job.kind == store::kFusionJob.name) *task.mutable_fusion() = DescribeFusion(sql, job, layout.windows);
   if (job.kind == store::kLiveTrackJob.name) *task.mutable_fusion() = DescribeLiveTrack(sql, job);
   if (job.kind == store::kStripsJob.name) *task.mutable_strips() = DescribeStrips(sql, job);
   if (job.kind == store::kPlaceJob.name) *task.mutable_place() = DescribePlace(sql, job);
   if (job.kind == store::kRenderJob.name) *task.mutable_render() = DescribeRender(sql, job);
   if (job.kind == store::kOverviewJob.name) *task.mutable_overview() = DescribeOverview(sql, job);
+  if (job.kind == store::kRevisitJob.name) *task.mutable_revisit() = DescribeRevisit(sql, job, layout.revisits);
+  if (job.kind == store::kAlignJob.name) *task.mutable_align() = DescribeAlign(sql, job, layout);
   return task;
 }
 
-void RecordResult(store::Transaction& sql, const Job& job, const v1::TaskResult& result, const WindowLayout& layout) {
+void RecordResult(store::Transaction& sql, const Job& job, const v1::TaskResult& result, const Layout& layout) {
   const auto is = [&](const store::JobKind& kind) { return job.kind == kind.name; };
   if (is(store::kOdometryJob) && result.has_odometry()) {
-    RecordOdometry(sql, job, result.odometry(), layout);
-  } else if ((is(store::kFusionJob) || is(store::kLiveTrackJob)) && result.has_fusion()) {
-    RecordPoses(sql, job, result.fusion());
+    RecordOdometry(sql, job, result.odometry(), layout.windows);
+  } else if ((is(store::kFusionJob) || is(store::kLiveTrackJob) || is(store::kAlignJob)) && result.has_fusion()) {
+    RecordPoses(sql, job, result.fusion(), layout);
   } else if (is(store::kStripsJob) && result.has_strips()) {
-    RecordStrips(sql, job);
+    RecordStrips(sql, job, result.strips(), layout);
+  } else if (is(store::kRevisitJob) && result.has_revisit()) {
+    RecordRevisit(sql, job, result.revisit(), layout);
   } else if (is(store::kPlaceJob) && result.has_place()) {
     RecordPlace(sql, job, result.place());
   } else if ((is(store::kRenderJob) || is(store::kOverviewJob)) && result.has_tiles()) {
@@ -77,7 +83,7 @@ std::optional<v1::Lease> Queue::Take(const std::string& pool, const std::string&
     const Job job = JobOf(*row);
     lease.set_kind(job.kind);
     lease.set_subject(job.subject);
-    *lease.mutable_task() = Describe(sql, job, options_.windows);
+    *lease.mutable_task() = Describe(sql, job, {options_.windows, options_.revisits});
     return lease;
   });
 }
@@ -93,7 +99,7 @@ Outcome Queue::Complete(const std::string& attempt, const v1::TaskResult& result
   return database_.Transact([&](store::Transaction& sql) {
     const auto row = EndAttempt(sql, attempt);
     if (!row) return Outcome::kLeaseLost;
-    RecordResult(sql, JobOf(*row), result, options_.windows);
+    RecordResult(sql, JobOf(*row), result, {options_.windows, options_.revisits});
     return Outcome::kAccepted;
   });
 }
@@ -126,7 +132,8 @@ Outcome Queue::PutBack(store::Transaction& sql, const std::string& attempt, cons
       DO UPDATE SET drive_ids = ARRAY(SELECT DISTINCT unnest(jobs.drive_ids || excluded.drive_ids)))",
           job.kind, job.subject, row->Text("pool"), job.drive_ids, gives_up ? "failed" : "queued", failures,
           setback.error, backoff.count());
-  if (gives_up && job.kind == store::kOdometryJob.name) GiveUpOdometry(sql, job, options_.windows);
+  const bool holds_up_fusion = job.kind == store::kOdometryJob.name || job.kind == store::kStripsJob.name;
+  if (gives_up && holds_up_fusion) GiveUpSegment(sql, job, options_.windows);
   return Outcome::kAccepted;
 }
 

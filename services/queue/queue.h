@@ -14,6 +14,7 @@ using Seconds = std::chrono::duration<double>;
 
 struct Options {
   WindowLayout windows;
+  RevisitLayout revisits;
   // A job whose worker is silent for this long goes to another.
   Seconds lease_time{30};
   // After this many failures a job stays failed until someone retries it.

@@ -1,27 +1,44 @@
 #include "services/queue/tile_jobs.h"
 
+#include <algorithm>
+#include <map>
 #include <set>
 
 #include "common/store/jobs.h"
 #include "common/tile/tile_id.h"
-#include "services/queue/drive_jobs.h"
 
 namespace roadweave::queue {
 namespace {
 
+// A tile as it was at the end of a day, YYYY-MM-DD.
+struct DatedTile {
+  tile::TileId id;
+  std::string day;
+};
+
+DatedTile DatedTileOf(const Job& job) {
+  const std::size_t at = job.subject.find('@');
+  return {tile::ParseTileId(job.subject.substr(0, at)).value(), job.subject.substr(at + 1)};
+}
+
+void QueueDrawing(store::Transaction& sql, const store::JobKind& kind, const DatedTile& dated, const Job& cause) {
+  store::Enqueue(sql, kind, fmt::format("{}@{}", dated.id.ToString(), dated.day), cause.drive_ids);
+}
+
+// Two changes to different days of one tile would each miss the other's day. So whoever lists them holds this lock.
+void LockDays(store::Transaction& sql, const tile::TileId& id) {
+  sql.Run("SELECT pg_advisory_xact_lock($1, hashtext($2))", id.z, id.ToString());
+}
+
+bool HasDay(const store::Rows& rows, const std::string& day) {
+  return std::ranges::any_of(rows, [&](const store::Row& row) { return row.Text("day") == day; });
+}
+
 v1::PlaceTask PlaceTaskOf(const store::Row& segment) {
   v1::PlaceTask task;
   task.set_strips(segment.Text("strips_blob"));
-  *task.mutable_poses() = PosesOf(segment);
+  *task.mutable_poses() = PartOf(segment, "poses_blob", "poses");
   return task;
-}
-
-v1::BlobPart LayerOf(const store::Row& tile, const std::string& layer) {
-  v1::BlobPart part;
-  part.set_key(tile.Text("blob"));
-  part.mutable_extent()->set_offset(tile.Integer(layer + "_offset"));
-  part.mutable_extent()->set_size(tile.Integer(layer + "_size"));
-  return part;
 }
 
 v1::StoredTile StoredTileOf(const store::Row& row) {
@@ -29,8 +46,8 @@ v1::StoredTile StoredTileOf(const store::Row& row) {
   stored.mutable_address()->set_z(row.Integer("z"));
   stored.mutable_address()->set_x(row.Integer("x"));
   stored.mutable_address()->set_y(row.Integer("y"));
-  *stored.mutable_ortho() = LayerOf(row, "ortho");
-  *stored.mutable_elevation() = LayerOf(row, "elevation");
+  *stored.mutable_ortho() = PartOf(row, "blob", "ortho");
+  *stored.mutable_elevation() = PartOf(row, "blob", "elevation");
   stored.set_version(row.Text("version"));
   stored.mutable_bounds()->set_west(row.Real("west"));
   stored.mutable_bounds()->set_south(row.Real("south"));
@@ -40,15 +57,29 @@ v1::StoredTile StoredTileOf(const store::Row& row) {
   return stored;
 }
 
-void InsertTile(store::Transaction& sql, const v1::StoredTile& stored, const std::string& blob) {
+void InsertTile(store::Transaction& sql, const v1::StoredTile& stored, const std::string& day, const std::string& blob) {
   const v1::TileAddress& address = stored.address();
   const v1::Bounds& bounds = stored.bounds();
   sql.Run(R"(INSERT INTO tiles (z, x, y, version, footprint, finest_zoom, blob, ortho_offset, ortho_size,
-                                elevation_offset, elevation_size)
-             VALUES ($1, $2, $3, $4, ST_MakeEnvelope($5, $6, $7, $8, 4326), $9, $10, $11, $12, $13, $14))",
+                                elevation_offset, elevation_size, day)
+             VALUES ($1, $2, $3, $4, ST_MakeEnvelope($5, $6, $7, $8, 4326), $9, $10, $11, $12, $13, $14, $15))",
           address.z(), address.x(), address.y(), stored.version(), bounds.west(), bounds.south(), bounds.east(),
           bounds.north(), stored.finest_zoom(), blob, stored.ortho().extent().offset(), stored.ortho().extent().size(),
-          stored.elevation().extent().offset(), stored.elevation().extent().size());
+          stored.elevation().extent().offset(), stored.elevation().extent().size(), day);
+}
+
+// A child shows in its parent from its own day until it is drawn anew.
+void QueueParent(store::Transaction& sql, const DatedTile& child, const Job& cause) {
+  const tile::TileId parent = child.id.Parent();
+  LockDays(sql, parent);
+  QueueDrawing(sql, store::kOverviewJob, {parent, child.day}, cause);
+  const store::Rows later_days = sql.Run(R"(
+      SELECT DISTINCT day FROM tiles
+      WHERE z = $1 AND x IN ($4, $4 + 1) AND y IN ($5, $5 + 1) AND day > $6
+        AND day < (SELECT coalesce(min(day), 'infinity') FROM tiles WHERE (z, x, y) = ($1, $2, $3) AND day > $6)
+      ORDER BY day)",
+                                         child.id.z, child.id.x, child.id.y, 2 * parent.x, 2 * parent.y, child.day);
+  for (const store::Row& row : later_days) QueueDrawing(sql, store::kOverviewJob, {parent, row.Text("day")}, cause);
 }
 
 }  // namespace
@@ -62,52 +93,68 @@ v1::PlaceTask DescribePlace(store::Transaction& sql, const Job& job) {
 void RecordPlace(store::Transaction& sql, const Job& job, const v1::PlaceResult& result) {
   const auto [drive_id, sequence] = DriveSubjectOf(job);
   // In one order for all, so that two places that share blocks cannot deadlock.
-  std::set<tile::TileId> stale;
-  for (const store::Row& row :
-       sql.Run("DELETE FROM block_segments WHERE (drive_id, sequence) = ($1, $2) RETURNING x, y", drive_id, sequence)) {
-    stale.insert({tile::kBlockZoom, static_cast<int>(row.Integer("x")), static_cast<int>(row.Integer("y"))});
-  }
+  std::map<tile::TileId, std::set<std::string>> stale_days;
+  const auto note = [&](const store::Row& row) {
+    const tile::TileId block = {tile::kBlockZoom, static_cast<int>(row.Integer("x")), static_cast<int>(row.Integer("y"))};
+    stale_days[block].insert(row.Text("day"));
+  };
+  std::ranges::for_each(
+      sql.Run("DELETE FROM block_segments WHERE (drive_id, sequence) = ($1, $2) RETURNING *", drive_id, sequence), note);
   for (const v1::TileAddress& block : result.blocks()) {
-    sql.Run("INSERT INTO block_segments (x, y, drive_id, sequence) VALUES ($1, $2, $3, $4)", block.x(), block.y(),
-            drive_id, sequence);
-    stale.insert(tile::FromMessage(block));
+    note(*sql.Find(R"(
+        INSERT INTO block_segments (x, y, drive_id, sequence, day)
+        SELECT $1, $2, drive_id, sequence, (to_timestamp(coalesce(start_time, 0)) AT TIME ZONE 'UTC')::date
+        FROM segments WHERE (drive_id, sequence) = ($3, $4) RETURNING *)",
+                   block.x(), block.y(), drive_id, sequence));
   }
-  for (const tile::TileId& block : stale) store::Enqueue(sql, store::kRenderJob, block.ToString(), job.drive_ids);
+  for (auto& [block, days] : stale_days) {
+    LockDays(sql, block);
+    // The strips may show from beneath those of any later day.
+    for (const store::Row& later : sql.Run("SELECT DISTINCT day FROM block_segments WHERE (x, y) = ($1, $2) AND day > $3",
+                                           block.x, block.y, *days.begin())) {
+      days.insert(later.Text("day"));
+    }
+    for (const std::string& day : days) QueueDrawing(sql, store::kRenderJob, {block, day}, job);
+  }
 }
 
 v1::RenderTask DescribeRender(store::Transaction& sql, const Job& job) {
-  const tile::TileId block = tile::ParseTileId(job.subject).value();
+  const auto [block, day] = DatedTileOf(job);
   v1::RenderTask task;
   tile::ToMessage(block, *task.mutable_block());
   const store::Rows segments = sql.Run(R"(
-      SELECT segments.* FROM block_segments JOIN segments USING (drive_id, sequence)
-      WHERE (x, y) = ($1, $2) ORDER BY start_time, drive_id, sequence)",
-                                       block.x, block.y);
+      SELECT day, strips_blob, poses_blob, poses_offset, poses_size
+      FROM block_segments JOIN segments USING (drive_id, sequence)
+      WHERE (x, y) = ($1, $2) AND day <= $3 ORDER BY start_time, drive_id, sequence)",
+                                       block.x, block.y, day);
+  if (!HasDay(segments, day)) return task;
   for (const store::Row& segment : segments) *task.add_segments() = PlaceTaskOf(segment);
   return task;
 }
 
 v1::OverviewTask DescribeOverview(store::Transaction& sql, const Job& job) {
-  const tile::TileId parent = tile::ParseTileId(job.subject).value();
+  const auto [parent, day] = DatedTileOf(job);
   v1::OverviewTask task;
   tile::ToMessage(parent, *task.mutable_tile());
   const store::Rows children = sql.Run(R"(
-      SELECT *, ST_XMin(footprint) AS west, ST_YMin(footprint) AS south, ST_XMax(footprint) AS east,
+      SELECT DISTINCT ON (y, x) *, ST_XMin(footprint) AS west, ST_YMin(footprint) AS south, ST_XMax(footprint) AS east,
              ST_YMax(footprint) AS north
-      FROM tiles WHERE z = $1 AND x IN ($2, $2 + 1) AND y IN ($3, $3 + 1) ORDER BY y, x)",
-                                       parent.z + 1, 2 * parent.x, 2 * parent.y);
+      FROM tiles WHERE z = $1 AND x IN ($2, $2 + 1) AND y IN ($3, $3 + 1) AND day <= $4 ORDER BY y, x, day DESC)",
+                                       parent.z + 1, 2 * parent.x, 2 * parent.y, day);
+  if (!HasDay(children, day)) return task;
   for (const store::Row& child : children) *task.add_children() = StoredTileOf(child);
   return task;
 }
 
 void RecordTiles(store::Transaction& sql, const Job& job, const v1::TilesResult& result) {
-  const tile::TileId top = tile::ParseTileId(job.subject).value();
-  if (const auto old = sql.Find("SELECT blob FROM tiles WHERE (z, x, y) = ($1, $2, $3)", top.z, top.x, top.y)) {
+  const DatedTile top = DatedTileOf(job);
+  if (const auto old = sql.Find("SELECT blob FROM tiles WHERE (z, x, y, day) = ($1, $2, $3, $4)", top.id.z, top.id.x,
+                                top.id.y, top.day)) {
     sql.Run("DELETE FROM tiles WHERE blob = $1", old->Text("blob"));
     store::Discard(sql, old->Text("blob"));
   }
-  for (const v1::StoredTile& stored : result.tiles()) InsertTile(sql, stored, job.output);
-  if (top.z > 0) store::Enqueue(sql, store::kOverviewJob, top.Parent().ToString(), job.drive_ids);
+  for (const v1::StoredTile& stored : result.tiles()) InsertTile(sql, stored, top.day, job.output);
+  if (top.id.z > 0) QueueParent(sql, top, job);
 }
 
 }  // namespace roadweave::queue

@@ -8,6 +8,9 @@
 //
 //   place ──▶ render, for each block that the strips touch or used to ──▶ overview, for each zoom out to 0
 //
+// A tile is kept once for each day (UTC) on which road in it was driven, showing that day's strips over all earlier
+// ones. A day with no strips of its own draws nothing, so that the day before it shows.
+//
 // Jobs are taken in the order they were asked for, so the busier the workers are, the more requests for one tile merge.
 namespace roadweave::queue {
 

@@ -41,6 +41,7 @@ worker::Output DoTask(const v1::Task& task, const BlobStore& blobs, const Priors
     *segment.mutable_poses() = output.Append(bytes);
     segment.set_poses_sha256(Sha256(bytes));
     AddTrack(poses, segment);
+    for (const v1::Pose& pose : poses.owned()) segment.set_sigma_m(std::max(segment.sigma_m(), pose.sigma_m()));
   }
   return output;
 }

@@ -14,24 +14,48 @@ class JobGraph : public QueueTest {
   // Does every job there is, and returns the subjects by kind.
   std::map<std::string, std::vector<std::string>> WorkOff(const std::string& until_kind = "") {
     std::map<std::string, std::vector<std::string>> done;
-    for (const char* pool : {"odometry", "fusion", "reconstruction"}) {
-      while (const auto lease = Take(pool)) {
-        if (lease->kind() == until_kind) {
-          held = *lease;
-          return done;
-        }
-        done[lease->kind()].push_back(lease->subject());
-        EXPECT_EQ(queue.Complete(lease->attempt(), ResultOf(lease->task())), Outcome::kAccepted);
+    while (const auto lease = TakeAny()) {
+      if (lease->kind() == until_kind) {
+        held = *lease;
+        break;
       }
+      done[lease->kind()].push_back(lease->subject());
+      tasks[lease->kind() + ' ' + lease->subject()] = lease->task();
+      EXPECT_EQ(queue.Complete(lease->attempt(), ResultOf(lease->task())), Outcome::kAccepted);
     }
     return done;
+  }
+
+  std::optional<v1::Lease> TakeAny() {
+    for (const char* pool : {"odometry", "fusion", "reconstruction"}) {
+      if (auto lease = Take(pool)) return lease;
+    }
+    return std::nullopt;
+  }
+
+  // A drive of one segment, some days after 1970-01-01.
+  auto Visit(const std::string& drive_id, int day) {
+    Upload({0}, drive_id);
+    database.Run("UPDATE segments SET start_time = $2 WHERE drive_id = $1", drive_id, day * 86400);
+    Close(1, drive_id);
+    return WorkOff();
   }
 
   v1::TaskResult ResultOf(const v1::Task& task) {
     v1::TaskResult result;
     if (task.has_odometry()) result.mutable_odometry();
     if (task.has_fusion()) AddPoses(task.fusion(), *result.mutable_fusion());
-    if (task.has_strips()) result.mutable_strips();
+    if (task.has_strips()) {
+      result.mutable_strips()->mutable_sketches()->set_size(7);
+      result.mutable_strips()->set_fine(fine);
+    }
+    if (task.has_revisit()) {
+      v1::RevisitResult& found = *result.mutable_revisit();
+      for (int i = 0; same_asphalt && i < task.revisit().earlier_size(); ++i) found.add_revisits()->set_offset(i);
+    }
+    if (task.has_align()) {
+      result.mutable_fusion()->add_segments()->set_poses_sha256(fmt::format("tied {}", task.align().revisits_size()));
+    }
     if (task.has_place()) tile::ToMessage(road_block, *result.mutable_place()->add_blocks());
     if (task.has_render()) AddTile(task.render().block(), task.render().segments_size(), *result.mutable_tiles());
     if (task.has_overview()) AddTile(task.overview().tile(), task.overview().children_size(), *result.mutable_tiles());
@@ -46,6 +70,7 @@ class JobGraph : public QueueTest {
       v1::FusionResult::Segment& segment = *result.add_segments();
       segment.set_sequence(row.Integer("sequence"));
       segment.set_poses_sha256(std::to_string(task.motions_size()));
+      *segment.mutable_track() = {road.begin(), road.end()};
     }
   }
 
@@ -54,7 +79,13 @@ class JobGraph : public QueueTest {
   }
 
   tile::TileId road_block = {tile::kBlockZoom, 5, 7};
+  // Pairs of longitude and latitude.
+  std::vector<double> road = {8, 49, 8, 49.0004};
+  bool fine = false;
+  bool same_asphalt = true;
   v1::Lease held;
+  // The last of each, by kind and subject.
+  std::map<std::string, v1::Task> tasks;
 };
 
 TEST_F(JobGraph, AWholeDriveDoesEachPieceOfWorkOnce) {
@@ -67,7 +98,7 @@ TEST_F(JobGraph, AWholeDriveDoesEachPieceOfWorkOnce) {
   EXPECT_THAT(done["fusion"], UnorderedElementsAre("drive/0", "drive/1"));
   EXPECT_EQ(done["strips"].size(), 6);
   EXPECT_EQ(done["place"].size(), 6);
-  EXPECT_THAT(done["render"], ElementsAre("21/5/7"));
+  EXPECT_THAT(done["render"], ElementsAre("21/5/7@1970-01-01"));
   EXPECT_EQ(done["overview"].size(), 21);
   EXPECT_EQ(Count("tiles"), 22);
   EXPECT_EQ(Drive().state, "done");
@@ -146,7 +177,7 @@ TEST_F(JobGraph, StripsThatMoveLeaveNoTileBehind) {
   EXPECT_EQ(Drive().state, "receiving");
   Close(2);
 
-  EXPECT_THAT(WorkOff()["render"], UnorderedElementsAre("21/5/7", "21/1048576/7"));
+  EXPECT_THAT(WorkOff()["render"], UnorderedElementsAre("21/5/7@1970-01-01", "21/1048576/7@1970-01-01"));
   EXPECT_EQ(Count("tiles"), 22);
   EXPECT_EQ(Count("tiles WHERE (z, x) = (1, 0)"), 0);
   EXPECT_EQ(Count("tiles JOIN garbage USING (blob)"), 0);
@@ -165,6 +196,74 @@ TEST_F(JobGraph, ABlockThatChangesWhileItIsDrawnIsDrawnAgainAfterwards) {
   WorkOff("render");
 
   EXPECT_EQ(held.task().render().segments_size(), 2);
+}
+
+TEST_F(JobGraph, AWindowWaitsForItsStripsButNotForOnesThatCannotBeBuilt) {
+  Upload({0, 1});
+  Close(2);
+  WorkOff("strips");
+  EXPECT_THAT(WorkOff()["fusion"], IsEmpty());
+
+  queue.Fail(held.attempt(), "damaged", true);
+
+  EXPECT_THAT(WorkOff()["place"], ElementsAre("drive/1"));
+  const v1::FusionTask& task = tasks["fusion drive/0"].fusion();
+  ASSERT_EQ(task.sketches_size(), 1);
+  EXPECT_EQ(task.sketches(0).key(), tasks["place drive/1"].place().strips());
+  EXPECT_EQ(task.sketches(0).extent().size(), 7);
+}
+
+TEST_F(JobGraph, ARepeatDriveMovesBothWhicheverArrivesFirst) {
+  fine = true;
+  EXPECT_THAT(Visit("june", 160)["revisit"], IsEmpty());
+  const std::string fused = tasks["place june/0"].place().poses().key();
+
+  auto done = Visit("may", 130);
+
+  EXPECT_THAT(done["revisit"], ElementsAre("june/0"));
+  EXPECT_THAT(done["align"], UnorderedElementsAre("june/0", "may/0"));
+  EXPECT_EQ(tasks["align may/0"].align().around_size(), 2);
+  EXPECT_EQ(tasks["align june/0"].align().wanted(0).key(), fused);
+  EXPECT_NE(tasks["place june/0"].place().poses().key(), fused);
+  EXPECT_THAT(done["render"], UnorderedElementsAre("21/5/7@1970-05-11", "21/5/7@1970-06-10"));
+
+  // The aligned poses are replaced, and the fused ones stay what every pass is compared by.
+  Visit("july", 190);
+  EXPECT_EQ(tasks["revisit july/0"].revisit().earlier(0).poses().key(), fused);
+  EXPECT_EQ(Count("segments WHERE poses_sha256 = 'tied 3'"), 3);
+  EXPECT_EQ(Count("segments JOIN garbage ON garbage.blob IN (poses_blob, fused_blob)"), 0);
+
+  Visit("august", 220);
+  EXPECT_EQ(tasks["revisit august/0"].revisit().earlier_size(), kOptions.revisits.passes);
+}
+
+TEST_F(JobGraph, ResurfacedOrDistantRoadMovesNothing) {
+  fine = true;
+  same_asphalt = false;
+  Visit("may", 130);
+  auto done = Visit("june", 160);
+  EXPECT_THAT(done["revisit"], ElementsAre("june/0"));
+  EXPECT_THAT(done["align"], IsEmpty());
+
+  road = {8.0004, 49, 8.0004, 49.0004};
+  EXPECT_THAT(Visit("next_street", 190)["revisit"], IsEmpty());
+}
+
+TEST_F(JobGraph, EachDayKeepsItsOwnMapOnTopOfTheEarlierOnes) {
+  Visit("first", 1);
+  EXPECT_THAT(Visit("third", 3)["render"], ElementsAre("21/5/7@1970-01-04"));
+  EXPECT_EQ(tasks["render 21/5/7@1970-01-04"].render().segments_size(), 2);
+
+  // Far away, and sent late: the world of the third day changes with it.
+  road = {90, 0, 90, 0.0004};
+  road_block = {tile::kBlockZoom, 1 << 20, 7};
+  Visit("second", 2);
+
+  EXPECT_EQ(Count("tiles WHERE z = 0"), 3);
+  EXPECT_EQ(tasks["overview 0/0/0@1970-01-02"].overview().children_size(), 1);
+  EXPECT_EQ(tasks["overview 0/0/0@1970-01-03"].overview().children_size(), 2);
+  EXPECT_EQ(tasks["overview 0/0/0@1970-01-04"].overview().children_size(), 2);
+  EXPECT_EQ(Count("tiles WHERE z = 1"), 3);
 }
 
 }  // namespace

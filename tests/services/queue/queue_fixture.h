@@ -20,6 +20,7 @@ namespace roadweave::queue {
 class QueueTest : public testing::Test, protected test::Stores {
  protected:
   static constexpr Options kOptions = {.windows = {.owned = 4, .margin = 1},
+                                       .revisits = {.passes = 2, .search_m = 20, .align_reach_m = 1000},
                                        .lease_time = Seconds(1000),
                                        .most_attempts = 3,
                                        .first_backoff = Seconds(1000),
