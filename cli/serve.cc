@@ -75,10 +75,10 @@ void ServeTiles(const ServeFlags& flags) {
   flags.service.Start("tiles");
   const auto blobs = OpenBlobStore(flags.service.blobs);
   store::Database database(flags.database);
-  const http::Handler handler = tiles::MakeHandler(database, *blobs, flags.tiles);
+  const tiles::Interface interface = tiles::MakeInterface(database, *blobs, flags.tiles);
   if (!AwaitDatabase(database)) return;
   // A handler spends about half its time waiting for the database or the disk.
-  const http::Server server(flags.address, 2 + 2 * static_cast<int>(std::thread::hardware_concurrency()), handler);
+  const http::Server server(flags.address, 2 + 2 * static_cast<int>(std::thread::hardware_concurrency()), interface.handler, interface.shortcut);
   logging::Info("listening", {{"address", flags.address}});
   WaitForStop();
 }
@@ -113,6 +113,9 @@ void AddQueueFlags(CLI::App& command, ServeFlags& flags) {
 void AddTilesFlags(CLI::App& command, ServeFlags& flags) {
   command.add_option("--http", flags.address, "Where to serve the API and the viewer")->default_val(kUsualHttpAddress);
   command.add_option("--redis", flags.tiles.redis, "A cache for all replicas, at HOST:PORT or unix:PATH");
+  command.add_option("--cache-mb", flags.tiles.cache_mb, "Memory for hot tiles")
+      ->check(CLI::Range(0, 1 << 20))
+      ->capture_default_str();
   command.add_flag("--public-read", flags.tiles.public_read, "Serve the map's layers without a token");
   command.add_option("--ready-with", flags.tiles.ready_with, "Be ready only while the monitors at these addresses are")
       ->delimiter(',');

@@ -1,1 +1,5 @@
-roadweave_library(PUBLIC common_error PRIVATE Boost::headers Threads::Threads common_telemetry nlohmann_json::nlohmann_json)
+find_package(ZLIB REQUIRED)
+roadweave_library(
+  PUBLIC common_error
+  PRIVATE Boost::headers common_checksum common_telemetry nlohmann_json::nlohmann_json Threads::Threads ZLIB::ZLIB
+)

@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <map>
+#include <memory>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -32,6 +33,8 @@ struct Response {
 };
 
 using Handler = std::function<Response(const Request&)>;
+// Gives an answer that is ready in memory, or null. It must never wait.
+using Shortcut = std::function<std::shared_ptr<const Response>(const Request&)>;
 
 // Thrown by a handler to answer with an RFC 9457 problem document. The text says what is wrong and what to do.
 class Problem : public std::runtime_error {

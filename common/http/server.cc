@@ -1,6 +1,7 @@
 #include "common/http/server.h"
 
 #include <algorithm>
+#include <array>
 #include <chrono>
 #include <optional>
 #include <thread>
@@ -9,11 +10,10 @@
 #include <boost/asio/ip/tcp.hpp>
 #include <boost/asio/steady_timer.hpp>
 #include <boost/asio/thread_pool.hpp>
+#include <boost/asio/write.hpp>
 #include <boost/beast/core/flat_buffer.hpp>
-#include <boost/beast/core/tcp_stream.hpp>
 #include <boost/beast/http/read.hpp>
 #include <boost/beast/http/string_body.hpp>
-#include <boost/beast/http/write.hpp>
 
 #include "common/error/input_error.h"
 #include "common/telemetry/log.h"
@@ -24,11 +24,14 @@ namespace {
 namespace asio = boost::asio;
 namespace beast = boost::beast;
 using asio::ip::tcp;
+using Clock = std::chrono::steady_clock;
+using Socket = tcp::socket::rebind_executor<asio::io_context::executor_type>::other;
 using WireRequest = beast::http::request<beast::http::string_body>;
 
 constexpr auto kPatience = std::chrono::seconds(60);
 constexpr std::uint32_t kLongestHeader = 16 << 10;
 constexpr std::uint64_t kLongestBody = 1 << 20;
+constexpr std::size_t kLargestWrite = 4 << 20;
 // Accepting fails when the process is out of file descriptors, and trying again at once would spin.
 constexpr auto kAcceptPause = std::chrono::milliseconds(100);
 
@@ -64,67 +67,112 @@ std::optional<Problem> ProblemOf(beast::error_code error) {
   return Problem(400, "the request is not HTTP/1.1: " + error.message());
 }
 
+struct Handlers {
+  Handler handler;
+  Shortcut shortcut;
+};
+
+std::string HeadOf(const Response& response, bool keep_alive) {
+  const auto reason = beast::http::obsolete_reason(beast::http::int_to_status(response.status));
+  std::string head = fmt::format("HTTP/1.1 {} {}\r\nconnection: {}\r\nx-content-type-options: nosniff\r\n", response.status,
+                                 std::string_view(reason.data(), reason.size()), keep_alive ? "keep-alive" : "close");
+  for (const auto& [name, value] : response.headers) {
+    // A line break would start a header of its own.
+    head.append(name).append(": ").append(value, 0, value.find_first_of("\r\n")).append("\r\n");
+  }
+  if (response.status != 204 && response.status != 304) head += fmt::format("content-length: {}\r\n", response.body.size());
+  return head += "\r\n";
+}
+
 // One connection. It is kept alive by whichever of its steps is pending: read, handle, write, and round again.
 class Connection : public std::enable_shared_from_this<Connection> {
  public:
-  Connection(tcp::socket socket, asio::thread_pool& pool, const Handler& handler)
-      : stream_(std::move(socket)), pool_(pool), handler_(handler) {}
+  Connection(Socket socket, asio::thread_pool& pool, const Handlers& handlers)
+      : socket_(std::move(socket)), pool_(pool), handlers_(handlers) {}
+
+  void Start() {
+    Read();
+    WatchDeadline();
+  }
+
+ private:
+  // The timer is set once per deadline that passes, not once per request.
+  void WatchDeadline() {
+    timer_.expires_at(std::min(deadline_, Clock::now() + kPatience));
+    timer_.async_wait([weak = weak_from_this()](beast::error_code error) {
+      const auto self = weak.lock();
+      if (error || !self) return;
+      if (Clock::now() < self->deadline_) {
+        self->WatchDeadline();
+      } else {
+        std::ignore = self->socket_.close(error);
+      }
+    });
+  }
 
   void Read() {
     parser_.emplace();
     parser_->header_limit(kLongestHeader);
     parser_->body_limit(kLongestBody);
-    stream_.expires_after(kPatience);
-    beast::http::async_read(stream_, buffer_, *parser_, [self = shared_from_this()](beast::error_code error, size_t) {
+    deadline_ = Clock::now() + kPatience;
+    beast::http::async_read(socket_, buffer_, *parser_, [self = shared_from_this()](beast::error_code error, size_t) {
       if (!error) {
-        asio::post(self->pool_, [self] { self->Handle(); });
+        self->Handle();
       } else if (const std::optional<Problem> problem = ProblemOf(error)) {
-        self->Prepare(problem->ToResponse(), false);
-        self->Write();
+        self->request_ = {};
+        self->keep_alive_ = false;
+        self->Write(std::make_shared<Response>(problem->ToResponse()));
       }
     });
   }
 
- private:
   void Handle() {
-    const bool keep_alive = parser_->keep_alive();
-    const Request request = FromWire(parser_->release());
-    Prepare(Answer(handler_, request), keep_alive);
-    if (request.method == "HEAD") response_.body().clear();
-    asio::post(stream_.get_executor(), [self = shared_from_this()] { self->Write(); });
-  }
-
-  void Prepare(Response response, bool keep_alive) {
-    response_ = {};
-    response_.result(response.status);
-    for (const auto& [name, value] : response.headers) response_.set(name, value);
-    response_.set("x-content-type-options", "nosniff");
-    response_.set(beast::http::field::connection, keep_alive ? "keep-alive" : "close");
-    if (response.status != 204 && response.status != 304) response_.content_length(response.body.size());
-    response_.body() = std::move(response.body);
-  }
-
-  void Write() {
-    stream_.expires_after(kPatience);
-    beast::http::async_write(stream_, response_, [self = shared_from_this()](beast::error_code error, size_t) {
-      if (!error && self->response_.keep_alive()) self->Read();
+    keep_alive_ = parser_->keep_alive();
+    request_ = FromWire(parser_->release());
+    if (auto ready = handlers_.shortcut ? handlers_.shortcut(request_) : nullptr) {
+      Write(std::move(ready));
+      return;
+    }
+    // The client is not to blame for the time that the handler takes.
+    deadline_ = Clock::time_point::max();
+    asio::post(pool_, [self = shared_from_this()]() mutable {
+      auto response = std::make_shared<Response>(Answer(self->handlers_.handler, self->request_));
+      const auto executor = self->socket_.get_executor();
+      asio::post(executor, [self = std::move(self), response = std::move(response)] { self->Write(response); });
     });
   }
 
-  beast::tcp_stream stream_;
+  void Write(std::shared_ptr<const Response> response) {
+    head_ = HeadOf(*response, keep_alive_);
+    const std::array<asio::const_buffer, 2> parts = {
+        asio::buffer(head_), asio::buffer(response->body, request_.method == "HEAD" ? 0 : response->body.size())};
+    // Asio would otherwise hand the kernel 64 KiB at a time.
+    const auto all_at_once = [](beast::error_code error, size_t) { return error ? 0 : kLargestWrite; };
+    deadline_ = Clock::now() + kPatience;
+    asio::async_write(socket_, parts, all_at_once,
+                      [self = shared_from_this(), kept = std::move(response)](beast::error_code error, size_t) {
+                        if (!error && self->keep_alive_) self->Read();
+                      });
+  }
+
+  Socket socket_;
   asio::thread_pool& pool_;
-  const Handler& handler_;
+  const Handlers& handlers_;
+  asio::steady_timer timer_{socket_.get_executor()};
+  Clock::time_point deadline_;
   beast::flat_buffer buffer_;
   std::optional<beast::http::request_parser<beast::http::string_body>> parser_;
-  beast::http::response<beast::http::string_body> response_;
+  Request request_;
+  bool keep_alive_ = false;
+  std::string head_;
 };
 
 }  // namespace
 
 class Server::Listener {
  public:
-  Listener(const Address& address, int handler_threads, Handler handler)
-      : handler_(std::move(handler)),
+  Listener(const Address& address, int handler_threads, Handlers handlers)
+      : handlers_(std::move(handlers)),
         acceptor_(io_, tcp::resolver(io_).resolve(address.host, std::to_string(address.port))->endpoint()),
         port_(acceptor_.local_endpoint().port()),
         pool_(handler_threads) {
@@ -141,19 +189,19 @@ class Server::Listener {
 
  private:
   void Accept() {
-    acceptor_.async_accept([this](beast::error_code error, tcp::socket socket) {
+    acceptor_.async_accept(io_, [this](beast::error_code error, Socket socket) {
       if (error) {
         pause_.expires_after(kAcceptPause);
         pause_.async_wait([this](beast::error_code) { Accept(); });
         return;
       }
-      socket.set_option(tcp::no_delay(true), error);
-      std::make_shared<Connection>(std::move(socket), pool_, handler_)->Read();
+      std::ignore = socket.set_option(tcp::no_delay(true), error);
+      std::make_shared<Connection>(std::move(socket), pool_, handlers_)->Start();
       Accept();
     });
   }
 
-  Handler handler_;
+  Handlers handlers_;
   asio::io_context io_;
   tcp::acceptor acceptor_;
   int port_;
@@ -162,9 +210,9 @@ class Server::Listener {
   std::thread io_thread_;
 };
 
-Server::Server(const std::string& address, int handler_threads, Handler handler) {
+Server::Server(const std::string& address, int handler_threads, Handler handler, Shortcut shortcut) {
   try {
-    listener_ = std::make_unique<Listener>(ParseAddress(address), handler_threads, std::move(handler));
+    listener_ = std::make_unique<Listener>(ParseAddress(address), handler_threads, Handlers{std::move(handler), std::move(shortcut)});
   } catch (const boost::system::system_error& error) {
     throw InputError("cannot listen at {}: {}; choose another address", address, error.code().message());
   }

@@ -1,4 +1,3 @@
-#include <charconv>
 #include <cmath>
 #include <limits>
 
@@ -28,11 +27,13 @@ Json ToJson(const store::DriveSummary& drive) {
           {"jobs_left", drive.jobs_left},
           {"segments", drive.segments},
           {"missing_segments", drive.missing_segments},
+          {"placed_segments", drive.placed_segments},
           {"frames", drive.frames},
           {"unusable_frames", drive.unusable_frames},
           {"start_time", OrNull(drive.start_time)},
           {"end_time", OrNull(drive.end_time)},
           {"length_m", std::round(drive.length_m * 10) / 10},
+          {"sigma_m", drive.sigma_m ? Json(std::round(*drive.sigma_m * 1000) / 1000) : Json()},
           {"bounds", OrNull(drive.bounds)}};
 }
 
@@ -44,27 +45,16 @@ store::DriveSummary RequireDrive(const Call& call) {
 
 }  // namespace
 
-std::optional<std::int64_t> PositiveParameter(const http::Request& request, std::string_view name, std::int64_t most) {
-  if (!request.query.contains(name)) return std::nullopt;
-  const std::string_view text = request.Query(name);
-  std::int64_t value = 0;
-  const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
-  if (error != std::errc() || end != text.end() || value < 1 || value > most) {
-    throw http::Problem(400, fmt::format("{} must be a whole number from 1 to {}", name, most));
-  }
-  return value;
-}
-
 http::Response GetDrives(const Call& call) {
   const int limit = PositiveParameter(call.request, "limit", kLargestPage).value_or(kUsualPage);
   const auto before = PositiveParameter(call.request, "before", std::numeric_limits<std::int64_t>::max());
   // One more than was asked for tells whether there is another page.
-  std::vector<store::DriveSummary> drives = store::ListDrives(call.sources.database, before, limit + 1);
+  std::vector<store::DriveSummary> drives = store::ListDrives(call.sources.database, before, limit + 1, PeriodParameter(call.request));
 
   Json page = {{"drives", Json::array()}, {"next", nullptr}};
   if (std::ssize(drives) > limit) {
     drives.pop_back();
-    page["next"] = LinkTo(call.request, fmt::format("/v1/drives?limit={}&before={}", limit, drives.back().number));
+    page["next"] = NextPageLink(call.request, "before", drives.back().number);
   }
   for (const store::DriveSummary& drive : drives) page["drives"].push_back(ToJson(drive));
   return http::Ok("application/json", page.dump());

@@ -1,12 +1,14 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string_view>
 
 #include "common/blob/blob_store.h"
 #include "common/http/message.h"
 #include "common/store/database.h"
 #include "services/tiles/cache.h"
+#include "services/tiles/parameters.h"
 
 namespace roadweave::tiles {
 
@@ -24,10 +26,40 @@ struct Call {
   const Sources& sources;
 };
 
+enum class Access {
+  kAnyone,
+  // Readers, admins and vehicles; everyone with --public-read.
+  kMap,
+  // Readers and admins. It tells where vehicles have been, and when.
+  kFleet,
+};
+
+struct Route {
+  // A * stands for any text.
+  std::string_view pattern;
+  Access access;
+  // May throw a Problem, or InputError for status 400.
+  http::Response (*answer)(const Call&);
+  // Keeps its answers in memory for a second. They must then be the same for every client, and so hold no links.
+  bool is_hot = false;
+  std::string_view method = "GET";
+
+  // The wildcard's text, if the path fits the pattern.
+  std::optional<std::string_view> Match(std::string_view path) const;
+};
+
+// All that openapi.yaml describes but health and metrics.
+std::span<const Route> Routes();
+// The first that matches, or null.
+const Route* FindRoute(std::string_view path);
+
+http::Response GetOpenApi(const Call& call);
+
 // The wildcard is LAYER.
 http::Response GetTileJson(const Call& call);
 // The wildcard is LAYER/Z/X/Y.FORMAT.
 http::Response GetTile(const Call& call);
+http::Response GetWmtsCapabilities(const Call& call);
 
 http::Response GetDrives(const Call& call);
 // The wildcard is the drive's id.
@@ -35,11 +67,5 @@ http::Response GetDrive(const Call& call);
 http::Response GetTrajectory(const Call& call);
 
 http::Response GetVehicles(const Call& call);
-
-// Empty if the query lacks it. Throws a Problem unless it is a whole number from 1 to `most`.
-std::optional<std::int64_t> PositiveParameter(const http::Request& request, std::string_view name, std::int64_t most);
-
-// A link to another part of the API, for the same client: it carries the token if the request's address did.
-std::string LinkTo(const http::Request& request, std::string_view target);
 
 }  // namespace roadweave::tiles

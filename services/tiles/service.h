@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <filesystem>
 #include <string>
 #include <vector>
@@ -15,12 +16,23 @@ struct Options {
   std::string redis;
   // Opens the map's layers to those with no token.
   bool public_read = false;
+  // Empty for no viewer.
   std::filesystem::path viewer_folder;
   // The monitor addresses of other services, which must all be ready for /readyz to say so.
   std::vector<std::string> ready_with;
+
+  // The memory for hot tiles, and how long they and tokens are trusted before the database is asked again.
+  int cache_mb = 256;
+  std::chrono::milliseconds fresh_for = std::chrono::seconds(1);
 };
 
-// Answers all of the HTTP interface: the viewer, health, metrics and /v1. The stores must outlive it.
-http::Handler MakeHandler(store::Database& database, const BlobStore& blobs, const Options& options);
+// All of the HTTP interface: the viewer, health, metrics and /v1.
+struct Interface {
+  http::Handler handler;
+  http::Shortcut shortcut;
+};
+
+// The stores must outlive it.
+Interface MakeInterface(store::Database& database, const BlobStore& blobs, const Options& options);
 
 }  // namespace roadweave::tiles

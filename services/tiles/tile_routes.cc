@@ -3,8 +3,10 @@
 
 #include <nlohmann/json.hpp>
 
+#include "common/http/representation.h"
 #include "common/tile/image/pyramid.h"
 #include "common/tile/image/tile_codec.h"
+#include "services/tiles/coverage.h"
 #include "services/tiles/relief.h"
 #include "services/tiles/routes.h"
 
@@ -16,12 +18,18 @@ using tile::TileId;
 // The stored tile from which a wanted one is made: itself, or the finest ancestor where the road was seen less finely.
 class TileSource {
  public:
-  static std::optional<TileSource> Find(const Sources& sources, const TileId& wanted) {
-    const store::Rows rows = sources.database.Run(R"(
-        SELECT tiles.* FROM generate_series(least($1::integer, $4), $1) AS zoom
-        JOIN tiles ON (z, x, y) = (zoom, $2::integer >> ($1 - zoom), $3::integer >> ($1 - zoom))
-        WHERE z = $1 OR z = finest_zoom)",
-                                                  wanted.z, wanted.x, wanted.y, tile::kBlockZoom);
+  static std::optional<TileSource> Find(const Sources& sources, const TileId& wanted, const std::string& day) {
+    const auto latest = [](std::string_view address) {
+      return fmt::format(R"(SELECT z, finest_zoom, version, blob, ortho_offset, ortho_size, elevation_offset, elevation_size
+                            FROM tiles WHERE (z, x, y) = ({}) AND day <= $4 ORDER BY day DESC LIMIT 1)",
+                         address);
+    };
+    static const std::string kItself = latest("$1, $2, $3");
+    static const std::string kAncestor =
+        fmt::format("SELECT found.* FROM generate_series({}, $1::integer - 1) AS zoom, LATERAL ({}) AS found WHERE z = finest_zoom",
+                    tile::kBlockZoom, latest("zoom, $2::integer >> ($1 - zoom), $3::integer >> ($1 - zoom)"));
+    store::Rows rows = sources.database.Read(kItself, wanted.z, wanted.x, wanted.y, day);
+    if (rows.empty() && wanted.z > tile::kBlockZoom) rows = sources.database.Read(kAncestor, wanted.z, wanted.x, wanted.y, day);
     if (rows.empty()) return std::nullopt;
     return TileSource(sources.blobs, rows.front(), wanted);
   }
@@ -98,19 +106,20 @@ const TileFormat& FindFormat(std::string_view layer, std::optional<std::string_v
 
 http::Response GetTileJson(const Call& call) {
   const TileFormat& format = FindFormat(call.wildcard, std::nullopt);
-  const std::string pattern = fmt::format("/v1/tiles/{}/{{z}}/{{x}}/{{y}}.{}", format.layer, format.extension);
+  const std::optional<std::string> date = DateParameter(call.request);
+  const std::string pattern = fmt::format("/v1/tiles/{}/{{z}}/{{x}}/{{y}}.{}{}", format.layer, format.extension,
+                                          date ? "?date=" + *date : "");
   nlohmann::ordered_json document = {
       {"tilejson", "3.0.0"}, {"name", format.layer},      {"tiles", {LinkTo(call.request, pattern)}},
       {"scheme", "xyz"},     {"tileSize", tile::kSidePx}, {"minzoom", 0},
       {"maxzoom", 0}};
-  const store::Rows world = call.sources.database.Run(R"(
-      SELECT version, finest_zoom, ST_XMin(footprint) AS west, ST_YMin(footprint) AS south, ST_XMax(footprint) AS east,
-             ST_YMax(footprint) AS north FROM tiles WHERE z = 0)");
-  if (!world.empty()) {
-    const store::Row& data = world.front();
-    document["maxzoom"] = data.Integer("finest_zoom");
-    document["bounds"] = {data.Real("west"), data.Real("south"), data.Real("east"), data.Real("north")};
-    document["data_version"] = data.Text("version");
+  if (const std::optional<Coverage> coverage = FindCoverage(call.sources.database, date.value_or(kLatestDay))) {
+    document["maxzoom"] = coverage->finest_zoom;
+    document["bounds"] = coverage->bounds;
+    document["data_version"] = coverage->version;
+  }
+  for (const store::Row& world : call.sources.database.Read("SELECT day FROM tiles WHERE z = 0 ORDER BY day")) {
+    document["dates"].push_back(world.Text("day"));
   }
   return http::Ok("application/json", document.dump());
 }
@@ -123,12 +132,10 @@ http::Response GetTile(const Call& call) {
   const std::optional<TileId> id = tile::ParseTileId(call.wildcard.substr(slash + 1, dot - slash - 1));
   if (!id) throw http::Problem(400, "a tile's z is a whole number from 0 to 30, and its x and y are from 0 to 2^z - 1");
 
-  const std::optional<TileSource> source = TileSource::Find(call.sources, *id);
+  const std::optional<TileSource> source = TileSource::Find(call.sources, *id, DateParameter(call.request).value_or(kLatestDay));
   if (!source) return {.status = 204};
   const std::string etag = fmt::format("\"{}\"", source->Version());
-  if (call.request.Header("if-none-match").find(etag) != std::string_view::npos) {
-    return {.status = 304, .headers = {{"etag", etag}}};
-  }
+  if (http::HasCopy(call.request, etag)) return {.status = 304, .headers = {{"etag", etag}}};
 
   const std::string key =
       fmt::format("roadweave/{}/{}/{}.{}", source->Version(), format.layer, id->ToString(), format.extension);

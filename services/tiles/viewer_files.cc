@@ -20,6 +20,7 @@ std::string ContentTypeOf(const std::filesystem::path& file) {
 }  // namespace
 
 ViewerFiles::ViewerFiles(const std::filesystem::path& folder) {
+  if (folder.empty()) return;
   if (!std::filesystem::exists(folder / "index.html")) {
     logging::Warning("serving no viewer, since it is not there", {{"folder", folder.string()}});
     return;

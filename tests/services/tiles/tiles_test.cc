@@ -1,3 +1,6 @@
+#include <set>
+#include <thread>
+
 #include <gmock/gmock.h>
 #include <nlohmann/json.hpp>
 
@@ -6,6 +9,8 @@
 #include "services/supervisor/private_stores.h"
 #include "services/tiles/cache.h"
 #include "services/tiles/relief.h"
+#include "services/tiles/recent.h"
+#include "services/tiles/routes.h"
 #include "services/tiles/service.h"
 #include "tests/support/database/stores.h"
 
@@ -17,27 +22,32 @@ using store::Role;
 
 class Api : public testing::Test, protected test::Stores {
  protected:
-  http::Response Get(const std::string& target, const std::string& token, http::Fields headers = {}) {
+  static http::Request RequestFor(const std::string& target, const std::string& token, http::Fields headers = {}) {
     http::Request request = {.method = "GET", .headers = std::move(headers)};
     request.headers["host"] = "maps.example:8080";
     if (!token.empty()) request.headers["authorization"] = "Bearer " + token;
     http::ParseTarget(target, request);
-    return MakeHandler(database, *blobs, options)(request);
+    return request;
+  }
+
+  // From a replica that has just started.
+  http::Response Get(const std::string& target, const std::string& token, http::Fields headers = {}) {
+    return MakeInterface(database, *blobs, options).handler(RequestFor(target, token, std::move(headers)));
   }
   http::Response Get(const std::string& target) { return Get(target, reader.token); }
 
   // Its left half shows road.
-  void AddTile(const tile::TileId& id, int finest_zoom) {
+  void AddTile(const tile::TileId& id, int finest_zoom, const std::string& day = "2024-05-01", float height_m = 120.5) {
     tile::TilePixels pixels;
     pixels.ortho.colRange(0, 256) = cv::Vec4b(1, 2, 3, 255);
-    pixels.elevation.colRange(0, 256) = 120.5;
+    pixels.elevation.colRange(0, 256) = height_m;
     const std::string ortho = tile::EncodePng(pixels.ortho);
     const std::string elevation = tile::EncodeHeights(pixels.elevation, id);
     const std::string blob = NewBlobKey("results");
     blobs->Put(blob, ortho + elevation);
     database.Run(
-        "INSERT INTO tiles VALUES ($1, $2, $3, 'v1', ST_MakeEnvelope(8, 49, 8.5, 49.5, 4326), $4, $5, 0, $6, $7, $8)",
-        id.z, id.x, id.y, finest_zoom, blob, ortho.size(), ortho.size(), elevation.size());
+        "INSERT INTO tiles VALUES ($1, $2, $3, 'v1', ST_MakeEnvelope(8, 49, 8.5, 49.5, 4326), $4, $5, 0, $6, $7, $8, $9)",
+        id.z, id.x, id.y, finest_zoom, blob, ortho.size(), ortho.size(), elevation.size(), day);
   }
 
   Options options = {.viewer_folder = folder.Write("viewer/index.html", "<h1>Viewer</h1>").parent_path()};
@@ -103,11 +113,117 @@ TEST_F(Api, RoadThatWasSeenCoarselyIsStillThereAtFinerZooms) {
   EXPECT_EQ(Get("/v1/tiles/ortho/23/20/24.png").status, 204);
 }
 
+TEST_F(Api, ADateGivesTheMapAsItWasThatEvening) {
+  for (const tile::TileId id : {tile::TileId{0, 0, 0}, tile::TileId{21, 4, 6}}) {
+    AddTile(id, 21, "2024-05-01", 5);
+    AddTile(id, 21, "2024-06-01", 6);
+  }
+  const auto height = [&](const std::string& target) { return tile::DecodeHeights(Get(target).body)(0, 0); };
+
+  EXPECT_EQ(height("/v1/tiles/elevation/21/4/6.tif"), 6);
+  EXPECT_EQ(height("/v1/tiles/elevation/21/4/6.tif?date=2024-06-01"), 6);
+  EXPECT_EQ(height("/v1/tiles/elevation/21/4/6.tif?date=2024-05-31"), 5);
+  EXPECT_EQ(height("/v1/tiles/elevation/22/8/12.tif?date=2024-05-31"), 5);
+  EXPECT_EQ(Get("/v1/tiles/elevation/21/4/6.tif?date=2024-04-30").status, 204);
+  const json document = json::parse(Get("/v1/tiles/ortho.json?date=2024-05-31").body);
+  EXPECT_EQ(document["dates"], json::array({"2024-05-01", "2024-06-01"}));
+  EXPECT_THAT(document["tiles"][0].get<std::string>(), testing::EndsWith(".png?date=2024-05-31"));
+}
+
+TEST_F(Api, AHotTileNeedsNoDatabaseButStillNeedsItsToken) {
+  AddTile({21, 4, 6}, 21);
+  options.fresh_for = std::chrono::hours(1);
+  const Interface replica = MakeInterface(database, *blobs, options);
+  const std::string target = "/v1/tiles/ortho/21/4/6.png";
+  EXPECT_EQ(replica.shortcut(RequestFor(target, reader.token)), nullptr);
+  const http::Response first = replica.handler(RequestFor(target, reader.token));
+  database.Run("DELETE FROM tiles");
+
+  const auto hot = replica.shortcut(RequestFor(target + "?token=" + reader.token, ""));
+
+  ASSERT_NE(hot, nullptr);
+  EXPECT_EQ(hot->body, first.body);
+  EXPECT_EQ(hot->headers, first.headers);
+  EXPECT_EQ(replica.shortcut(RequestFor(target, reader.token, {{"if-none-match", first.headers.at("etag")}}))->status, 304);
+  EXPECT_EQ(replica.shortcut(RequestFor(target, "")), nullptr);
+  EXPECT_EQ(replica.shortcut(RequestFor(target, "rw_other")), nullptr);
+}
+
+TEST_F(Api, WithinTwoSecondsAReplicaDropsAChangedTileAndARevokedToken) {
+  AddTile({21, 4, 6}, 21);
+  AddTile({21, 5, 6}, 21);
+  const std::string leaver = AddLogin(Role::kReader, "leaver").token;
+  const Interface replica = MakeInterface(database, *blobs, options);
+  const auto get = [&](const std::string& tile, const std::string& token) {
+    const http::Request request = RequestFor("/v1/tiles/elevation/" + tile + ".tif", token);
+    const auto hot = replica.shortcut(request);
+    return hot ? *hot : replica.handler(request);
+  };
+  ASSERT_EQ(get("21/4/6", leaver).status, 200);
+  ASSERT_EQ(get("21/6/6", leaver).status, 204);
+  const std::string unchanged = get("21/5/6", leaver).body;
+
+  AddTile({21, 4, 6}, 21, "2024-06-01", 6);
+  AddTile({21, 6, 6}, 21);
+  database.Run("UPDATE tiles SET version = 'v2' WHERE x = 4");
+  store::RevokeAccount(database, Role::kReader, "leaver");
+  std::this_thread::sleep_for(std::chrono::seconds(2));
+
+  EXPECT_EQ(tile::DecodeHeights(get("21/4/6", reader.token).body)(0, 0), 6);
+  EXPECT_EQ(get("21/6/6", reader.token).status, 200);
+  EXPECT_EQ(get("21/5/6", reader.token).body, unchanged);
+  EXPECT_EQ(get("21/4/6", leaver).status, 401);
+}
+
+TEST_F(Api, DocumentsAreCompressedAndTaggedAndOpenToOtherSites) {
+  const http::Response plain = Get("/openapi.json", "", {{"accept-encoding", "br, gzip;q=0"}});
+  const http::Response packed = Get("/openapi.json", "", {{"accept-encoding", "br, gzip"}});
+
+  EXPECT_FALSE(plain.headers.contains("content-encoding"));
+  EXPECT_EQ(packed.headers.at("content-encoding"), "gzip");
+  EXPECT_LT(packed.body.size(), plain.body.size() / 3);
+  EXPECT_EQ(packed.headers.at("access-control-allow-origin"), "*");
+  EXPECT_EQ(Get("/openapi.json", "", {{"if-none-match", packed.headers.at("etag")}}).status, 304);
+  EXPECT_EQ(Get("/v1/drives", reader.token, {{"if-none-match", packed.headers.at("etag")}}).status, 200);
+}
+
+// The browser tests hold the answers to the document's schemas.
+TEST_F(Api, TheOpenApiDocumentHasEveryRouteAndNoOther) {
+  const json document = json::parse(Get("/openapi.json", "").body);
+  std::set<std::string_view> described;
+  for (const auto& [path, methods] : document["paths"].items()) {
+    if (const Route* route = FindRoute(path)) {
+      described.insert(route->pattern);
+      const json& operation = methods.at(route->method == "GET" ? "get" : "post");
+      EXPECT_EQ(operation.contains("security"), route->access == Access::kAnyone) << path;
+    } else {
+      EXPECT_EQ(Get(path, "").status, 200) << path;
+    }
+  }
+  for (const Route& route : Routes()) EXPECT_TRUE(described.contains(route.pattern)) << route.pattern;
+}
+
+TEST_F(Api, DrivesAreChosenByWhenTheyWereDriven) {
+  database.Run("INSERT INTO drives (id, name, account_id) SELECT n, '', $1 FROM generate_series(1, 3) AS n", reader.account.id);
+  // At noon on the 2nd, 3rd and 4th.
+  database.Run(R"(INSERT INTO segments (drive_id, sequence, sha256, blob, size, cameras, frames, start_time, end_time)
+                  SELECT n, 0, '', '', 0, 0, 0, 1714564800 + n * 86400, 1714564860 + n * 86400 FROM generate_series(1, 3) AS n)");
+  const auto ids = [&](const std::string& datetime) {
+    const json page = json::parse(Get("/v1/drives?datetime=" + datetime).body);
+    std::string found;
+    for (const json& drive : page["drives"]) found += drive["id"].get<std::string>();
+    return found;
+  };
+  EXPECT_EQ(ids("2024-05-03"), "2");
+  EXPECT_EQ(ids("2024-05-03/.."), "32");
+  EXPECT_EQ(ids("../2024-05-03T11:00:00Z"), "1");
+}
+
 TEST_F(Api, ABadRequestGetsAProblemDocument) {
   const std::map<std::string, int> expected = {
       {"/v1/tiles/ortho/2/4/0.png", 400}, {"/v1/tiles/ortho/a/b/c.png", 400}, {"/v1/tiles/ortho/0/0/0.gif", 404},
       {"/v1/tiles/ortho/0/0/0", 404},     {"/v1/tiles/aerial.json", 404},     {"/v1/tiles/x.png", 404},
-      {"/v1/drives?limit=0", 400},        {"/v1/drives?before=%FF", 400},     {"/../viewer/index.html", 404}};
+      {"/v1/drives?limit=0", 400}, {"/v1/drives?datetime=soon", 400}, {"/v1/drives?datetime=2024-05-02/2024-05-01", 400}, {"/v1/tiles/ortho/0/0/0.png?date=2024-02-30", 400},        {"/v1/drives?before=%FF", 400},     {"/../viewer/index.html", 404}};
   for (const auto& [target, status] : expected) {
     const http::Response response = Get(target);
     EXPECT_EQ(response.headers.at("content-type"), "application/problem+json") << target;
@@ -160,6 +276,20 @@ TEST(Cache, SharesWhatItMadeAndOnlyCostsTimeWhenRedisIsLost) {
   std::signal(SIGPIPE, SIG_IGN);
   redis.Stop();
   EXPECT_EQ(replica->GetOrMake("key", [] { return "made again"; }), "made again");
+}
+
+TEST(Recent, DropsTheLeastRecentlyUsedAndKeepsTheLaterLookUp) {
+  Recent<int> recent(std::chrono::hours(1), 10);
+  const auto now = std::chrono::steady_clock::now();
+  recent.Keep("a", std::make_shared<int>(1), 4, now);
+  recent.Keep("b", std::make_shared<int>(2), 4, now);
+  recent.Keep("a", std::make_shared<int>(0), 4, now - std::chrono::seconds(1));
+  EXPECT_EQ(*recent.Fresh("a"), 1);
+
+  recent.Keep("c", std::make_shared<int>(3), 4, now);
+
+  EXPECT_EQ(recent.Fresh("b"), nullptr);
+  EXPECT_NE(recent.Fresh("a"), nullptr);
 }
 
 TEST(Relief, SlopesThatFaceTheSunAreBrightAndAJoinBetweenDrivesCastsNoShade) {

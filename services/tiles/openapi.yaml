@@ -1,0 +1,210 @@
+openapi: 3.0.3
+info:
+  title: Roadweave
+  version: "1"
+  description: >-
+    The map of road surfaces, their condition, and the fleet that measures them. Times are Unix seconds, positions are
+    WGS 84 degrees, and null means not measured. Every answer has an ETag and honours If-None-Match.
+  license: {name: Apache-2.0}
+servers: [{url: /}]
+security: [{bearer: []}, {query: []}]
+
+paths:
+  /v1/tiles/{layer}.json:
+    get:
+      summary: A layer's TileJSON 3.0
+      parameters: [{$ref: "#/components/parameters/layer"}, {$ref: "#/components/parameters/date"}]
+      responses:
+        "200": {description: The layer, content: {application/json: {schema: {$ref: "#/components/schemas/TileJson"}}}}
+        default: &problem {$ref: "#/components/responses/Problem"}
+  /v1/tiles/{layer}/{z}/{x}/{y}.{format}:
+    get:
+      summary: A 512-pixel Web Mercator tile
+      description: Ortho and relief come as png or webp, and elevation as tif, in float32 metres.
+      parameters:
+        - {$ref: "#/components/parameters/layer"}
+        - &z {name: z, in: path, required: true, schema: {type: integer, minimum: 0, maximum: 30}, example: 0}
+        - &x {name: x, in: path, required: true, schema: {type: integer, minimum: 0}, example: 0}
+        - &y {name: "y", in: path, required: true, schema: {type: integer, minimum: 0}, example: 0}
+        - {name: format, in: path, required: true, schema: {type: string, enum: [png, webp, tif]}, example: png}
+        - {$ref: "#/components/parameters/date"}
+      responses:
+        "200": {description: The tile, content: {image/png: {}, image/webp: {}, image/tiff: {}}}
+        "204": {description: There is no road in it}
+        default: *problem
+  /v1/wmts:
+    get: &wmts
+      summary: WMTS 1.0.0 capabilities
+      parameters: [{$ref: "#/components/parameters/date"}]
+      responses:
+        "200": {description: The raster layers, content: {application/xml: {}}}
+        default: *problem
+  /v1/wmts/1.0.0/WMTSCapabilities.xml:
+    get: *wmts
+
+  /v1/drives:
+    get:
+      summary: Drives, newest first
+      parameters:
+        - {$ref: "#/components/parameters/datetime"}
+        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 500, default: 50}}
+        - {name: before, in: query, description: As the link to the next page gives it, schema: {type: integer}}
+      responses:
+        "200":
+          description: A page
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                properties:
+                  drives: {type: array, items: {$ref: "#/components/schemas/Drive"}}
+                  next: &next {type: string, nullable: true, description: A link to the next page}
+        default: *problem
+  /v1/drives/{drive}:
+    get:
+      summary: One drive
+      parameters: [&drive {name: drive, in: path, required: true, schema: {type: string}}]
+      responses:
+        "200": {description: The drive, content: {application/json: {schema: {$ref: "#/components/schemas/Drive"}}}}
+        default: *problem
+  /v1/drives/{drive}/trajectory.csv:
+    get:
+      summary: The vehicle's poses
+      parameters: [*drive]
+      responses:
+        "200":
+          description: As `roadweave process` writes them
+          headers: {Roadweave-Track: {schema: {type: string, enum: [provisional, final]}}}
+          content: {text/csv: {}}
+        default: *problem
+  /v1/vehicles:
+    get:
+      summary: Vehicles, with what each last reported
+      parameters:
+        - &after {name: after, in: query, description: As the link to the next page gives it, schema: {type: integer}}
+      responses:
+        "200":
+          description: A page
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                properties:
+                  vehicles: {type: array, items: {$ref: "#/components/schemas/Vehicle"}}
+                  next: *next
+        default: *problem
+
+  /openapi.json:
+    get:
+      summary: This document
+      security: []
+      responses: {"200": {description: OpenAPI 3.0, content: {application/json: {}}}}
+  /healthz:
+    get:
+      summary: Whether the process is alive
+      security: []
+      responses: {"200": {description: It is, content: {text/plain: {}}}}
+  /readyz:
+    get:
+      summary: Whether it can do its work; under `roadweave up`, whether every service can
+      security: []
+      responses: {"200": {description: It can, content: {text/plain: {}}}, default: *problem}
+  /metrics:
+    get:
+      summary: Prometheus metrics
+      security: []
+      responses: {"200": {description: In the text format, content: {text/plain: {}}}}
+
+components:
+  securitySchemes:
+    bearer: {type: http, scheme: bearer}
+    query: {type: apiKey, in: query, name: token}
+
+  parameters:
+    layer: {name: layer, in: path, required: true, schema: {type: string, enum: [ortho, relief, elevation]}, example: ortho}
+    date:
+      name: date
+      in: query
+      description: The map as it was at the end of this day, in UTC
+      schema: {type: string, format: date}
+    datetime:
+      name: datetime
+      in: query
+      description: A day or an RFC 3339 time, or two as START/END with .. for no limit
+      schema: {type: string}
+      example: 2000-01-01/..
+
+  responses:
+    Problem:
+      description: What is wrong and what to do, as in RFC 9457
+      content:
+        application/problem+json:
+          schema:
+            type: object
+            required: [status, detail]
+            properties: {type: &text {type: string}, title: *text, status: &count {type: integer}, detail: *text}
+
+  schemas:
+    TileJson:
+      type: object
+      required: [tilejson, tiles, minzoom, maxzoom]
+      properties:
+        tilejson: *text
+        tiles: {type: array, items: *text}
+        minzoom: *count
+        maxzoom: *count
+        bounds: {type: array, items: &number {type: number}, description: Absent while the map is empty}
+        data_version: {type: string, description: Changes whenever any tile does}
+        dates: {type: array, items: *text, description: The days on which road was mapped}
+    Drive:
+      type: object
+      additionalProperties: false
+      required: [id, name, state, frames]
+      properties:
+        id: *text
+        name: *text
+        vehicle: *text
+        state: {type: string, enum: [receiving, processing, done, failed]}
+        problem: {type: string, nullable: true, description: Why it failed}
+        jobs_left: *count
+        segments: *count
+        missing_segments: *count
+        placed_segments: {type: integer, description: Those that have their final poses}
+        frames: {type: integer, description: Distinct images}
+        unusable_frames: *count
+        start_time: &measure {type: number, nullable: true}
+        end_time: *measure
+        length_m: *number
+        sigma_m: {type: number, nullable: true, description: The horizontal uncertainty where it is greatest}
+        bounds: {type: array, nullable: true, items: *number, description: "West, south, east and north"}
+    Vehicle:
+      type: object
+      additionalProperties: false
+      properties:
+        name: *text
+        problems: {type: array, items: *text}
+        heartbeat:
+          type: object
+          nullable: true
+          properties:
+            age_s: *number
+            agent_version: *text
+            activity: *text
+            position:
+              type: object
+              nullable: true
+              properties: {time: *number, lat: *number, lon: *number, speed_mps: *measure, course_deg: *measure}
+            sensors:
+              type: object
+              additionalProperties:
+                type: object
+                properties: {ok: {type: boolean}, problem: &label {type: string, nullable: true}}
+            backlog_segments: *count
+            backlog_bytes: *count
+            rejected_segments: *count
+            frames_recorded: *count
+            frames_missed: *count
+            frames_dropped: *count
+            segments_dropped: *count
