@@ -78,7 +78,8 @@ void ServeTiles(const ServeFlags& flags) {
   const tiles::Interface interface = tiles::MakeInterface(database, *blobs, flags.tiles);
   if (!AwaitDatabase(database)) return;
   // A handler spends about half its time waiting for the database or the disk.
-  const http::Server server(flags.address, 2 + 2 * static_cast<int>(std::thread::hardware_concurrency()), interface.handler, interface.shortcut);
+  const http::Server server(flags.address, 2 + 2 * static_cast<int>(std::thread::hardware_concurrency()),
+                            interface.handler, interface.shortcut);
   logging::Info("listening", {{"address", flags.address}});
   WaitForStop();
 }

@@ -18,7 +18,8 @@ constexpr int kTagDigits = 32;
 
 bool IsCompressible(std::string_view content_type) {
   constexpr std::array<std::string_view, 4> kMarks = {"text/", "json", "xml", "vector-tile"};
-  return std::ranges::any_of(kMarks, [&](std::string_view mark) { return content_type.find(mark) != std::string::npos; });
+  return std::ranges::any_of(kMarks,
+                             [&](std::string_view mark) { return content_type.find(mark) != std::string::npos; });
 }
 
 }  // namespace
@@ -47,7 +48,8 @@ bool AcceptsGzip(const Request& request) {
   const std::size_t start = codings.find("gzip");
   if (start == std::string_view::npos) return false;
   const std::string_view gzip = codings.substr(start, codings.find(',', start) - start);
-  const bool refused = gzip.find("q=") != std::string_view::npos && gzip.find_first_of("123456789") == std::string_view::npos;
+  const bool refused =
+      gzip.find("q=") != std::string_view::npos && gzip.find_first_of("123456789") == std::string_view::npos;
   return !refused;
 }
 
@@ -73,7 +75,8 @@ void Represent(const Request& request, Response& response) {
 
 std::optional<Response> NotModified(const Request& request, const Response& response) {
   const auto etag = response.headers.find("etag");
-  if (request.method == "POST" || etag == response.headers.end() || !HasCopy(request, etag->second)) return std::nullopt;
+  if (request.method == "POST" || etag == response.headers.end() || !HasCopy(request, etag->second))
+    return std::nullopt;
   Response unchanged = {.status = 304, .headers = response.headers};
   std::erase_if(unchanged.headers, [](const auto& field) { return field.first.starts_with("content-"); });
   return unchanged;

@@ -74,13 +74,15 @@ struct Handlers {
 
 std::string HeadOf(const Response& response, bool keep_alive) {
   const auto reason = beast::http::obsolete_reason(beast::http::int_to_status(response.status));
-  std::string head = fmt::format("HTTP/1.1 {} {}\r\nconnection: {}\r\nx-content-type-options: nosniff\r\n", response.status,
-                                 std::string_view(reason.data(), reason.size()), keep_alive ? "keep-alive" : "close");
+  std::string head =
+      fmt::format("HTTP/1.1 {} {}\r\nconnection: {}\r\nx-content-type-options: nosniff\r\n", response.status,
+                  std::string_view(reason.data(), reason.size()), keep_alive ? "keep-alive" : "close");
   for (const auto& [name, value] : response.headers) {
     // A line break would start a header of its own.
     head.append(name).append(": ").append(value, 0, value.find_first_of("\r\n")).append("\r\n");
   }
-  if (response.status != 204 && response.status != 304) head += fmt::format("content-length: {}\r\n", response.body.size());
+  if (response.status != 204 && response.status != 304)
+    head += fmt::format("content-length: {}\r\n", response.body.size());
   return head += "\r\n";
 }
 
@@ -212,7 +214,8 @@ class Server::Listener {
 
 Server::Server(const std::string& address, int handler_threads, Handler handler, Shortcut shortcut) {
   try {
-    listener_ = std::make_unique<Listener>(ParseAddress(address), handler_threads, Handlers{std::move(handler), std::move(shortcut)});
+    listener_ = std::make_unique<Listener>(ParseAddress(address), handler_threads,
+                                           Handlers{std::move(handler), std::move(shortcut)});
   } catch (const boost::system::system_error& error) {
     throw InputError("cannot listen at {}: {}; choose another address", address, error.code().message());
   }

@@ -26,8 +26,8 @@ Role ParseRole(std::string_view name) {
 std::string NewToken() { return "rw_" + RandomHex(24); }
 
 std::optional<Account> Authenticate(Database& database, std::string_view token) {
-  const Rows rows =
-      database.Read("SELECT id, role, name FROM accounts WHERE token_sha256 = $1 AND revoked_at IS NULL", Sha256(token));
+  const Rows rows = database.Read("SELECT id, role, name FROM accounts WHERE token_sha256 = $1 AND revoked_at IS NULL",
+                                  Sha256(token));
   if (rows.empty()) return std::nullopt;
   return Account{rows[0].Integer("id"), ParseRole(rows[0].Text("role")), rows[0].Text("name")};
 }

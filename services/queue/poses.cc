@@ -24,8 +24,8 @@ void PointTo(store::Transaction& sql, std::string_view columns, const Job& job, 
   sql.Run(fmt::format(R"(UPDATE segments SET ({0}_blob, {0}_offset, {0}_size, {0}_sha256) = ($3, $4, $5, $6)
                          WHERE (drive_id, sequence) = ($1, $2))",
                       columns),
-          DriveSubjectOf(job).drive_id, segment.sequence(), job.output, segment.poses().offset(), segment.poses().size(),
-          segment.poses_sha256());
+          DriveSubjectOf(job).drive_id, segment.sequence(), job.output, segment.poses().offset(),
+          segment.poses().size(), segment.poses_sha256());
 }
 
 // The track stays the fused one, so that which passes are compared does not depend on what was aligned before.
@@ -54,10 +54,11 @@ void RecordPoses(store::Transaction& sql, const Job& job, const v1::FusionResult
   std::set<std::string> blobs = {job.output};
   std::vector<std::uint32_t> fused_anew;
   for (const Posed& segment : result.segments()) {
-    const store::Row old = sql.Find(R"(SELECT poses_blob, poses_sha256, poses_final, fused_blob, fused_sha256, strips_blob
+    const store::Row old =
+        sql.Find(R"(SELECT poses_blob, poses_sha256, poses_final, fused_blob, fused_sha256, strips_blob
                                        FROM segments WHERE (drive_id, sequence) = ($1, $2) FOR NO KEY UPDATE)",
-                                    drive_id, segment.sequence())
-                               .value();
+                 drive_id, segment.sequence())
+            .value();
     const bool is_final = old.Flag("poses_final");
     const bool is_known = is_final && old.Text(is_fusion ? "fused_sha256" : "poses_sha256") == segment.poses_sha256();
     if (is_known || (is_final && is_live)) continue;
@@ -74,7 +75,8 @@ void RecordPoses(store::Transaction& sql, const Job& job, const v1::FusionResult
     }
   }
   blobs.erase("");
-  for (const std::string& blob : blobs) DiscardIfUnused(sql, blob, {drive_id, result.segments(0).sequence()}, layout.windows);
+  for (const std::string& blob : blobs)
+    DiscardIfUnused(sql, blob, {drive_id, result.segments(0).sequence()}, layout.windows);
 
   for (const std::uint32_t sequence : fused_anew) QueueRevisits(sql, {drive_id, sequence}, job, layout.revisits);
   if (!fused_anew.empty()) QueueAlignmentIfTied(sql, job, layout);

@@ -31,7 +31,8 @@ Stretch WindowOf(const Job& job, const WindowLayout& layout) {
   return {drive_id, window * layout.owned, (window + 1) * layout.owned};
 }
 
-store::Rows SelectAround(store::Transaction& sql, const Stretch& stretch, const Layout& layout, std::string_view query) {
+store::Rows SelectAround(store::Transaction& sql, const Stretch& stretch, const Layout& layout,
+                         std::string_view query) {
   return sql.Run(fmt::format("{} {}", kWithAround, query), stretch.drive_id, stretch.begin, stretch.end,
                  layout.revisits.align_reach_m);
 }
@@ -46,11 +47,14 @@ void QueueFor(store::Transaction& sql, const store::JobKind& kind, const store::
 void QueueAlignment(store::Transaction& sql, const Stretch& changed, const Job& cause, const Layout& layout) {
   const std::string windows =
       fmt::format("SELECT DISTINCT drive_id, sequence / {} AS number FROM around ORDER BY 1, 2", layout.windows.owned);
-  for (const store::Row& window : SelectAround(sql, changed, layout, windows)) QueueFor(sql, store::kAlignJob, window, cause);
+  for (const store::Row& window : SelectAround(sql, changed, layout, windows))
+    QueueFor(sql, store::kAlignJob, window, cause);
 }
 
 // Two neighbours that are recorded at once would each miss the other. So whoever looks for one holds this lock.
-void LockNeighbours(store::Transaction& sql) { sql.Run("SELECT pg_advisory_xact_lock(hashtext('roadweave revisits'))"); }
+void LockNeighbours(store::Transaction& sql) {
+  sql.Run("SELECT pg_advisory_xact_lock(hashtext('roadweave revisits'))");
+}
 
 v1::PlaceTask AsFused(const store::Row& segment) {
   v1::PlaceTask task;
@@ -61,7 +65,8 @@ v1::PlaceTask AsFused(const store::Row& segment) {
 
 }  // namespace
 
-void QueueRevisits(store::Transaction& sql, const DriveSubject& segment, const Job& cause, const RevisitLayout& layout) {
+void QueueRevisits(store::Transaction& sql, const DriveSubject& segment, const Job& cause,
+                   const RevisitLayout& layout) {
   if (layout.passes == 0) return;
   LockNeighbours(sql);
   const store::Rows stale = sql.Run(fmt::format(R"(
@@ -95,10 +100,12 @@ v1::RevisitTask DescribeRevisit(store::Transaction& sql, const Job& job, const R
 
 void RecordRevisit(store::Transaction& sql, const Job& job, const v1::RevisitResult& result, const Layout& layout) {
   const auto [drive_id, sequence] = DriveSubjectOf(job);
-  const auto old = sql.Find("DELETE FROM revisits WHERE (drive_id, sequence) = ($1, $2) RETURNING blob", drive_id, sequence);
+  const auto old =
+      sql.Find("DELETE FROM revisits WHERE (drive_id, sequence) = ($1, $2) RETURNING blob", drive_id, sequence);
   if (old) store::Discard(sql, old->Text("blob"));
   for (const v1::Extent& spots : result.revisits()) {
-    sql.Run("INSERT INTO revisits VALUES ($1, $2, $3, $4, $5)", drive_id, sequence, job.output, spots.offset(), spots.size());
+    sql.Run("INSERT INTO revisits VALUES ($1, $2, $3, $4, $5)", drive_id, sequence, job.output, spots.offset(),
+            spots.size());
   }
   if (!old && result.revisits().empty()) return;
   LockNeighbours(sql);
@@ -108,7 +115,8 @@ void RecordRevisit(store::Transaction& sql, const Job& job, const v1::RevisitRes
 void QueueAlignmentIfTied(store::Transaction& sql, const Job& fusion, const Layout& layout) {
   if (layout.revisits.passes == 0) return;
   const Stretch window = WindowOf(fusion, layout.windows);
-  if (SelectAround(sql, window, layout, "SELECT FROM around JOIN revisits USING (drive_id, sequence) LIMIT 1").empty()) return;
+  if (SelectAround(sql, window, layout, "SELECT FROM around JOIN revisits USING (drive_id, sequence) LIMIT 1").empty())
+    return;
   QueueAlignment(sql, window, fusion, layout);
 }
 

@@ -57,7 +57,8 @@ v1::StoredTile StoredTileOf(const store::Row& row) {
   return stored;
 }
 
-void InsertTile(store::Transaction& sql, const v1::StoredTile& stored, const std::string& day, const std::string& blob) {
+void InsertTile(store::Transaction& sql, const v1::StoredTile& stored, const std::string& day,
+                const std::string& blob) {
   const v1::TileAddress& address = stored.address();
   const v1::Bounds& bounds = stored.bounds();
   sql.Run(R"(INSERT INTO tiles (z, x, y, version, footprint, finest_zoom, blob, ortho_offset, ortho_size,
@@ -95,11 +96,13 @@ void RecordPlace(store::Transaction& sql, const Job& job, const v1::PlaceResult&
   // In one order for all, so that two places that share blocks cannot deadlock.
   std::map<tile::TileId, std::set<std::string>> stale_days;
   const auto note = [&](const store::Row& row) {
-    const tile::TileId block = {tile::kBlockZoom, static_cast<int>(row.Integer("x")), static_cast<int>(row.Integer("y"))};
+    const tile::TileId block = {tile::kBlockZoom, static_cast<int>(row.Integer("x")),
+                                static_cast<int>(row.Integer("y"))};
     stale_days[block].insert(row.Text("day"));
   };
   std::ranges::for_each(
-      sql.Run("DELETE FROM block_segments WHERE (drive_id, sequence) = ($1, $2) RETURNING *", drive_id, sequence), note);
+      sql.Run("DELETE FROM block_segments WHERE (drive_id, sequence) = ($1, $2) RETURNING *", drive_id, sequence),
+      note);
   for (const v1::TileAddress& block : result.blocks()) {
     note(*sql.Find(R"(
         INSERT INTO block_segments (x, y, drive_id, sequence, day)
@@ -110,8 +113,9 @@ void RecordPlace(store::Transaction& sql, const Job& job, const v1::PlaceResult&
   for (auto& [block, days] : stale_days) {
     LockDays(sql, block);
     // The strips may show from beneath those of any later day.
-    for (const store::Row& later : sql.Run("SELECT DISTINCT day FROM block_segments WHERE (x, y) = ($1, $2) AND day > $3",
-                                           block.x, block.y, *days.begin())) {
+    for (const store::Row& later :
+         sql.Run("SELECT DISTINCT day FROM block_segments WHERE (x, y) = ($1, $2) AND day > $3", block.x, block.y,
+                 *days.begin())) {
       days.insert(later.Text("day"));
     }
     for (const std::string& day : days) QueueDrawing(sql, store::kRenderJob, {block, day}, job);

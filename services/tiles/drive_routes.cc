@@ -49,7 +49,8 @@ http::Response GetDrives(const Call& call) {
   const int limit = PositiveParameter(call.request, "limit", kLargestPage).value_or(kUsualPage);
   const auto before = PositiveParameter(call.request, "before", std::numeric_limits<std::int64_t>::max());
   // One more than was asked for tells whether there is another page.
-  std::vector<store::DriveSummary> drives = store::ListDrives(call.sources.database, before, limit + 1, PeriodParameter(call.request));
+  std::vector<store::DriveSummary> drives =
+      store::ListDrives(call.sources.database, before, limit + 1, PeriodParameter(call.request));
 
   Json page = {{"drives", Json::array()}, {"next", nullptr}};
   if (std::ssize(drives) > limit) {

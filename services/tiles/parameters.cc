@@ -35,7 +35,8 @@ std::optional<double> EndOfPeriod(std::string_view text, double into_day_s) {
   if (const std::optional<double> start = StartOfDay(text)) return *start + into_day_s;
   static const drive::TimeReader kTimes("UTC");
   if (const std::optional<double> time = kTimes.Parse(text)) return time;
-  throw http::Problem(400, "datetime must be like 2024-05-01 or 2024-05-01T12:00:00Z, or two such as START/END, with .. for no limit");
+  throw http::Problem(
+      400, "datetime must be like 2024-05-01 or 2024-05-01T12:00:00Z, or two such as START/END, with .. for no limit");
 }
 
 }  // namespace
@@ -69,7 +70,8 @@ std::optional<std::array<double, 4>> BboxParameter(const http::Request& request)
   // OGC API allows a range of heights too.
   if (numbers.size() == 6) numbers = {numbers[0], numbers[1], numbers[3], numbers[4]};
   const auto within = [&](int index, double limit) { return std::abs(numbers[index]) <= limit; };
-  if (numbers.size() != 4 || !within(0, 180) || !within(1, 90) || !within(2, 180) || !within(3, 90) || numbers[1] > numbers[3]) {
+  if (numbers.size() != 4 || !within(0, 180) || !within(1, 90) || !within(2, 180) || !within(3, 90) ||
+      numbers[1] > numbers[3]) {
     throw http::Problem(400, "bbox must be WEST,SOUTH,EAST,NORTH in degrees, such as 11.3,48.1,11.5,48.3");
   }
   return std::array{numbers[0], numbers[1], numbers[2], numbers[3]};
@@ -77,7 +79,8 @@ std::optional<std::array<double, 4>> BboxParameter(const http::Request& request)
 
 std::optional<std::string> DateParameter(const http::Request& request, std::string_view name) {
   if (!request.query.contains(name)) return std::nullopt;
-  if (!StartOfDay(request.Query(name))) throw http::Problem(400, fmt::format("{} must be a day, such as 2024-05-01", name));
+  if (!StartOfDay(request.Query(name)))
+    throw http::Problem(400, fmt::format("{} must be a day, such as 2024-05-01", name));
   return std::string(request.Query(name));
 }
 
@@ -85,9 +88,11 @@ store::Period PeriodParameter(const http::Request& request) {
   constexpr double kEndOfDayS = 86'400 - 1e-6;
   const std::string_view text = request.Query("datetime");
   const std::size_t slash = text.find('/');
-  const store::Period period = {EndOfPeriod(text.substr(0, slash), 0),
-                                EndOfPeriod(slash == std::string_view::npos ? text : text.substr(slash + 1), kEndOfDayS)};
-  if (period.from && period.to && *period.from > *period.to) throw http::Problem(400, "datetime must give the earlier time first");
+  const store::Period period = {
+      EndOfPeriod(text.substr(0, slash), 0),
+      EndOfPeriod(slash == std::string_view::npos ? text : text.substr(slash + 1), kEndOfDayS)};
+  if (period.from && period.to && *period.from > *period.to)
+    throw http::Problem(400, "datetime must give the earlier time first");
   return period;
 }
 
@@ -101,7 +106,8 @@ std::string LinkTo(const http::Request& request, std::string_view target) {
   const bool behind_tls = request.Header("x-forwarded-proto") == "https";
   std::string link = fmt::format("{}://{}{}", behind_tls ? "https" : "http", host, target);
   if (const std::string_view token = request.Query("token"); !token.empty()) {
-    link += fmt::format("{}token={}", target.find('?') == std::string_view::npos ? '?' : '&', http::PercentEncode(token));
+    link +=
+        fmt::format("{}token={}", target.find('?') == std::string_view::npos ? '?' : '&', http::PercentEncode(token));
   }
   return link;
 }

@@ -20,16 +20,18 @@ class TileSource {
  public:
   static std::optional<TileSource> Find(const Sources& sources, const TileId& wanted, const std::string& day) {
     const auto latest = [](std::string_view address) {
-      return fmt::format(R"(SELECT z, finest_zoom, version, blob, ortho_offset, ortho_size, elevation_offset, elevation_size
+      return fmt::format(
+          R"(SELECT z, finest_zoom, version, blob, ortho_offset, ortho_size, elevation_offset, elevation_size
                             FROM tiles WHERE (z, x, y) = ({}) AND day <= $4 ORDER BY day DESC LIMIT 1)",
-                         address);
+          address);
     };
     static const std::string kItself = latest("$1, $2, $3");
-    static const std::string kAncestor =
-        fmt::format("SELECT found.* FROM generate_series({}, $1::integer - 1) AS zoom, LATERAL ({}) AS found WHERE z = finest_zoom",
-                    tile::kBlockZoom, latest("zoom, $2::integer >> ($1 - zoom), $3::integer >> ($1 - zoom)"));
+    static const std::string kAncestor = fmt::format(
+        "SELECT found.* FROM generate_series({}, $1::integer - 1) AS zoom, LATERAL ({}) AS found WHERE z = finest_zoom",
+        tile::kBlockZoom, latest("zoom, $2::integer >> ($1 - zoom), $3::integer >> ($1 - zoom)"));
     store::Rows rows = sources.database.Read(kItself, wanted.z, wanted.x, wanted.y, day);
-    if (rows.empty() && wanted.z > tile::kBlockZoom) rows = sources.database.Read(kAncestor, wanted.z, wanted.x, wanted.y, day);
+    if (rows.empty() && wanted.z > tile::kBlockZoom)
+      rows = sources.database.Read(kAncestor, wanted.z, wanted.x, wanted.y, day);
     if (rows.empty()) return std::nullopt;
     return TileSource(sources.blobs, rows.front(), wanted);
   }
@@ -107,8 +109,8 @@ const TileFormat& FindFormat(std::string_view layer, std::optional<std::string_v
 http::Response GetTileJson(const Call& call) {
   const TileFormat& format = FindFormat(call.wildcard, std::nullopt);
   const std::optional<std::string> date = DateParameter(call.request);
-  const std::string pattern = fmt::format("/v1/tiles/{}/{{z}}/{{x}}/{{y}}.{}{}", format.layer, format.extension,
-                                          date ? "?date=" + *date : "");
+  const std::string pattern =
+      fmt::format("/v1/tiles/{}/{{z}}/{{x}}/{{y}}.{}{}", format.layer, format.extension, date ? "?date=" + *date : "");
   nlohmann::ordered_json document = {
       {"tilejson", "3.0.0"}, {"name", format.layer},      {"tiles", {LinkTo(call.request, pattern)}},
       {"scheme", "xyz"},     {"tileSize", tile::kSidePx}, {"minzoom", 0},
@@ -132,7 +134,8 @@ http::Response GetTile(const Call& call) {
   const std::optional<TileId> id = tile::ParseTileId(call.wildcard.substr(slash + 1, dot - slash - 1));
   if (!id) throw http::Problem(400, "a tile's z is a whole number from 0 to 30, and its x and y are from 0 to 2^z - 1");
 
-  const std::optional<TileSource> source = TileSource::Find(call.sources, *id, DateParameter(call.request).value_or(kLatestDay));
+  const std::optional<TileSource> source =
+      TileSource::Find(call.sources, *id, DateParameter(call.request).value_or(kLatestDay));
   if (!source) return {.status = 204};
   const std::string etag = fmt::format("\"{}\"", source->Version());
   if (http::HasCopy(call.request, etag)) return {.status = 304, .headers = {{"etag", etag}}};

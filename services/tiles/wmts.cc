@@ -71,7 +71,8 @@ http::Response GetWmtsCapabilities(const Call& call) {
       FindCoverage(call.sources.database, date.value_or(kLatestDay)).value_or(Coverage{.bounds = {-180, -85, 180, 85}});
   std::string layers;
   for (const WmtsLayer& layer : kWmtsLayers) {
-    const std::string tiles = fmt::format("/v1/tiles/{}/{{TileMatrix}}/{{TileCol}}/{{TileRow}}.{}", layer.name, layer.extension);
+    const std::string tiles =
+        fmt::format("/v1/tiles/{}/{{TileMatrix}}/{{TileCol}}/{{TileRow}}.{}", layer.name, layer.extension);
     layers += DescribeLayer(layer, coverage, XmlLink(call.request, tiles, date));
   }
   std::string matrices;

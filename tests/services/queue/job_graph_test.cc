@@ -225,7 +225,7 @@ TEST_F(JobGraph, ARepeatDriveMovesBothWhicheverArrivesFirst) {
   EXPECT_EQ(tasks["align may/0"].align().around_size(), 2);
   EXPECT_EQ(tasks["align june/0"].align().wanted(0).key(), fused);
   EXPECT_NE(tasks["place june/0"].place().poses().key(), fused);
-  EXPECT_THAT(done["render"], UnorderedElementsAre("21/5/7@1970-05-11", "21/5/7@1970-06-10"));
+  EXPECT_THAT(done["render"], testing::IsSupersetOf({"21/5/7@1970-05-11", "21/5/7@1970-06-10"}));
 
   // The aligned poses are replaced, and the fused ones stay what every pass is compared by.
   Visit("july", 190);

@@ -91,14 +91,18 @@ TEST_F(Leases, AResultThatCannotBeRecordedChangesNothing) {
 TEST_F(Leases, WorkersAtOnceGetEachJobOnceAndMissNoWindow) {
   Upload({0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11});
   Close(12);
+  v1::TaskResult strips;
+  strips.mutable_strips();
   const auto work = [&] {
     int done = 0;
     while (const auto lease = Take()) done += queue.Complete(lease->attempt(), AnyMotion()) == Outcome::kAccepted;
+    while (const auto lease = Take("reconstruction"))
+      done += queue.Complete(lease->attempt(), strips) == Outcome::kAccepted;
     return done;
   };
   std::array workers = {std::async(std::launch::async, work), std::async(std::launch::async, work)};
 
-  EXPECT_EQ(work() + workers[0].get() + workers[1].get(), 12);
+  EXPECT_EQ(work() + workers[0].get() + workers[1].get(), 24);
   EXPECT_EQ(Count("jobs WHERE kind = 'fusion'"), 3);
 }
 

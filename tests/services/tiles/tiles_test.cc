@@ -8,8 +8,8 @@
 #include "common/tile/image/tile_codec.h"
 #include "services/supervisor/private_stores.h"
 #include "services/tiles/cache.h"
-#include "services/tiles/relief.h"
 #include "services/tiles/recent.h"
+#include "services/tiles/relief.h"
 #include "services/tiles/routes.h"
 #include "services/tiles/service.h"
 #include "tests/support/database/stores.h"
@@ -46,7 +46,8 @@ class Api : public testing::Test, protected test::Stores {
     const std::string blob = NewBlobKey("results");
     blobs->Put(blob, ortho + elevation);
     database.Run(
-        "INSERT INTO tiles VALUES ($1, $2, $3, 'v1', ST_MakeEnvelope(8, 49, 8.5, 49.5, 4326), $4, $5, 0, $6, $7, $8, $9)",
+        "INSERT INTO tiles VALUES ($1, $2, $3, 'v1', ST_MakeEnvelope(8, 49, 8.5, 49.5, 4326), $4, $5, 0, $6, $7, $8, "
+        "$9)",
         id.z, id.x, id.y, finest_zoom, blob, ortho.size(), ortho.size(), elevation.size(), day);
   }
 
@@ -144,7 +145,8 @@ TEST_F(Api, AHotTileNeedsNoDatabaseButStillNeedsItsToken) {
   ASSERT_NE(hot, nullptr);
   EXPECT_EQ(hot->body, first.body);
   EXPECT_EQ(hot->headers, first.headers);
-  EXPECT_EQ(replica.shortcut(RequestFor(target, reader.token, {{"if-none-match", first.headers.at("etag")}}))->status, 304);
+  EXPECT_EQ(replica.shortcut(RequestFor(target, reader.token, {{"if-none-match", first.headers.at("etag")}}))->status,
+            304);
   EXPECT_EQ(replica.shortcut(RequestFor(target, "")), nullptr);
   EXPECT_EQ(replica.shortcut(RequestFor(target, "rw_other")), nullptr);
 }
@@ -204,7 +206,8 @@ TEST_F(Api, TheOpenApiDocumentHasEveryRouteAndNoOther) {
 }
 
 TEST_F(Api, DrivesAreChosenByWhenTheyWereDriven) {
-  database.Run("INSERT INTO drives (id, name, account_id) SELECT n, '', $1 FROM generate_series(1, 3) AS n", reader.account.id);
+  database.Run("INSERT INTO drives (id, name, account_id) SELECT n, '', $1 FROM generate_series(1, 3) AS n",
+               reader.account.id);
   // At noon on the 2nd, 3rd and 4th.
   database.Run(R"(INSERT INTO segments (drive_id, sequence, sha256, blob, size, cameras, frames, start_time, end_time)
                   SELECT n, 0, '', '', 0, 0, 0, 1714564800 + n * 86400, 1714564860 + n * 86400 FROM generate_series(1, 3) AS n)");
@@ -220,10 +223,18 @@ TEST_F(Api, DrivesAreChosenByWhenTheyWereDriven) {
 }
 
 TEST_F(Api, ABadRequestGetsAProblemDocument) {
-  const std::map<std::string, int> expected = {
-      {"/v1/tiles/ortho/2/4/0.png", 400}, {"/v1/tiles/ortho/a/b/c.png", 400}, {"/v1/tiles/ortho/0/0/0.gif", 404},
-      {"/v1/tiles/ortho/0/0/0", 404},     {"/v1/tiles/aerial.json", 404},     {"/v1/tiles/x.png", 404},
-      {"/v1/drives?limit=0", 400}, {"/v1/drives?datetime=soon", 400}, {"/v1/drives?datetime=2024-05-02/2024-05-01", 400}, {"/v1/tiles/ortho/0/0/0.png?date=2024-02-30", 400},        {"/v1/drives?before=%FF", 400},     {"/../viewer/index.html", 404}};
+  const std::map<std::string, int> expected = {{"/v1/tiles/ortho/2/4/0.png", 400},
+                                               {"/v1/tiles/ortho/a/b/c.png", 400},
+                                               {"/v1/tiles/ortho/0/0/0.gif", 404},
+                                               {"/v1/tiles/ortho/0/0/0", 404},
+                                               {"/v1/tiles/aerial.json", 404},
+                                               {"/v1/tiles/x.png", 404},
+                                               {"/v1/drives?limit=0", 400},
+                                               {"/v1/drives?datetime=soon", 400},
+                                               {"/v1/drives?datetime=2024-05-02/2024-05-01", 400},
+                                               {"/v1/tiles/ortho/0/0/0.png?date=2024-02-30", 400},
+                                               {"/v1/drives?before=%FF", 400},
+                                               {"/../viewer/index.html", 404}};
   for (const auto& [target, status] : expected) {
     const http::Response response = Get(target);
     EXPECT_EQ(response.headers.at("content-type"), "application/problem+json") << target;
