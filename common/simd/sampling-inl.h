@@ -6,8 +6,10 @@
 #define ROADWEAVE_SAMPLING_INL_H_
 #endif
 
+#include <algorithm>
 #include <cstdint>
 
+#include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
 #include "common/simd/texture.h"
@@ -29,8 +31,52 @@ HWY_INLINE V Mix(V from, V to, V share) {
   return hn::MulAdd(hn::Sub(to, from), share, from);
 }
 
+template <class D>
+HWY_INLINE hn::Vec<D> GatherWords(D d, const Texture& texture, hn::Vec<D> row, hn::Vec<D> byte, int skip) {
+  const auto offset = hn::Add(hn::Mul(row, hn::Set(d, texture.stride)), byte);
+  return hn::GatherOffset(d, reinterpret_cast<const std::int32_t*>(texture.bytes + skip), offset);
+}
+
+// Fetches two neighbouring pixels, which start at `byte`, from `row` and from the row below it.
+//
+// Gathers would be most of a kernel's time. But neighbouring lanes nearly always fall within one vector's length of
+// three rows, and then a few loads and shuffles do.
+template <int kChannels, class D>
+HWY_INLINE void FetchPairs(D d, const Texture& texture, hn::Vec<D> row, hn::Vec<D> byte, hn::Vec<D>& top,
+                           hn::Vec<D>& bottom) {
+  const int window = 4 * static_cast<int>(hn::Lanes(d));
+  const int first_row = HWY_MIN(hn::GetLane(hn::MinOfLanes(d, row)), texture.height - 3);
+  const int first_byte = HWY_MIN(hn::GetLane(hn::MinOfLanes(d, byte)), kChannels * texture.width - window - 2);
+  const auto down = hn::Sub(row, hn::Set(d, first_row));
+  const auto along = hn::Sub(byte, hn::Set(d, first_byte));
+  if ((first_row | first_byte) < 0 ||
+      !hn::AllTrue(d, hn::And(hn::Lt(down, hn::Set(d, 2)), hn::Lt(along, hn::Set(d, window))))) {
+    top = GatherWords(d, texture, row, byte, 0);
+    bottom = GatherWords(d, texture, row, byte, texture.stride);
+    return;
+  }
+
+  const auto word = hn::IndicesFromVec(d, hn::ShiftRight<2>(along));
+  const auto start_in = [&](int in_row) { return texture.bytes + in_row * texture.stride + first_byte; };
+  // Callers sweep up or down several pictures at once, which is too many for the processor to foresee.
+  for (const int soon : {-2, -1, 3, 4}) hwy::Prefetch(start_in(std::clamp(first_row + soon, 0, texture.height - 1)));
+  const auto from_row = [&](int index) HWY_ATTR {
+    const std::uint8_t* start = start_in(first_row + index);
+    const auto words_at = [&](const std::uint8_t* bytes) HWY_ATTR {
+      return hn::TableLookupLanes(hn::LoadU(d, reinterpret_cast<const std::int32_t*>(bytes)), word);
+    };
+    const auto words = hn::IfThenElse(hn::TestBit(along, hn::Set(d, 2)), words_at(start + 2), words_at(start));
+    if constexpr (kChannels == 2) return words;
+    return hn::IfThenElse(hn::TestBit(along, hn::Set(d, 1)), hn::ShiftRight<8>(words), words);
+  };
+  const auto is_lower = hn::Gt(down, hn::Zero(d));
+  const auto middle = from_row(1);
+  top = hn::IfThenElse(is_lower, middle, from_row(0));
+  bottom = hn::IfThenElse(is_lower, from_row(2), middle);
+}
+
 // Samples a texture of kChannels interleaved bytes, and calls take(channel, values) for each. Positions outside are
-// moved to the edge. Gathers are the cost, so each fetches four bytes: two pixels, or one of three channels.
+// moved to the edge.
 template <int kChannels, class D, class Take>
 HWY_INLINE void Sample(D d, const Texture& texture, hn::Vec<D> x, hn::Vec<D> y, const Take& take) {
   const hn::RebindToSigned<D> di;
@@ -44,18 +90,21 @@ HWY_INLINE void Sample(D d, const Texture& texture, hn::Vec<D> x, hn::Vec<D> y, 
   const auto row = hn::ConvertTo(di, y);
   const auto right = hn::Sub(x, hn::ConvertTo(d, column));
   const auto down = hn::Sub(y, hn::ConvertTo(d, row));
-  const auto offset = hn::Add(hn::Mul(row, hn::Set(di, texture.stride)), hn::Mul(column, hn::Set(di, kChannels)));
-  const auto gather = [&](int skip) HWY_ATTR {
-    return hn::GatherOffset(di, reinterpret_cast<const std::int32_t*>(texture.bytes + skip), offset);
-  };
+  const auto byte = hn::Mul(column, hn::Set(di, kChannels));
 
-  const auto top = gather(0);
-  const auto bottom = gather(texture.stride);
-  auto top_right = hn::ShiftRight<8 * kChannels>(top);
-  auto bottom_right = hn::ShiftRight<8 * kChannels>(bottom);
+  auto top = hn::Zero(di);
+  auto bottom = top;
+  auto top_right = top;
+  auto bottom_right = top;
   if constexpr (kChannels == 3) {
-    top_right = gather(kChannels);
-    bottom_right = gather(texture.stride + kChannels);
+    top = GatherWords(di, texture, row, byte, 0);
+    bottom = GatherWords(di, texture, row, byte, texture.stride);
+    top_right = GatherWords(di, texture, row, byte, kChannels);
+    bottom_right = GatherWords(di, texture, row, byte, texture.stride + kChannels);
+  } else {
+    FetchPairs<kChannels>(di, texture, row, byte, top, bottom);
+    top_right = hn::ShiftRight<8 * kChannels>(top);
+    bottom_right = hn::ShiftRight<8 * kChannels>(bottom);
   }
   const auto channel = [&]<int kIndex>() HWY_ATTR {
     take(kIndex, Mix(Mix(ByteOf<kIndex>(d, top), ByteOf<kIndex>(d, top_right), right),
