@@ -75,7 +75,7 @@ GrainView MakeGrainView(const Viewpoint& viewpoint, const Lens& lens, cv::Mat1f 
 
 Comparison::Comparison(std::span<const GrainView* const> views, int level, const Ribbon& ribbon,
                        const RibbonGrid& samples)
-    : samples_(samples), rows_(samples.size.height) {
+    : Comparison(samples.size, samples.cell_m) {
   for (const GrainView* view : views) {
     const cv::Mat& grain = view->levels[level];
     const RowProjector projector(view->viewpoint, view->lens.Reduced(1 << level), grain.size(), samples);
@@ -88,15 +88,27 @@ Comparison::Comparison(std::span<const GrainView* const> views, int level, const
   }
 }
 
+Comparison Comparison::Part(const cv::Rect& cells) const {
+  Comparison part(cells.size() * 2, sample_m_);
+  std::copy_n(rows_.begin() + 2 * cells.y, part.rows_.size(), part.rows_.begin());
+  for (std::vector<GrainRow>& row : part.rows_) {
+    for (GrainRow& view : row) {
+      RowProjection& projection = view.projection;
+      for (int axis = 0; axis < 3; ++axis) projection.origin[axis] += 2 * cells.x * projection.per_column[axis];
+    }
+  }
+  return part;
+}
+
 Evidence Comparison::At(const cv::Mat1f& relief_m) const {
-  const auto [columns, rows] = samples_.size;
-  cv::Mat1f assumed = PaddedRows(samples_.size);
-  cv::resize(relief_m, assumed, samples_.size);
-  const auto zeros = [&] { return cv::Mat1f(samples_.size / 2, 0.0F); };
+  const auto [columns, rows] = samples_;
+  cv::Mat1f assumed = PaddedRows(samples_);
+  cv::resize(relief_m, assumed, samples_);
+  const auto zeros = [&] { return cv::Mat1f(cells(), 0.0F); };
   Evidence evidence{zeros(), zeros(), zeros(), zeros()};
 
   RecentRows recent(columns);
-  const auto per_metre = static_cast<float>(0.5 / samples_.cell_m);
+  const auto per_metre = static_cast<float>(0.5 / sample_m_);
   for (int next = 0; next <= rows; ++next) {
     if (next < rows) CompareRow(rows_[next], assumed[next], columns, recent[next]);
     if (const int row = next - 1; row >= 0) {

@@ -46,10 +46,17 @@ class Comparison {
   // `relief_m` has the size of the evidence, or any other that covers the same ground.
   Evidence At(const cv::Mat1f& relief_m) const;
 
-  const RibbonGrid& samples() const { return samples_; }
+  // The same over some cells of the evidence only.
+  Comparison Part(const cv::Rect& cells) const;
+
+  cv::Size cells() const { return samples_ / 2; }
+  double sample_m() const { return sample_m_; }
 
  private:
-  RibbonGrid samples_;
+  Comparison(cv::Size samples, double sample_m) : samples_(samples), sample_m_(sample_m), rows_(samples.height) {}
+
+  cv::Size samples_;
+  double sample_m_;
   std::vector<std::vector<GrainRow>> rows_;
 };
 

@@ -1,9 +1,7 @@
 #include "services/reconstruction/dense/relief.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <cstdlib>
 #include <vector>
 
 #include <opencv2/imgproc.hpp>
@@ -38,44 +36,99 @@ cv::Mat1f CorrelationAtLevel(const Comparison& comparison, double height_m) {
   return CorrelationOf(evidence.agreement, evidence.misfit);
 }
 
-cv::Mat1f Sweep(const Comparison& comparison, const ReliefOptions& options) {
-  // Views 60 degrees apart, the widest that a lens allows, then shift by little more than a sample from level to level.
-  const double step_m = 1.5 * comparison.samples().cell_m;
-  // Of two heights that match equally well, the one nearer the ribbon is the likelier.
-  constexpr float kPenaltyPerM = 1;
-
-  const cv::Size size = comparison.samples().size / 2;
-  cv::Mat1f best_score(size, -1.0F);
-  cv::Mat1f best_height(size, 0.0F);
-  for (int level = std::floor(options.lowest_m / step_m); level * step_m <= options.highest_m; ++level) {
-    const auto height_m = static_cast<float>(level * step_m);
-    const cv::Mat1f score = CorrelationAtLevel(comparison, height_m) - kPenaltyPerM * std::abs(height_m);
-    best_height.setTo(height_m, score > best_score);
-    Cells(best_score) = Cells(best_score).max(Cells(score));
+// Boxes that hold the marked cells and some of their surroundings. Dear work is done only there.
+std::vector<cv::Rect> BoxesAround(const cv::Mat1b& marked) {
+  // The samples of this many cells fill a vector.
+  constexpr int kTile = kRowAlignment / 2;
+  cv::Mat1b tiles;
+  cv::copyMakeBorder(marked, tiles, 0, kTile - 1, 0, kTile - 1, cv::BORDER_CONSTANT);
+  cv::dilate(tiles, tiles, cv::Mat1b::ones(kTile + 1, kTile + 1));
+  const cv::Size count(tiles.cols / kTile, tiles.rows / kTile);
+  cv::resize(tiles(cv::Rect({}, count * kTile)), tiles, count, 0, 0, cv::INTER_AREA);
+  std::vector<std::vector<cv::Point>> outlines;
+  cv::findContours(tiles, outlines, cv::RETR_EXTERNAL, cv::CHAIN_APPROX_SIMPLE);
+  std::vector<cv::Rect> boxes;
+  for (const std::vector<cv::Point>& outline : outlines) {
+    const cv::Rect box = cv::boundingRect(outline);
+    boxes.push_back(cv::Rect(box.tl() * kTile, box.br() * kTile) & cv::Rect({}, marked.size()));
   }
-  cv::medianBlur(best_height, best_height, 3);
-
-  // The best of many levels correlates by chance more than any one would.
-  constexpr float kChance = 0.2F;
-  cv::Mat1f precision(size);
-  Cells(precision) = BeliefIn(best_score, kNoCorrelation + kChance, kFullCorrelation + kChance) / (step_m * step_m / 4);
-  return SmoothHeights(best_height.mul(precision), precision);
+  return boxes;
 }
 
-// One Gauss-Newton step. Returns the precision of each cell's own measurement.
-cv::Mat1f Refine(const Comparison& comparison, cv::Mat1f& height_m) {
-  cv::resize(height_m, height_m, comparison.samples().size / 2);
+// For each cell, the best of the level heights tried so far.
+struct BestLevel {
+  cv::Mat1f score;
+  cv::Mat1f height_m;
+
+  BestLevel In(const cv::Rect& box) const { return {score(box), height_m(box)}; }
+
+  void Try(const Comparison& comparison, double level_m) {
+    // Of two heights that match equally well, the one nearer the ribbon is the likelier.
+    constexpr double kPenaltyPerM = 1;
+    const cv::Mat1f tried = CorrelationAtLevel(comparison, level_m) - kPenaltyPerM * std::abs(level_m);
+    const cv::Mat1b better = tried > score;
+    height_m.setTo(level_m, better);
+    tried.copyTo(score, better);
+  }
+};
+
+cv::Mat1f Sweep(const Comparison& comparison, const ReliefOptions& options) {
+  // Views 60 degrees apart, the widest that a lens allows, then shift by little more than a sample from level to level.
+  const double step_m = 1.5 * comparison.sample_m();
+  // The best of many levels correlates by chance more than any one would.
+  constexpr float kChance = 0.2F;
+
+  // Most road lies within a level of the ribbon, so the others are tried only where it does not.
+  BestLevel best{cv::Mat1f(comparison.cells(), -1.0F), cv::Mat1f(comparison.cells(), 0.0F)};
+  for (const int level : {-1, 0, 1}) best.Try(comparison, level * step_m);
+  for (const cv::Rect& box : BoxesAround(LocalMean(best.score) < kFullCorrelation)) {
+    const Comparison part = comparison.Part(box);
+    for (int level = std::floor(options.lowest_m / step_m); level * step_m <= options.highest_m; ++level) {
+      if (std::abs(level) > 1) best.In(box).Try(part, level * step_m);
+    }
+  }
+  cv::medianBlur(best.height_m, best.height_m, 3);
+
+  cv::Mat1f precision(comparison.cells());
+  Cells(precision) = BeliefIn(best.score, kNoCorrelation + kChance, kFullCorrelation + kChance) / (step_m * step_m / 4);
+  return SmoothHeights(best.height_m.mul(precision), precision);
+}
+
+// One Gauss-Newton step, which takes each cell to be `boldness` times as precise as its views say. Returns that
+// precision.
+cv::Mat1f Refine(const Comparison& comparison, float boldness, cv::Mat1f& height_m) {
   const Evidence evidence = comparison.At(height_m);
   const cv::Mat1f correlation = CorrelationOf(LocalMean(evidence.agreement), LocalMean(evidence.misfit));
 
   // Grain has a variance of 1, of which the views share their correlation; the rest is noise.
-  const float kMinNoise = 0.05F;
+  constexpr float kMinNoise = 0.05F;
+  // A difference over two samples understates the slope of fine grain, so a whole step would overshoot.
+  constexpr float kStepShare = 0.8F;
   cv::Mat1f scale(height_m.size());
-  Cells(scale) = 1 * BeliefIn(correlation, kNoCorrelation, kFullCorrelation) / (1 - Cells(correlation)).max(kMinNoise);
+  Cells(scale) =
+      boldness * BeliefIn(correlation, kNoCorrelation, kFullCorrelation) / (1 - Cells(correlation)).max(kMinNoise);
   cv::Mat1f precision = scale.mul(evidence.stiffness);
-  Cells(scale) = Cells(precision) * Cells(height_m) + 0.8 * Cells(scale) * Cells(evidence.pull);
+  Cells(scale) = Cells(precision) * Cells(height_m) + kStepShare * Cells(scale) * Cells(evidence.pull);
   height_m = SmoothHeights(scale, precision);
   return precision;
+}
+
+struct WallSearch {
+  double min_slope;
+  float boldness;
+  int steps;
+};
+
+// On a wall the views agree only where the relief is already nearly right, so each step wins just a little more of it.
+void ClimbWalls(const Comparison& comparison, const WallSearch& search, cv::Mat1f& height_m) {
+  cv::Mat1f rise_over_two_cells;
+  cv::morphologyEx(LocalMean(height_m), rise_over_two_cells, cv::MORPH_GRADIENT, cv::Mat());
+  for (const cv::Rect& box : BoxesAround(rise_over_two_cells > search.min_slope * 4 * comparison.sample_m())) {
+    const Comparison part = comparison.Part(box);
+    cv::Mat1f heights = height_m(box).clone();
+    for (int step = 0; step < search.steps; ++step) Refine(part, search.boldness, heights);
+    heights.copyTo(height_m(box));
+  }
 }
 
 cv::Mat1b ConfidenceOf(const cv::Mat1f& precision) {
@@ -94,15 +147,22 @@ cv::Mat1b ConfidenceOf(const cv::Mat1f& precision) {
 
 Relief MatchRelief(std::span<const GrainView* const> views, const Ribbon& ribbon, const RibbonGrid& samples,
                    const ReliefOptions& options) {
-  // From the finest level to the coarsest, on which a step costs a sixteenth as much.
-  const std::array<int, kMatchLevels> kSteps{1, 2, 2};
+  // On the coarse levels some noise does no harm, but a wall that is smoothed away is lost to the finer ones.
+  constexpr WallSearch kCoarse{.min_slope = 0.2, .boldness = 4, .steps = 8};
+  constexpr WallSearch kFine{.min_slope = 0.5, .boldness = 1, .steps = 2};
+
   cv::Mat1f height_m;
-  cv::Mat1f precision;
-  for (int level = kMatchLevels - 1; level >= 0; --level) {
+  for (int level = kMatchLevels - 1; level > 0; --level) {
     const Comparison comparison(views, level, ribbon, samples.Scaled(1 << level));
     if (height_m.empty()) height_m = Sweep(comparison, options);
-    for (int step = 0; step < kSteps[level]; ++step) precision = Refine(comparison, height_m);
+    cv::resize(height_m, height_m, comparison.cells());
+    Refine(comparison, kCoarse.boldness, height_m);
+    ClimbWalls(comparison, kCoarse, height_m);
   }
+  const Comparison finest(views, 0, ribbon, samples);
+  cv::resize(height_m, height_m, finest.cells());
+  ClimbWalls(finest, kFine, height_m);
+  const cv::Mat1f precision = Refine(finest, kFine.boldness, height_m);
   return {height_m, ConfidenceOf(precision)};
 }
 
