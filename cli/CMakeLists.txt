@@ -4,6 +4,7 @@ roadweave_program(roadweave
   cli_processing
   common_drive
   common_error
+  common_memory
   sim
   common_admin
   common_rpc_server

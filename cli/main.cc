@@ -1,10 +1,9 @@
 #include <exception>
 #include <iostream>
 
-#include <malloc.h>
-
 #include "cli/commands.h"
 #include "common/error/input_error.h"
+#include "common/memory/heap.h"
 
 namespace {
 
@@ -14,13 +13,6 @@ constexpr int kBadInput = 2;
 int Refuse(const std::exception& error, int status) {
   std::cerr << "roadweave: " << error.what() << '\n';
   return status;
-}
-
-// Pictures of a few megabytes come and go all the time. Left alone, malloc hands each back to the kernel, and faulting
-// its pages in again costs as much as the work on it.
-void KeepFreedPictures() {
-  mallopt(M_MMAP_THRESHOLD, 16 << 20);   // NOLINT(concurrency-mt-unsafe): no other thread has started.
-  mallopt(M_TRIM_THRESHOLD, 128 << 20);  // NOLINT(concurrency-mt-unsafe)
 }
 
 int Run(int argc, char** argv) {
@@ -51,7 +43,7 @@ int Run(int argc, char** argv) {
 }  // namespace
 
 int main(int argc, char** argv) {
-  KeepFreedPictures();
+  roadweave::KeepFreedPictures();
   try {
     return Run(argc, argv);
   } catch (const roadweave::InputError& error) {

@@ -1,0 +1,12 @@
+#include "common/memory/heap.h"
+
+#include <malloc.h>
+
+namespace roadweave {
+
+void KeepFreedPictures() {
+  mallopt(M_MMAP_THRESHOLD, 16 << 20);   // NOLINT(concurrency-mt-unsafe)
+  mallopt(M_TRIM_THRESHOLD, 128 << 20);  // NOLINT(concurrency-mt-unsafe)
+}
+
+}  // namespace roadweave
