@@ -4,18 +4,14 @@
 #include <cmath>
 #include <utility>
 
-#include <GeographicLib/LocalCartesian.hpp>
-
+#include "common/earth/earth.h"
 #include "common/error/format_version.h"
 #include "common/error/input_error.h"
-#include "common/geometry/angle.h"
 #include "common/geometry/transform.h"
 #include "common/image/codec.h"
 
 namespace roadweave::reconstruction {
 namespace {
-
-using GeographicLib::LocalCartesian;
 
 // A chain's scale drifts slowly, and each part in a thousand of it moves the road by over a millimetre.
 constexpr double kScaleSmoothingM = 8;
@@ -35,15 +31,6 @@ const v1::Pose& PoseAt(const v1::Poses& poses, double time) {
     if (found != list->end() && found->time() == time) return *found;
   }
   throw InputError("segment {} has a strip but no pose at {:.6f}: reprocess the drive", poses.sequence(), time);
-}
-
-Eigen::Isometry3d WorldFromVehicle(const v1::Pose& pose, const LocalCartesian& world) {
-  Eigen::Vector3d position;
-  std::vector<double> world_from_local(9);
-  world.Forward(pose.lat(), pose.lon(), pose.height_m(), position.x(), position.y(), position.z(), world_from_local);
-  const Eigen::Matrix3d local_from_vehicle =
-      RotationFromAngles(Radians(pose.roll_deg()), Radians(pose.pitch_deg()), Radians(90 - pose.heading_deg()));
-  return MakeTransform(Eigen::Matrix3d(world_from_local.data()).transpose() * local_from_vehicle, position);
 }
 
 // Calls `visit` with each station near station k and its Gaussian weight.
@@ -87,12 +74,13 @@ Eigen::Affine3d WorldFromStation(const std::vector<Anchor>& anchors, int k, doub
 }
 
 Section SectionOf(const Eigen::Affine3d& world_from_station, double width_m, double scale,
-                  const LocalCartesian& world) {
-  const Eigen::Vector3d left = world_from_station * Eigen::Vector3d(0, scale * width_m / 2, 0);
-  const Eigen::Vector3d right = world_from_station * Eigen::Vector3d(0, -scale * width_m / 2, 0);
-  Section section;
-  world.Reverse(left.x(), left.y(), left.z(), section.left.lat, section.left.lon, section.left_height_m);
-  world.Reverse(right.x(), right.y(), right.z(), section.right.lat, section.right.lon, section.right_height_m);
+                  const Eigen::Isometry3d& earth_from_world) {
+  const auto edge = [&](double side) {
+    return GeodeticOf(earth_from_world * (world_from_station * Eigen::Vector3d(0, side * scale * width_m / 2, 0)));
+  };
+  const Eigen::Vector3d left = edge(1);
+  const Eigen::Vector3d right = edge(-1);
+  Section section{{left[0], left[1]}, {right[0], right[1]}, left[2], right[2]};
   // A layer of even thickness on a slope is thicker when measured plumb. No road is as steep as this bound.
   constexpr double kMinCosine = 0.5;
   section.relief_scale = scale / std::max(world_from_station.linear()(2, 2), kMinCosine);
@@ -106,13 +94,13 @@ std::vector<Section> SectionsOf(const v1::Strip& strip, const v1::Poses& poses) 
   }
   const Eigen::Isometry3d vehicle_from_camera = FromProto(poses.vehicle_from_camera(static_cast<int>(strip.camera())));
   const v1::Pose& origin = PoseAt(poses, strip.stations(0).time());
-  const LocalCartesian world(origin.lat(), origin.lon(), origin.height_m());
+  const Eigen::Isometry3d earth_from_world = EarthFromLocal(origin.lat(), origin.lon(), origin.height_m());
   std::vector<Anchor> anchors;
   for (const v1::Station& station : strip.stations()) {
-    anchors.push_back(
-        {.world_from_camera = WorldFromVehicle(PoseAt(poses, station.time()), world) * vehicle_from_camera,
-         .chain_from_camera = FromProto(station.chain_from_camera()),
-         .camera_from_station = FromProto(station.camera_from_station())});
+    anchors.push_back({.world_from_camera = earth_from_world.inverse() *
+                                            EarthFromVehicle(PoseAt(poses, station.time())) * vehicle_from_camera,
+                       .chain_from_camera = FromProto(station.chain_from_camera()),
+                       .camera_from_station = FromProto(station.camera_from_station())});
   }
 
   const double spacing_m = strip.rows_per_station() * strip.cell_m();
@@ -120,7 +108,7 @@ std::vector<Section> SectionsOf(const v1::Strip& strip, const v1::Poses& poses) 
   for (const double scale : TrueScales(anchors, spacing_m)) {
     const Eigen::Affine3d world_from_station =
         WorldFromStation(anchors, static_cast<int>(sections.size()), scale, spacing_m);
-    sections.push_back(SectionOf(world_from_station, strip.columns() * strip.cell_m(), scale, world));
+    sections.push_back(SectionOf(world_from_station, strip.columns() * strip.cell_m(), scale, earth_from_world));
   }
   return sections;
 }
