@@ -12,8 +12,9 @@ namespace {
 
 // Most fixes carry the time at which they were true; those stamped on arrival are outliers to this.
 constexpr double kLatencySigmaS = 0.05;
+constexpr double kExactS = 1e-4;
 // A receiver's smoothing delays its speed and course further.
-constexpr double kSmoothingSigmaS = 0.3;
+constexpr double kSmoothingSigmaS = 0.1;
 // Faster fixes share one bias, and their noise is no longer independent.
 constexpr double kBiasIntervalS = 0.95;
 // Before the noise is learnt it is taken to be that of a street among tall buildings.
@@ -75,8 +76,13 @@ class GpsFactors final : public FactorSource {
   }
 
   void AddTo(Graph& graph) override {
-    graph.AddLinear({{latency_s_}}, 0, kLatencySigmaS, Errors::kWithOutliers);
-    graph.AddLinear({{velocity_lag_s_}, {latency_s_, 0, -1}}, 0, kSmoothingSigmaS);
+    if (recording_.HasOdometry()) {
+      graph.AddLinear({{latency_s_}}, 0, kLatencySigmaS, Errors::kWithOutliers);
+    } else {
+      // There is no other clock to be late against.
+      graph.AddLinear({{latency_s_}}, 0, kExactS);
+    }
+    graph.AddLinear({{velocity_lag_s_}, {latency_s_, 0, -1}}, 0, kSmoothingSigmaS, Errors::kWithOutliers);
     graph.AddLinear({{datum_offset_m_}}, 0, kDatumSigmaM, Errors::kWithOutliers);
     for (std::size_t b = 0; b < biases_.size(); ++b) {
       AddWander(graph, b);
@@ -118,16 +124,19 @@ class GpsFactors final : public FactorSource {
     return {nodes, recording_.antenna, fix.time, lag_s};
   }
 
+  // The bias is drawn back toward the offset, not toward 0.
   void AddWander(Graph& graph, std::size_t b) {
     const auto add = [&](auto Bias::* state, int axis, const PositionNoise& noise) {
       if (b == 0) {
-        graph.AddLinear({{biases_[b].*state, axis}}, 0, noise.bias_m);
+        graph.AddLinear({{offset_.*state, axis}}, 0, noise.offset_m);
+        graph.AddLinear({{biases_[b].*state, axis}, {offset_.*state, axis, -1}}, 0, noise.wander_m);
         return;
       }
       const double gap_s = fixes_[biases_[b].first_fix].time - fixes_[biases_[b - 1].first_fix].time;
-      const double kept = std::exp(-gap_s / noise.bias_time_s);
-      graph.AddLinear({{biases_[b].*state, axis}, {biases_[b - 1].*state, axis, -kept}}, 0,
-                      noise.bias_m * std::sqrt(1 - kept * kept));
+      const double kept = std::exp(-gap_s / kWanderTimeS);
+      graph.AddLinear(
+          {{biases_[b].*state, axis}, {biases_[b - 1].*state, axis, -kept}, {offset_.*state, axis, kept - 1}}, 0,
+          noise.wander_m * std::sqrt(1 - kept * kept));
     };
     add(&Bias::xy_m, 0, horizontal_);
     add(&Bias::xy_m, 1, horizontal_);
@@ -162,27 +171,30 @@ class GpsFactors final : public FactorSource {
   }
 
   // A standing receiver holds its position and says that its speed is 0, which tells nothing of its noise.
-  static bool Stands(const Fix& fix) { return fix.speed_mps && *fix.speed_mps < 1; }
+  static bool Stands(const Fix& fix, std::span<const Node> nodes) {
+    constexpr double kWalkingMps = 1;
+    const auto [first, middle, last] = NodesAround(nodes, fix.time);
+    return (nodes[last].position() - nodes[first].position()).norm() <
+           kWalkingMps * (nodes[last].time - nodes[first].time);
+  }
 
   void LearnPositions(std::span<const Node> nodes) {
-    std::vector<double> across_m;
-    std::vector<double> up_m;
-    for (std::size_t b = 1; b < biases_.size(); ++b) {
-      const Fix& previous = fixes_[biases_[b - 1].first_fix];
-      const Fix& fix = fixes_[biases_[b].first_fix];
-      if (Stands(fix) || fix.position == previous.position) continue;
-      const Eigen::Vector3d change_m = (ErrorOf(fix, nodes) - ErrorOf(previous, nodes)) / fix.dilution;
-      across_m.insert(across_m.end(), {change_m.x(), change_m.y()});
-      if (fix.height_m && previous.height_m) up_m.push_back(change_m.z());
+    std::array<std::vector<double>, 3> errors_m;
+    for (const Bias& bias : biases_) {
+      const Fix& fix = fixes_[bias.first_fix];
+      Eigen::Vector3d error_m = ErrorOf(fix, nodes) / fix.dilution;
+      if (!fix.height_m) error_m.z() = NAN;
+      if (Stands(fix, nodes)) error_m.setConstant(NAN);
+      for (int axis = 0; axis < 3; ++axis) errors_m[axis].push_back(error_m[axis]);
     }
-    horizontal_ = LearnPositionNoise(across_m, interval_s_, kUsualHorizontalNoise);
-    vertical_ = LearnPositionNoise(up_m, interval_s_, kUsualVerticalNoise);
+    horizontal_ = LearnPositionNoise(std::span(errors_m).first(2), interval_s_, kUsualHorizontalNoise);
+    vertical_ = LearnPositionNoise(std::span(errors_m).last(1), interval_s_, kUsualVerticalNoise);
   }
 
   void LearnVelocities(std::span<const Node> nodes) {
     std::vector<double> residuals_mps;
     for (const Fix& fix : fixes_) {
-      if (!fix.speed_mps || Stands(fix)) continue;
+      if (!fix.speed_mps || Stands(fix, nodes)) continue;
       const AntennaPath path = PathAt(fix, nodes, velocity_lag_s_[0]);
       const auto pose = [&](std::size_t i) { return nodes[path.node(i)].pose.data(); };
       std::array<double, 2> residual{};
@@ -204,6 +216,7 @@ class GpsFactors final : public FactorSource {
   double velocity_mps_ = kFirstVelocityMps;
 
   std::vector<Bias> biases_;
+  Bias offset_;
   std::array<double, 1> latency_s_{};
   std::array<double, 1> velocity_lag_s_{};
   std::array<double, 1> datum_offset_m_{};

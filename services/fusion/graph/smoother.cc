@@ -10,7 +10,7 @@ namespace roadweave::fusion {
 namespace {
 
 constexpr std::array kPasses{Pass{.slack_m = 0.02, .slack_rad = 2e-3, .drops_outliers = false},
-                             Pass{.slack_m = 2e-3, .slack_rad = 2e-4}, Pass{}};
+                             Pass{.slack_m = 2e-3, .slack_rad = 2e-4}, Pass{}, Pass{}};
 
 std::vector<std::unique_ptr<FactorSource>> SourcesFor(const Recording& recording, const Dem* dem) {
   std::vector<std::unique_ptr<FactorSource>> sources;

@@ -43,6 +43,8 @@ struct Recording {
 
   // Every time at which anything was recorded, in order.
   std::vector<double> times;
+
+  bool HasOdometry() const { return !speed_mps.empty() || !yaw_rate_radps.empty() || !chains.empty(); }
 };
 
 // Takes motions in order of sequence, with at least one fix among them. Throws InputError if they contradict their rig.

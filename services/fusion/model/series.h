@@ -10,6 +10,7 @@ class Series {
  public:
   // Times must rise.
   void Append(double time, double value) { readings_.push_back({time, value}); }
+  bool empty() const { return readings_.empty(); }
 
   // Empty if the sensor was silent for any of that time.
   std::optional<double> Integral(double start_time, double end_time) const;
