@@ -9,6 +9,9 @@
 namespace roadweave::fusion {
 namespace {
 
+// A cubic B-spline has this share of its control points' variance. Its errors last longer instead, so it tells no more.
+constexpr double kSplineVarianceShare = 151.0 / 315;
+
 // The mean of the last few values added, which start as copies of one.
 class MovingMean {
  public:
@@ -102,7 +105,7 @@ class Kalman {
     const Vector6d extra = ExtraProcessVariance();
     for (int axis = 0; axis < 6; ++axis) {
       const double variance = covariance_(axis, axis);
-      measurement_variance_[axis].Add(std::pow(residual[axis], 2) + variance);
+      measurement_variance_[axis].Add(std::pow(residual[axis], 2) / kSplineVarianceShare + variance);
       const double surprise = std::pow(correction[axis], 2) / share - (predicted_variance[axis] - variance);
       extra_process_variance_[axis].Add(extra[axis] + surprise);
     }

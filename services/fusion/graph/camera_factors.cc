@@ -2,6 +2,7 @@
 #include <array>
 #include <cmath>
 #include <map>
+#include <numeric>
 #include <vector>
 
 #include <Eigen/Cholesky>
@@ -23,6 +24,8 @@ constexpr double kSpeedFittedScaleSigma = 0.1;
 // Over a chain, the road that a camera sees differs from the plane of the wheels by its crown and ruts.
 constexpr double kGroundSigmaRad = 0.02;
 constexpr double kGroundSigmaM = 0.015;
+// A chain's scale creeps, and may do so by the chain's own sigma over this length.
+constexpr double kStretchLengthM = 50;
 // Sigmas of 0 would make the problem singular.
 constexpr double kLeastSigma = 1e-6;
 
@@ -42,8 +45,13 @@ class CameraFactors final : public FactorSource {
       mounts_.push_back({0, 0, 0, position.x(), position.y(), position.z()});
     }
     for (const Chain& chain : recording.chains) {
-      double& sigma = shared_[KindOf(chain)].curl_sigma_per_m;
-      sigma = std::max(sigma, chain.curl_sigma_per_m);
+      Correction& sigmas = shared_[KindOf(chain)].sigmas;
+      std::ranges::transform(sigmas, SigmasOf(chain), sigmas.begin(), std::ranges::max);
+    }
+    for (auto& [kind, shared] : shared_) {
+      const auto [camera, scaled_by_speed] = kind;
+      const double height_m = std::max(StatedMount(camera).translation().z(), kHeightScaleSigmaM);
+      shared.sigmas[kScale] = scaled_by_speed ? kSpeedFittedScaleSigma : kHeightScaleSigmaM / height_m;
     }
   }
 
@@ -65,21 +73,28 @@ class CameraFactors final : public FactorSource {
                         PositionOf(mounts_[i].data()));
     }
     for (std::size_t i = 0; i < corrections_.size(); ++i) {
-      estimate.corrections[i] = {.scale = corrections_[i][kScale], .curl_per_m = CurlOf(i)};
+      estimate.corrections[i] = {
+          .scale = corrections_[i][kScale], .stretch_per_m = corrections_[i][kStretch], .curl_per_m = CurlOf(i)};
     }
   }
 
  private:
-  using Correction = std::array<double, 4>;
-  static constexpr Correction kNoCorrection{0, 0, 0, 1};
+  using Correction = std::array<double, 5>;
+  static constexpr Correction kNoCorrection{0, 0, 0, 1, 0};
 
   // Chains of one camera whose lengths have the same source share most of their correction.
   using Kind = std::pair<std::size_t, bool>;
   struct Shared {
     Correction correction = kNoCorrection;
-    double curl_sigma_per_m = kLeastSigma;
+    Correction sigmas{};
   };
 
+  // How far a chain's correction may differ from the shared one.
+  static Correction SigmasOf(const Chain& chain) {
+    const double curl = std::max(chain.curl_sigma_per_m, kLeastSigma);
+    const double scale = std::max(chain.scale_sigma, kLeastSigma);
+    return {curl, curl, curl, scale, scale / kStretchLengthM};
+  }
   static Kind KindOf(const Chain& chain) { return {chain.camera, chain.scaled_by_speed}; }
   const Eigen::Isometry3d& StatedMount(std::size_t camera) const {
     return recording_.cameras[camera].vehicle_from_camera;
@@ -94,27 +109,25 @@ class CameraFactors final : public FactorSource {
       }
     }
     for (auto& [kind, shared] : shared_) {
-      const auto [camera, scaled_by_speed] = kind;
-      const double height_m = std::max(StatedMount(camera).translation().z(), kHeightScaleSigmaM);
-      graph.AddLinear({{shared.correction, kScale}}, 1,
-                      scaled_by_speed ? kSpeedFittedScaleSigma : kHeightScaleSigmaM / height_m, Errors::kWithOutliers);
-      for (int axis = 0; axis < 3; ++axis) graph.AddLinear({{shared.correction, axis}}, 0, shared.curl_sigma_per_m);
+      for (int i = 0; i <= kStretch; ++i) {
+        graph.AddLinear({{shared.correction, i}}, kNoCorrection[i], shared.sigmas[i], Errors::kWithOutliers);
+      }
     }
   }
 
   void AddChainPriors(Graph& graph, std::size_t index) {
     const Chain& chain = recording_.chains[index];
     Correction& shared = shared_[KindOf(chain)].correction;
-    for (int i = 0; i <= kScale; ++i) {
-      const double sigma = i == kScale ? chain.scale_sigma : chain.curl_sigma_per_m;
-      graph.AddLinear({{corrections_[index], i}, {shared, i, -1}}, 0, std::max(sigma, kLeastSigma));
+    const Correction sigmas = SigmasOf(chain);
+    for (int i = 0; i <= kStretch; ++i) {
+      graph.AddLinear({{corrections_[index], i}, {shared, i, -1}}, 0, sigmas[i], Errors::kWithOutliers);
     }
     if (!chain.ground) return;
     // The further from the wheels a camera looks, the less the road there says about its height.
     const double sigma_m = kGroundSigmaM * (recording_.cameras[chain.camera].looks_down ? 1 : 10);
     const GroundFactor factor{StatedMount(chain.camera).linear() * chain.ground->normal, chain.ground->distance_m,
                               kGroundSigmaRad, sigma_m};
-    graph.Add<3, 6, 4>(factor, Errors::kWithOutliers, mounts_[chain.camera], corrections_[index]);
+    graph.Add<3, 6, 5>(factor, Errors::kWithOutliers, mounts_[chain.camera], corrections_[index]);
   }
 
   void AddSpans(Graph& graph, std::size_t index) {
@@ -128,16 +141,18 @@ class CameraFactors final : public FactorSource {
           .stated_mount = Eigen::Quaterniond(StatedMount(chain.camera).linear()),
           .first_from_last = Eigen::Quaterniond(span.first_from_last.linear()),
           .shift_in_last = span.first_from_last.linear().transpose() * span.first_from_last.translation(),
+          .station_m = std::midpoint(chain.keyframes[anchors[a - 1].keyframe].station_m,
+                                     chain.keyframes[anchors[a].keyframe].station_m),
           .curl_per_m = CurlOf(index),
           .change_per_curl = span.change_per_curl,
           .whitening = Whitening(span.covariance, graph.pass())};
-      graph.Add<6, 6, 6, 6, 4>(factor, errors, graph.pose(anchors[a - 1].node), graph.pose(anchors[a].node),
+      graph.Add<6, 6, 6, 6, 5>(factor, errors, graph.pose(anchors[a - 1].node), graph.pose(anchors[a].node),
                                mounts_[chain.camera], corrections_[index]);
     }
   }
 
   // The node nearest to a sighting, and the point as that camera would have had it there.
-  std::pair<std::size_t, Eigen::Vector3d> CarryToNode(const Tie::Sighting& sighting) const {
+  TieFactor::Sighting CarryToNode(const Tie::Sighting& sighting) const {
     const Chain& chain = recording_.chains[sighting.chain];
     const Anchor anchor = std::ranges::min(anchors_[sighting.chain], {}, [&](const Anchor& candidate) {
       return std::max(candidate.keyframe, sighting.keyframe) - std::min(candidate.keyframe, sighting.keyframe);
@@ -146,22 +161,24 @@ class CameraFactors final : public FactorSource {
     const Eigen::Isometry3d first_from_last = Compose(chain, first, last, CurlOf(sighting.chain)).first_from_last;
     const Eigen::Isometry3d anchor_from_sighting =
         first == anchor.keyframe ? first_from_last : first_from_last.inverse();
-    return {anchor.node, StatedMount(chain.camera).linear() * (anchor_from_sighting * sighting.point)};
+    return {anchor.node, StatedMount(chain.camera).linear() * (anchor_from_sighting * sighting.point),
+            chain.keyframes[sighting.keyframe].station_m};
   }
 
   void AddTie(Graph& graph, const Tie& tie) {
     const std::size_t first_camera = recording_.chains[tie.first.chain].camera;
     const std::size_t second_camera = recording_.chains[tie.second.chain].camera;
     if (first_camera == second_camera) return;
-    const auto [first_node, first_offset] = CarryToNode(tie.first);
-    const auto [second_node, second_offset] = CarryToNode(tie.second);
-    const TieFactor factor{first_offset, second_offset, tie.sigma_m + graph.pass().slack_m + kLeastSigma};
+    const TieFactor factor{CarryToNode(tie.first), CarryToNode(tie.second),
+                           tie.sigma_m + graph.pass().slack_m + kLeastSigma};
+    const std::size_t first_node = factor.first.node;
+    const std::size_t second_node = factor.second.node;
     if (first_node == second_node) {
-      graph.Add<3, 6, 6, 6, 4, 4>(factor, Errors::kWithOutliers, graph.pose(first_node), mounts_[first_camera],
+      graph.Add<3, 6, 6, 6, 5, 5>(factor, Errors::kWithOutliers, graph.pose(first_node), mounts_[first_camera],
                                   mounts_[second_camera], corrections_[tie.first.chain],
                                   corrections_[tie.second.chain]);
     } else {
-      graph.Add<3, 6, 6, 6, 6, 4, 4>(factor, Errors::kWithOutliers, graph.pose(first_node), graph.pose(second_node),
+      graph.Add<3, 6, 6, 6, 6, 5, 5>(factor, Errors::kWithOutliers, graph.pose(first_node), graph.pose(second_node),
                                      mounts_[first_camera], mounts_[second_camera], corrections_[tie.first.chain],
                                      corrections_[tie.second.chain]);
     }

@@ -4,10 +4,16 @@
 
 // What a camera's measurements say of the states. Besides the nodes' poses these are
 //   a mount: a rotation vector that turns the stated mount about the vehicle's axes, then the camera's position;
-//   a chain's correction: the curl per metre about the camera's axes, then the scale.
+//   a chain's correction: the curl per metre about the camera's axes, then the scale, then its growth per metre.
 namespace roadweave::fusion {
 
 inline constexpr int kScale = 3;
+inline constexpr int kStretch = 4;
+
+template <typename T>
+T ScaleAt(const T* correction, double station_m) {
+  return correction[kScale] + correction[kStretch] * station_m;
+}
 
 // The motion of a camera between two nodes.
 struct SpanFactor {
@@ -23,7 +29,8 @@ struct SpanFactor {
 
     Eigen::Matrix<T, 6, 1> error;
     const Eigen::Quaternion<T> turn = measured_from_map * map_from_last * vehicle_from_camera;
-    error << turn.vec() * T(turn.w() < 0.0 ? -2 : 2), measured_from_map * shift / correction[kScale] - shift_in_last;
+    error << turn.vec() * T(turn.w() < 0.0 ? -2 : 2),
+        measured_from_map * shift / ScaleAt(correction, station_m) - shift_in_last;
     error -= change_per_curl.lazyProduct(Vector3<T>::Map(correction) - curl_per_m);
     Eigen::Matrix<T, 6, 1>::Map(residual) = whitening.lazyProduct(error);
     return true;
@@ -32,6 +39,7 @@ struct SpanFactor {
   Eigen::Quaterniond stated_mount;
   Eigen::Quaterniond first_from_last;
   Eigen::Vector3d shift_in_last;
+  double station_m;
   // The curl that was taken out of the measurement already, and what taking out more would do.
   Eigen::Vector3d curl_per_m;
   Eigen::Matrix<double, 6, 3> change_per_curl;
@@ -58,17 +66,26 @@ struct GroundFactor {
 
 // Two cameras put one point of the road in the same place.
 struct TieFactor {
+  struct Sighting {
+    template <typename T>
+    Vector3<T> Place(const T* pose, const T* mount, const T* correction) const {
+      const Vector3<T> from_camera = QuaternionFromVector(mount) * offset.cast<T>() * ScaleAt(correction, station_m);
+      return AttitudeOf(pose) * (from_camera + PositionOf(mount)) + PositionOf(pose);
+    }
+
+    std::size_t node;
+    // From the camera at that node to the point, at the chain's scale, along the vehicle's axes were the mount as
+    // stated.
+    Eigen::Vector3d offset;
+    double station_m;
+  };
+
   // Each camera's sighting is given from a node of its own.
   template <typename T>
   bool operator()(const T* first_pose, const T* second_pose, const T* first_mount, const T* second_mount,
                   const T* first_correction, const T* second_correction, T* residual) const {
-    const auto place = [](const T* pose, const T* mount, const T* correction, const Eigen::Vector3d& offset) {
-      const Vector3<T> in_vehicle =
-          QuaternionFromVector(mount) * offset.cast<T>() * correction[kScale] + PositionOf(mount);
-      return Vector3<T>(AttitudeOf(pose) * in_vehicle + PositionOf(pose));
-    };
-    Vector3<T>::Map(residual) = (place(first_pose, first_mount, first_correction, first_offset) -
-                                 place(second_pose, second_mount, second_correction, second_offset)) /
+    Vector3<T>::Map(residual) = (first.Place(first_pose, first_mount, first_correction) -
+                                 second.Place(second_pose, second_mount, second_correction)) /
                                 sigma_m;
     return true;
   }
@@ -80,10 +97,8 @@ struct TieFactor {
     return (*this)(pose, pose, first_mount, second_mount, first_correction, second_correction, residual);
   }
 
-  // From each camera at its node to the point, along the vehicle's axes were the mounts as stated, at the chain's
-  // scale.
-  Eigen::Vector3d first_offset;
-  Eigen::Vector3d second_offset;
+  Sighting first;
+  Sighting second;
   double sigma_m;
 };
 

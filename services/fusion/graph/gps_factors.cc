@@ -11,7 +11,7 @@ namespace roadweave::fusion {
 namespace {
 
 // Most fixes carry the time at which they were true; those stamped on arrival are outliers to this.
-constexpr double kLatencySigmaS = 0.05;
+constexpr double kLatencySigmaS = 0.02;
 constexpr double kExactS = 1e-4;
 // A receiver's smoothing delays its speed and course further.
 constexpr double kSmoothingSigmaS = 0.1;

@@ -48,7 +48,10 @@ Chain ChainFromProto(const v1::Chain& message, const Eigen::Isometry3d& vehicle_
   chain.keyframes.reserve(message.keyframes_size());
   for (int i = 1; i < message.keyframes_size(); ++i) {
     chain.keyframes.push_back(StepBetween(message.keyframes(i - 1), message.keyframes(i), forward));
+    chain.keyframes[i].station_m = chain.keyframes[i - 1].station_m + chain.keyframes[i].advance_m;
   }
+  const double middle_m = chain.keyframes.back().station_m / 2;
+  for (Chain::Keyframe& keyframe : chain.keyframes) keyframe.station_m -= middle_m;
   return chain;
 }
 

@@ -24,6 +24,8 @@ struct Chain {
     Matrix6d covariance = Matrix6d::Zero();
     // The step's length along the vehicle: negative in reverse, when a lens error also curls the other way.
     double advance_m = 0;
+    // How far along the chain it is, from the chain's middle.
+    double station_m = 0;
   };
 
   std::size_t camera = 0;

@@ -10,8 +10,9 @@ namespace roadweave::fusion {
 
 // What must be taken out of a chain to make it true.
 struct ChainCorrection {
-  // True lengths over the chain's.
+  // True lengths over the chain's at its middle, and how that grows along it.
   double scale = 1;
+  double stretch_per_m = 0;
   Eigen::Vector3d curl_per_m = Eigen::Vector3d::Zero();
 };
 
