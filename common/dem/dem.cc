@@ -4,8 +4,10 @@
 #include <array>
 #include <cmath>
 #include <mutex>
+#include <set>
 
 #include <GeographicLib/Geodesic.hpp>
+#include <fmt/format.h>
 #include <gdal_priv.h>
 #include <ogr_spatialref.h>
 
@@ -73,6 +75,7 @@ class Dem::Raster {
     metres_per_unit_ = MetresPerUnit(band(), *crs);
     datum_ = DatumName(*crs, ellipsoidal_);
     cell_size_m_ = MeasureCell(horizontal);
+    extent_ = MeasureExtent();
   }
 
   std::optional<double> HeightAt(double lat, double lon) {
@@ -80,14 +83,15 @@ class Dem::Raster {
     double x = lon;
     double y = lat;
     if (!crs_from_wgs84_->Transform(1, &x, &y)) return std::nullopt;
-    std::optional<double> height_m = Sample(x, y);
+    std::optional<double> height_m = Interpolate(x, y);
     // Some rasters count longitude from 0 to 360.
-    if (!height_m && geographic_ && x < 0) height_m = Sample(x + 360, y);
+    if (!height_m && geographic_ && x < 0) height_m = Interpolate(x + 360, y);
     if (height_m && ellipsoidal_) *height_m -= GeoidHeightAt(lat, lon);
     return height_m;
   }
 
   double cell_size_m() const { return cell_size_m_; }
+  const Extent& extent() const { return extent_; }
   const std::string& datum() const { return datum_; }
 
  private:
@@ -106,8 +110,27 @@ class Dem::Raster {
     return std::max(width_m, height_m);
   }
 
+  Extent MeasureExtent() {
+    constexpr int kSteps = 16;
+    const std::unique_ptr<OGRCoordinateTransformation> wgs84_from_crs(crs_from_wgs84_->GetInverse());
+    Extent extent;
+    for (int i = 0; i <= kSteps; ++i) {
+      for (int j = 0; j <= kSteps; ++j) {
+        LatLon place;
+        GDALApplyGeoTransform(crs_from_pixel_.data(), 1.0 * i * band().GetXSize() / kSteps,
+                              1.0 * j * band().GetYSize() / kSteps, &place.lon, &place.lat);
+        if (wgs84_from_crs && wgs84_from_crs->Transform(1, &place.lon, &place.lat)) {
+          extent.Add(LatLon{place.lat, std::remainder(place.lon, 360)});
+        }
+      }
+    }
+    if (extent.empty()) return {-180, -90, 180, 90};
+    if (extent.east - extent.west > 180) return {-180, extent.south, 180, extent.north};
+    return extent;
+  }
+
   // Bilinear among the cells that have a height, so that a void does not spread beyond its own cell.
-  std::optional<double> Sample(double x, double y) {
+  std::optional<double> Interpolate(double x, double y) {
     double column = 0;
     double row = 0;
     GDALApplyGeoTransform(pixel_from_crs_.data(), x, y, &column, &row);
@@ -157,22 +180,44 @@ class Dem::Raster {
   bool ellipsoidal_ = false;
   double metres_per_unit_ = 1;
   double cell_size_m_ = 0;
+  Extent extent_;
   std::string datum_;
 };
 
-Dem::Dem(const std::filesystem::path& file) {
+Dem::Dem(std::span<const std::filesystem::path> files) {
   const CPLErrorHandlerPusher quiet(CPLQuietErrorHandler);
-  raster_ = std::make_unique<Raster>(file);
+  for (const std::filesystem::path& file : files) rasters_.push_back(std::make_unique<Raster>(file));
+  std::ranges::stable_sort(rasters_, {}, &Raster::cell_size_m);
 }
 
 Dem::~Dem() = default;
 
-std::optional<double> Dem::HeightAt(double lat, double lon) const {
+std::optional<Dem::Sample> Dem::SampleAt(double lat, double lon) const {
+  // The extent is measured at a few points of a raster's edge, which may bulge between them.
+  constexpr double kBulgeM = 10'000;
   const CPLErrorHandlerPusher quiet(CPLQuietErrorHandler);
-  return raster_->HeightAt(lat, lon);
+  for (const auto& raster : rasters_) {
+    if (!raster->extent().Grown(kBulgeM).Contains({lat, lon})) continue;
+    if (const auto height_m = raster->HeightAt(lat, lon)) return Sample{*height_m, raster->cell_size_m()};
+  }
+  return std::nullopt;
 }
 
-double Dem::cell_size_m() const { return raster_->cell_size_m(); }
-const std::string& Dem::datum() const { return raster_->datum(); }
+std::optional<double> Dem::HeightAt(double lat, double lon) const {
+  const std::optional<Sample> sample = SampleAt(lat, lon);
+  return sample ? std::optional(sample->height_m) : std::nullopt;
+}
+
+Extent Dem::extent() const {
+  Extent extent;
+  for (const auto& raster : rasters_) extent.Add(raster->extent());
+  return extent;
+}
+
+std::string Dem::datum() const {
+  std::set<std::string> datums;
+  for (const auto& raster : rasters_) datums.insert(raster->datum());
+  return fmt::format("{}", fmt::join(datums, " or "));
+}
 
 }  // namespace roadweave

@@ -3,31 +3,44 @@
 #include <filesystem>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
+#include <vector>
+
+#include "common/geo/extent.h"
 
 namespace roadweave {
 
-// A digital elevation model: any raster that GDAL reads, in any CRS. Only the cells asked for are read, so the file may
-// cover a continent. One Dem may be used from many threads.
+// A digital elevation model: any rasters that GDAL reads, in any CRS. Only the cells asked for are read, so they may
+// cover a continent. Where several have a height, the finest counts. One Dem may be used from many threads.
 class Dem {
  public:
-  // Throws InputError if the file is no raster or has no place on Earth.
-  explicit Dem(const std::filesystem::path& file);
+  struct Sample {
+    // Above sea level, interpolated between cells.
+    double height_m = 0;
+    // The longer side of a cell, at its raster's centre.
+    double cell_size_m = 0;
+  };
+
+  // Throws InputError if a file is no raster or has no place on Earth.
+  explicit Dem(std::span<const std::filesystem::path> files);
+  explicit Dem(const std::filesystem::path& file) : Dem(std::span(&file, 1)) {}
   ~Dem();
   Dem(const Dem&) = delete;
   Dem& operator=(const Dem&) = delete;
 
-  // Metres above sea level, interpolated between cells. Empty outside the raster and in its voids.
+  // Empty outside the rasters and in their voids.
+  std::optional<Sample> SampleAt(double lat, double lon) const;
   std::optional<double> HeightAt(double lat, double lon) const;
 
-  // The longer side of a cell, at the raster's centre.
-  double cell_size_m() const;
+  Extent extent() const;
   // Names the datum of the heights, for people.
-  const std::string& datum() const;
+  std::string datum() const;
 
  private:
   class Raster;
-  std::unique_ptr<Raster> raster_;
+  // The finest first.
+  std::vector<std::unique_ptr<Raster>> rasters_;
 };
 
 }  // namespace roadweave

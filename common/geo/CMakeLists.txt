@@ -1,1 +1,1 @@
-roadweave_library(PRIVATE PkgConfig::geographiclib)
+roadweave_library(PRIVATE fmt::fmt PkgConfig::geographiclib)

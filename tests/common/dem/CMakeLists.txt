@@ -1,0 +1,1 @@
+roadweave_test(common_dem common_error GDAL::GDAL)
