@@ -114,6 +114,7 @@ std::vector<v1::Poses> Fuse(std::span<const v1::Motion> motions, const Window& w
     poses.push_back(PosesOf(*motion, PoseWriter(motion->log(), *own, seams), has_samples));
     *poses.back().mutable_summary() = summary;
     CountFixes(motion->log(), *own, *poses.back().mutable_summary());
+    CountPriors(motion->log(), *own, *poses.back().mutable_summary());
   }
   return poses;
 }

@@ -8,6 +8,7 @@
 #include "common/dem/dem.h"
 #include "proto/motion.pb.h"
 #include "proto/poses.pb.h"
+#include "services/fusion/model/placement.h"
 
 namespace roadweave::fusion {
 
@@ -45,9 +46,12 @@ enum class Method { kSmoother, kAekf, kEkf };
 Method ParseMethod(std::string_view name);
 std::string_view NameOf(Method method);
 
-// What is known of the world before the drive. Each may be null.
+// What is known of the world besides the drive's own sensors. Each may be null or empty.
 struct Priors {
   const Dem* dem = nullptr;
+  // Of this drive, in any order; those from other times are ignored. Only the smoother heeds them. Neighbouring windows
+  // meet without a step if both were given the same ones for the segments that they share.
+  std::span<const Placement> placements;
 };
 
 struct Options {

@@ -20,8 +20,14 @@ bool HasFix(Motions motions) {
 
 Solution Solution::Of(Motions motions, const Priors& priors, const Options& options) {
   Recording recording = Gather(motions);
-  Estimate estimate = Filter(recording, priors.dem, options.method != Method::kEkf);
-  if (options.method == Method::kSmoother) estimate = Smooth(recording, priors.dem, estimate);
+  const Terrain terrain{priors.dem};
+  Estimate estimate = Filter(recording, terrain, options.method != Method::kEkf);
+  if (options.method == Method::kSmoother) {
+    Smoother smoother(recording, std::move(estimate));
+    smoother.Use(terrain);
+    smoother.Use(priors.placements);
+    estimate = smoother.Solve();
+  }
   Trajectory trajectory(recording, estimate);
   return {std::move(recording.gps), std::move(estimate), std::move(trajectory)};
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include <fmt/core.h>
 
@@ -16,6 +17,15 @@ constexpr double kOddSpeedError = 0.1;
 constexpr double kOddMountErrorDeg = 3;
 constexpr double kOddRejectedShare = 0.25;
 
+Extent ExtentOf(const GpsTrack& gps) {
+  Extent extent;
+  for (const Fix& fix : gps.fixes) {
+    const Place place = gps.frame.Locate(fix.position);
+    extent.Add(LatLon{place.lat, place.lon});
+  }
+  return extent;
+}
+
 void DescribeHeights(const GpsTrack& gps, const Dem* dem, v1::FusionSummary& summary) {
   if (dem != nullptr) {
     const auto covered = std::ranges::count_if(gps.fixes, [&](const Fix& fix) {
@@ -23,9 +33,8 @@ void DescribeHeights(const GpsTrack& gps, const Dem* dem, v1::FusionSummary& sum
       return dem->HeightAt(place.lat, place.lon).has_value();
     });
     if (2 * covered < std::ssize(gps.fixes)) {
-      const Place place = gps.frame.Locate(Eigen::Vector2d::Zero());
-      summary.add_warnings(fmt::format("the DEM has heights under only {} of the {} fixes around {:.4f}, {:.4f}",
-                                       covered, gps.fixes.size(), place.lat, place.lon));
+      summary.add_warnings(fmt::format("the DEM has heights under only {} of {} fixes: it covers {}, and they span {}",
+                                       covered, gps.fixes.size(), dem->extent().Describe(), ExtentOf(gps).Describe()));
     }
     if (covered > 0) {
       summary.set_height_datum(dem->datum());
@@ -83,6 +92,17 @@ void CountFixes(const v1::SegmentLog& log, const Solution& solution, v1::FusionS
       summary.set_fixes_used(summary.fixes_used() + 1);
     }
   }
+}
+
+void CountPriors(const v1::SegmentLog& log, const Solution& solution, v1::FusionSummary& summary) {
+  std::map<v1::PriorUse::Kind, v1::PriorUse> uses;
+  for (const PriorReading& reading : solution.estimate.prior_readings) {
+    if (!Owns(log, reading.time)) continue;
+    v1::PriorUse& use = uses[reading.kind];
+    use.set_kind(reading.kind);
+    reading.used ? use.set_used(use.used() + 1) : use.set_rejected(use.rejected() + 1);
+  }
+  for (const auto& [kind, use] : uses) *summary.add_priors() = use;
 }
 
 }  // namespace roadweave::fusion

@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC common_dem services_fusion_model)
+roadweave_library(PUBLIC services_fusion_model)

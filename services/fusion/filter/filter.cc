@@ -10,23 +10,17 @@
 namespace roadweave::fusion {
 namespace {
 
-std::optional<double> AntennaHeightByDem(const Recording& recording, const Fix& fix, const Dem* dem) {
-  if (dem == nullptr) return std::nullopt;
-  const Place place = recording.gps.frame.Locate(fix.position);
-  const std::optional<double> ground_m = dem->HeightAt(place.lat, place.lon);
-  if (!ground_m) return std::nullopt;
-  return *ground_m + recording.antenna.z();
-}
-
 // Heights are the DEM's, else the receiver's, else those of the last fix that had one.
-GpsSpline FitSpline(const Recording& recording, const Dem* dem) {
+GpsSpline FitSpline(const Recording& recording, const Terrain& terrain) {
   // Closer control points would turn the receiver's noise into wild tangents.
   constexpr double kLeastIntervalS = 1;
   std::vector<GpsSpline::Point> points;
   std::optional<double> height_m;
   for (const Fix& fix : recording.gps.fixes) {
-    std::optional<double> measured_m = AntennaHeightByDem(recording, fix, dem);
-    if (!measured_m) measured_m = fix.height_m;
+    std::optional<double> measured_m = fix.height_m;
+    if (const auto ground = terrain.Under(fix.time, recording.gps.frame.Locate(fix.position))) {
+      measured_m = ground->height_m + recording.antenna.z();
+    }
     if (measured_m && !height_m) {
       for (GpsSpline::Point& earlier : points) earlier.position.z() = *measured_m;
     }
@@ -70,12 +64,12 @@ void PlaceStart(std::span<const Step> steps, const GpsSpline& spline, const Kalm
 
 }  // namespace
 
-Estimate Filter(const Recording& recording, const Dem* dem, bool adaptive) {
+Estimate Filter(const Recording& recording, const Terrain& terrain, bool adaptive) {
   Estimate estimate{.nodes = PlaceNodes(recording),
                     .corrections = std::vector<ChainCorrection>(recording.chains.size())};
   for (const Camera& camera : recording.cameras) estimate.vehicle_from_camera.push_back(camera.vehicle_from_camera);
 
-  const GpsSpline spline = FitSpline(recording, dem);
+  const GpsSpline spline = FitSpline(recording, terrain);
   const std::vector<Step> steps = DeadReckon(recording, estimate.nodes, spline);
   const KalmanOptions options{.adaptive = adaptive, .antenna = recording.antenna};
   for (auto first = estimate.nodes.begin(); first != estimate.nodes.end();) {

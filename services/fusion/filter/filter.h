@@ -1,12 +1,11 @@
 #pragma once
 
-#include "common/dem/dem.h"
 #include "services/fusion/model/estimate.h"
+#include "services/fusion/model/terrain.h"
 
 namespace roadweave::fusion {
 
-// Runs the AEKF, or the plain EKF, over a recording. It takes the rig and the sensors as they are stated. `dem` may be
-// null.
-Estimate Filter(const Recording& recording, const Dem* dem, bool adaptive);
+// Runs the AEKF, or the plain EKF, over a recording. It takes the rig and the sensors as they are stated.
+Estimate Filter(const Recording& recording, const Terrain& terrain, bool adaptive);
 
 }  // namespace roadweave::fusion

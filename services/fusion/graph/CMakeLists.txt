@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC common_dem services_fusion_model PRIVATE Ceres::ceres fmt::fmt)
+roadweave_library(PUBLIC services_fusion_model PRIVATE Ceres::ceres fmt::fmt)

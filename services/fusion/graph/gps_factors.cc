@@ -22,8 +22,6 @@ constexpr double kFirstWhiteM = 3;
 constexpr double kFirstVelocityMps = 0.4;
 // Receivers' geoids are coarse, and a DEM may have another datum.
 constexpr double kDatumSigmaM = 5;
-// A fix further than this many sigmas from the track is reported as rejected.
-constexpr double kRejectedSigmas = 5;
 
 struct PositionFactor {
   template <typename T>
@@ -128,7 +126,8 @@ class GpsFactors final : public FactorSource {
   void AddWander(Graph& graph, std::size_t b) {
     const auto add = [&](auto Bias::* state, int axis, const PositionNoise& noise) {
       if (b == 0) {
-        graph.AddLinear({{offset_.*state, axis}}, 0, noise.offset_m);
+        // Under a wall or a wrong datum the offset is many times the usual.
+        graph.AddLinear({{offset_.*state, axis}}, 0, noise.offset_m, Errors::kWithOutliers);
         graph.AddLinear({{biases_[b].*state, axis}, {offset_.*state, axis, -1}}, 0, noise.wander_m);
         return;
       }

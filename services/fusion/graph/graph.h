@@ -21,11 +21,16 @@ struct Pass {
   // step.
   double slack_m = 0;
   double slack_rad = 0;
+  // Added to the sigma of a placement, which may start thousands of its own sigmas away.
+  double placement_slack_m = 0;
   // Whether outliers lose all their pull (Cauchy's loss) or only have it capped (Huber's, which has one minimum).
   bool drops_outliers = true;
 };
 
 enum class Errors { kGaussian, kWithOutliers };
+
+// A measurement further than this from the solution is reported as rejected.
+inline constexpr double kRejectedSigmas = 5;
 
 // One number of a state, times a weight.
 struct Term {

@@ -1,46 +1,58 @@
 #include "services/fusion/graph/smoother.h"
 
 #include <array>
-#include <memory>
-#include <vector>
+#include <utility>
 
 #include "services/fusion/graph/sources.h"
 
 namespace roadweave::fusion {
 namespace {
 
-constexpr std::array kPasses{Pass{.slack_m = 0.02, .slack_rad = 2e-3, .drops_outliers = false},
-                             Pass{.slack_m = 2e-3, .slack_rad = 2e-4}, Pass{}, Pass{}};
-
-std::vector<std::unique_ptr<FactorSource>> SourcesFor(const Recording& recording, const Dem* dem) {
-  std::vector<std::unique_ptr<FactorSource>> sources;
-  sources.push_back(MakeMotionModel());
-  sources.push_back(MakeVehicleSensors(recording));
-  sources.push_back(MakeGpsFactors(recording));
-  sources.push_back(MakeCameraFactors(recording));
-  if (dem != nullptr) sources.push_back(MakeTerrainFactors(recording, *dem));
-  return sources;
-}
+// The last is needed only to settle placements to the millimetre.
+constexpr std::array kPasses{
+    Pass{.slack_m = 0.02, .slack_rad = 2e-3, .placement_slack_m = 0.3, .drops_outliers = false},
+    Pass{.slack_m = 2e-3, .slack_rad = 2e-4, .placement_slack_m = 0.05}, Pass{.placement_slack_m = 0.005}, Pass{},
+    Pass{}};
 
 }  // namespace
 
-Estimate Smooth(const Recording& recording, const Dem* dem, const Estimate& start) {
-  Estimate estimate = start;
-  const std::vector<std::unique_ptr<FactorSource>> sources = SourcesFor(recording, dem);
-  for (const Pass& pass : kPasses) {
-    Graph graph(estimate.nodes, pass);
-    for (const auto& source : sources) source->AddTo(graph);
+Smoother::Smoother(const Recording& recording, Estimate start) : recording_(recording), estimate_(std::move(start)) {
+  sources_.push_back(MakeMotionModel());
+  sources_.push_back(MakeVehicleSensors(recording));
+  sources_.push_back(MakeGpsFactors(recording));
+  sources_.push_back(MakeCameraFactors(recording));
+}
+
+Smoother::~Smoother() = default;
+
+void Smoother::Use(Terrain terrain) {
+  if (terrain.dem != nullptr) sources_.push_back(MakeTerrainFactors(recording_, std::move(terrain)));
+}
+
+void Smoother::Use(std::span<const Placement> placements) {
+  if (placements.empty()) return;
+  sources_.push_back(MakePlacementFactors(recording_, estimate_, placements));
+  has_placements_ = true;
+}
+
+const Estimate& Smoother::Solve() {
+  const Estimate start = estimate_;
+  const std::span<const Pass> passes = std::span(kPasses).first(kPasses.size() - (has_placements_ ? 0 : 1));
+  for (const Pass& pass : passes) {
+    Graph graph(estimate_.nodes, pass);
+    for (const auto& source : sources_) source->AddTo(graph);
     if (!graph.Solve()) {
-      estimate = start;
-      estimate.warnings.emplace_back("the smoother found no solution, so these poses are the AEKF's");
+      estimate_ = start;
+      estimate_.warnings.emplace_back("the smoother found no solution, so these poses are those that it started from");
       break;
     }
-    for (const auto& source : sources) source->Review(estimate);
-    if (&pass == &kPasses.back() && !graph.ComputeVariances()) {
-      estimate.warnings.emplace_back("the smoother could not find its uncertainty, so the AEKF's is given");
+    estimate_.prior_readings.clear();
+    for (const auto& source : sources_) source->Review(estimate_);
+    if (&pass == &passes.back() && !graph.ComputeVariances()) {
+      estimate_.warnings.emplace_back("the smoother could not find its uncertainty, so the AEKF's is given");
     }
   }
-  return estimate;
+  return estimate_;
 }
 
 }  // namespace roadweave::fusion

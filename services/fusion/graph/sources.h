@@ -2,9 +2,10 @@
 
 #include <memory>
 
-#include "common/dem/dem.h"
 #include "services/fusion/graph/graph.h"
+#include "services/fusion/model/placement.h"
 #include "services/fusion/model/recording.h"
+#include "services/fusion/model/terrain.h"
 
 // The smoother's kinds of evidence. Each keeps a reference to what it is made from.
 namespace roadweave::fusion {
@@ -22,6 +23,10 @@ std::unique_ptr<FactorSource> MakeGpsFactors(const Recording& recording);
 std::unique_ptr<FactorSource> MakeCameraFactors(const Recording& recording);
 
 // The height of the ground under the vehicle.
-std::unique_ptr<FactorSource> MakeTerrainFactors(const Recording& recording, const Dem& dem);
+std::unique_ptr<FactorSource> MakeTerrainFactors(const Recording& recording, Terrain terrain);
+
+// Points that a front end has placed on Earth. `estimate` is the one being solved.
+std::unique_ptr<FactorSource> MakePlacementFactors(const Recording& recording, const Estimate& estimate,
+                                                   std::span<const Placement> placements);
 
 }  // namespace roadweave::fusion

@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC common_geometry PRIVATE common_camera common_dem common_error PkgConfig::geographiclib)
+roadweave_library(PUBLIC common_dem common_geometry PRIVATE common_camera common_error PkgConfig::geographiclib)

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "proto/poses.pb.h"
 #include "services/fusion/model/nodes.h"
 
 namespace roadweave::fusion {
@@ -14,6 +15,15 @@ struct ChainCorrection {
   double scale = 1;
   double stretch_per_m = 0;
   Eigen::Vector3d curl_per_m = Eigen::Vector3d::Zero();
+
+  double ScaleAt(double station_m) const { return scale + stretch_per_m * station_m; }
+};
+
+// One measurement that a prior gave.
+struct PriorReading {
+  v1::PriorUse::Kind kind = v1::PriorUse::DEM;
+  double time = 0;
+  bool used = false;
 };
 
 // What a filter or the smoother makes of a recording.
@@ -27,6 +37,7 @@ struct Estimate {
   std::optional<double> gyro_bias_radps;
   // In order.
   std::vector<double> rejected_fix_times;
+  std::vector<PriorReading> prior_readings;
   std::vector<std::string> warnings;
 };
 

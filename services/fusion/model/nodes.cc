@@ -9,8 +9,6 @@
 namespace roadweave::fusion {
 namespace {
 
-// A driver's steering and braking hardly change in this time.
-constexpr double kNodeSpacingS = 0.29;
 // After this long with no reading at all, the vehicle may be anywhere.
 constexpr double kLongestBridgeS = 60;
 

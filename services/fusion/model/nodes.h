@@ -9,6 +9,9 @@
 
 namespace roadweave::fusion {
 
+// A driver's steering and braking hardly change in this time.
+inline constexpr double kNodeSpacingS = 0.29;
+
 // Indices into a node's pose.
 enum Axis { kRoll, kPitch, kYaw, kX, kY, kZ };
 

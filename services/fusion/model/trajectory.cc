@@ -47,8 +47,7 @@ void Trajectory::AddKeyframes(const Chain& chain, const ChainCorrection& correct
     std::vector<double> variance{0};
     for (std::size_t k = anchors[a - 1].keyframe + 1; k <= anchors[a].keyframe; ++k) {
       Eigen::Isometry3d step = Uncurled(chain.keyframes[k], correction.curl_per_m);
-      step.translation() *= correction.scale + correction.stretch_per_m *
-                                                   (chain.keyframes[k].station_m - chain.keyframes[k].advance_m / 2);
+      step.translation() *= correction.ScaleAt(chain.keyframes[k].station_m - chain.keyframes[k].advance_m / 2);
       first_from_vehicle.push_back(first_from_vehicle.back() * vehicle_from_camera * step * camera_from_vehicle);
       variance.push_back(variance.back() + chain.keyframes[k].covariance.trace() + kLeastVariance);
     }
