@@ -1,0 +1,1 @@
+roadweave_test(common_osm common_error EXPAT::EXPAT ZLIB::ZLIB)
