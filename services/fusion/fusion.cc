@@ -67,8 +67,9 @@ v1::Poses PosesOf(const v1::Motion& motion, const PoseWriter& writer, bool drive
   poses.set_version(kFormatVersion);
   poses.set_drive_id(motion.log().drive_id());
   poses.set_sequence(motion.log().sequence());
-  for (const double time : OwnedTimes(motion, drive_has_samples)) *poses.add_owned() = writer.PoseAt(time);
-  for (const double time : RepeatedTimes(motion)) *poses.add_repeated() = writer.PoseAt(time);
+  auto& ways = *poses.mutable_ways();
+  for (const double time : OwnedTimes(motion, drive_has_samples)) *poses.add_owned() = writer.PoseAt(time, ways);
+  for (const double time : RepeatedTimes(motion)) *poses.add_repeated() = writer.PoseAt(time, ways);
   for (const Eigen::Isometry3d& mount : writer.vehicle_from_camera()) *poses.add_vehicle_from_camera() = ToProto(mount);
   return poses;
 }

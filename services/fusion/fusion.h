@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "common/dem/dem.h"
+#include "common/osm/road_map.h"
 #include "proto/motion.pb.h"
 #include "proto/poses.pb.h"
 #include "services/fusion/model/placement.h"
@@ -49,6 +50,7 @@ std::string_view NameOf(Method method);
 // What is known of the world besides the drive's own sensors. Each may be null or empty.
 struct Priors {
   const Dem* dem = nullptr;
+  const osm::RoadMap* roads = nullptr;
   // Of this drive, in any order; those from other times are ignored. Only the smoother heeds them. Neighbouring windows
   // meet without a step if both were given the same ones for the segments that they share.
   std::span<const Placement> placements;

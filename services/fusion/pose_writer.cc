@@ -7,6 +7,29 @@
 #include "common/geometry/angle.h"
 
 namespace roadweave::fusion {
+namespace {
+
+v1::WayPosition PositionOn(const osm::Way& way, const OnRoad& on_road) {
+  v1::WayPosition position;
+  position.set_way_id(way.id);
+  position.set_distance_m(on_road.distance_m);
+  position.set_backward(on_road.lane_id.backward);
+  position.set_lane(on_road.lane_id.index + 1);
+  return position;
+}
+
+v1::Way Describe(const osm::Way& way) {
+  v1::Way message;
+  message.set_id(way.id);
+  message.set_name(way.name);
+  message.set_ref(way.ref);
+  message.set_highway(way.highway);
+  message.set_bridge(way.bridge);
+  message.set_tunnel(way.tunnel);
+  return message;
+}
+
+}  // namespace
 
 PoseWriter::PoseWriter(const v1::SegmentLog& log, const Solution& own, std::span<const Seam> seams)
     : sequence_(log.sequence()), own_(own), seams_(seams) {
@@ -39,7 +62,7 @@ Eigen::Isometry3d PoseWriter::MapFromVehicleAt(double time) const {
   return pose * MountAt(main_camera_, time) * vehicle_from_camera_[main_camera_].inverse();
 }
 
-v1::Pose PoseWriter::PoseAt(double time) const {
+v1::Pose PoseWriter::PoseAt(double time, google::protobuf::RepeatedPtrField<v1::Way>& ways) const {
   const Eigen::Isometry3d map_from_vehicle = MapFromVehicleAt(time);
   const Place place = own_.gps.frame.Locate(map_from_vehicle.translation().head<2>());
   const Eigen::Vector3d angles = AnglesOf(map_from_vehicle.linear());
@@ -56,6 +79,12 @@ v1::Pose PoseWriter::PoseAt(double time) const {
   pose.set_sigma_m(std::sqrt(variance[kX] + variance[kY]));
   pose.set_sigma_height_m(std::sqrt(variance[kZ]));
   pose.set_sigma_heading_deg(Degrees(std::sqrt(variance[kYaw])));
+
+  const auto on_road = own_.roads ? own_.roads->At(time, map_from_vehicle.translation().head<2>()) : std::nullopt;
+  if (!on_road) return pose;
+  const osm::Way& way = own_.roads->RoadOf(*on_road).way();
+  *pose.mutable_way() = PositionOn(way, *on_road);
+  if (std::ranges::find(ways, way.id, &v1::Way::id) == ways.end()) *ways.Add() = Describe(way);
   return pose;
 }
 

@@ -13,7 +13,8 @@ class PoseWriter {
  public:
   PoseWriter(const v1::SegmentLog& log, const Solution& own, std::span<const Seam> seams);
 
-  v1::Pose PoseAt(double time) const;
+  // Adds the way that the pose names to `ways`, if it is new there.
+  v1::Pose PoseAt(double time, google::protobuf::RepeatedPtrField<v1::Way>& ways) const;
   // One mount for each camera, which holds for the whole segment.
   std::span<const Eigen::Isometry3d> vehicle_from_camera() const { return vehicle_from_camera_; }
 

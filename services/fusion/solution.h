@@ -1,9 +1,11 @@
 #pragma once
 
+#include <optional>
 #include <span>
 
 #include "services/fusion/fusion.h"
 #include "services/fusion/model/trajectory.h"
+#include "services/fusion/roads/road_match.h"
 
 namespace roadweave::fusion {
 
@@ -24,6 +26,8 @@ struct Solution {
   GpsTrack gps;
   Estimate estimate;
   Trajectory trajectory;
+  // Empty if there is no map of roads.
+  std::optional<RoadMatch> roads;
 };
 
 }  // namespace roadweave::fusion

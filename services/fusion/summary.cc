@@ -49,6 +49,22 @@ void DescribeHeights(const GpsTrack& gps, const Dem* dem, v1::FusionSummary& sum
   summary.add_warnings("neither the fixes nor a DEM give a height, so heights start from 0; pass a DEM of the area");
 }
 
+void WarnOfRoads(const Solution& solution, const osm::RoadMap& map, v1::FusionSummary& summary) {
+  const std::span<const RoadMatch::Stop> stops = solution.roads->stops();
+  const std::string driven = ExtentOf(solution.gps).Describe();
+  if (std::ranges::any_of(stops, &RoadMatch::Stop::map_misplaced)) {
+    summary.add_warnings(fmt::format(
+        "within {}, mapped roads fit the drive's shape but lie further from it than GPS errs, and were not used there; "
+        "check the map and the receiver",
+        driven));
+  } else if (2 * std::ranges::count_if(stops, [](const auto& stop) { return stop.on_road.has_value(); }) <
+             std::ssize(stops)) {
+    summary.add_warnings(
+        fmt::format("most of the drive is on no mapped road: the roads cover {}, and the fixes span {}",
+                    map.extent().Describe(), driven));
+  }
+}
+
 void WarnOfMounts(const v1::Rig& rig, const Estimate& estimate, v1::FusionSummary& summary) {
   for (int i = 0; i < rig.cameras_size(); ++i) {
     const Eigen::Isometry3d error = VehicleFromCamera(rig.cameras(i)).inverse() * estimate.vehicle_from_camera[i];
@@ -66,6 +82,7 @@ v1::FusionSummary SummariseWindow(Motions motions, const Solution& solution, con
   const Estimate& estimate = solution.estimate;
   v1::FusionSummary summary;
   DescribeHeights(solution.gps, priors.dem, summary);
+  if (priors.roads != nullptr) WarnOfRoads(solution, *priors.roads, summary);
   if (estimate.gyro_bias_radps) summary.set_gyro_bias_dps(Degrees(*estimate.gyro_bias_radps));
   if (estimate.speed_scale) summary.set_speed_scale(*estimate.speed_scale);
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <vector>
 
-#include "services/fusion/model/fixes.h"
+#include "common/statistics/median.h"
 
 namespace roadweave::fusion {
 namespace {

@@ -29,6 +29,11 @@ void Smoother::Use(Terrain terrain) {
   if (terrain.dem != nullptr) sources_.push_back(MakeTerrainFactors(recording_, std::move(terrain)));
 }
 
+void Smoother::Use(const RoadMatch& match) {
+  sources_.push_back(MakeRoadFactors(match));
+  sources_.push_back(MakeStructureFactors(recording_, estimate_, match));
+}
+
 void Smoother::Use(std::span<const Placement> placements) {
   if (placements.empty()) return;
   sources_.push_back(MakePlacementFactors(recording_, estimate_, placements));

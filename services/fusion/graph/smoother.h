@@ -11,6 +11,7 @@
 namespace roadweave::fusion {
 
 class FactorSource;
+class RoadMatch;
 
 // Refines a filter's estimate by solving one factor graph over the whole recording. It starts with the vehicle's own
 // sensors. Priors may join before any Solve, and must outlive it.
@@ -22,6 +23,7 @@ class Smoother {
   Smoother& operator=(const Smoother&) = delete;
 
   void Use(Terrain terrain);
+  void Use(const RoadMatch& match);
   void Use(std::span<const Placement> placements);
 
   // Goes on from the last solution. If the solver breaks down, that one stays, with a warning.

@@ -6,6 +6,7 @@
 #include "services/fusion/model/placement.h"
 #include "services/fusion/model/recording.h"
 #include "services/fusion/model/terrain.h"
+#include "services/fusion/roads/road_match.h"
 
 // The smoother's kinds of evidence. Each keeps a reference to what it is made from.
 namespace roadweave::fusion {
@@ -24,6 +25,13 @@ std::unique_ptr<FactorSource> MakeCameraFactors(const Recording& recording);
 
 // The height of the ground under the vehicle.
 std::unique_ptr<FactorSource> MakeTerrainFactors(const Recording& recording, Terrain terrain);
+
+// The lanes that the trail was matched to. State: the map's offset.
+std::unique_ptr<FactorSource> MakeRoadFactors(const RoadMatch& match);
+
+// The road's axes as a forward camera saw them, against the matched road's. `estimate` is the one being solved.
+std::unique_ptr<FactorSource> MakeStructureFactors(const Recording& recording, const Estimate& estimate,
+                                                   const RoadMatch& match);
 
 // Points that a front end has placed on Earth. `estimate` is the one being solved.
 std::unique_ptr<FactorSource> MakePlacementFactors(const Recording& recording, const Estimate& estimate,

@@ -52,6 +52,10 @@ Chain ChainFromProto(const v1::Chain& message, const Eigen::Isometry3d& vehicle_
   }
   const double middle_m = chain.keyframes.back().station_m / 2;
   for (Chain::Keyframe& keyframe : chain.keyframes) keyframe.station_m -= middle_m;
+  for (const v1::RoadAxes& axes : message.road_axes()) {
+    chain.road_axes.push_back({axes.time(), FromProto(axes.along()), axes.along_sigma_rad(),
+                               axes.has_up() ? std::optional(FromProto(axes.up())) : std::nullopt});
+  }
   return chain;
 }
 

@@ -28,6 +28,14 @@ struct Chain {
     double station_m = 0;
   };
 
+  // The road's directions in the camera's frame.
+  struct RoadAxes {
+    double time = 0;
+    Eigen::Vector3d along;
+    double along_sigma_rad = 0;
+    std::optional<Eigen::Vector3d> up;
+  };
+
   std::size_t camera = 0;
   bool scaled_by_speed = false;
   double scale_sigma = 0;
@@ -35,6 +43,7 @@ struct Chain {
   std::vector<Keyframe> keyframes;
   // The mean over the keyframes that measured it.
   std::optional<Ground> ground;
+  std::vector<RoadAxes> road_axes;
 
   double start_time() const { return keyframes.front().time; }
   double end_time() const { return keyframes.back().time; }

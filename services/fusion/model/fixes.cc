@@ -7,6 +7,7 @@
 
 #include "common/dem/geoid.h"
 #include "common/geometry/angle.h"
+#include "common/statistics/median.h"
 
 namespace roadweave::fusion {
 namespace {
@@ -79,12 +80,6 @@ double UsualInterval(std::span<const Fix> fixes) {
   std::vector<double> intervals_s;
   for (std::size_t i = 1; i < fixes.size(); ++i) intervals_s.push_back(fixes[i].time - fixes[i - 1].time);
   return Median(std::move(intervals_s));
-}
-
-double Median(std::vector<double> values) {
-  const auto middle = values.begin() + std::ssize(values) / 2;
-  std::ranges::nth_element(values, middle);
-  return *middle;
 }
 
 }  // namespace roadweave::fusion

@@ -38,6 +38,4 @@ GpsTrack MakeGpsTrack(std::span<const v1::Fix* const> fixes);
 // The median time between fixes.
 double UsualInterval(std::span<const Fix> fixes);
 
-double Median(std::vector<double> values);
-
 }  // namespace roadweave::fusion

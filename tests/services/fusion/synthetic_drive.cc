@@ -19,7 +19,6 @@ constexpr double kTickS = 0.002;
 constexpr double kCameraHeightM = 1.5;
 constexpr double kStepSigma = 3e-5;
 
-double YawAt(double station_m) { return 0.4 + 0.9 * std::sin(station_m / 70) + 0.3 * std::sin(station_m / 23); }
 double GroundAt(const Eigen::Vector2d& position) { return 630 + 4 * std::sin(position.x() / 130); }
 Eigen::Vector3d Antenna() { return {0.6, 0, 1.5}; }
 
@@ -75,6 +74,10 @@ std::vector<v1::Poses> SyntheticDrive::Fused(const Priors& priors, const Options
     std::ranges::move(Fuse(motions_, WindowAt(index), priors, options), std::back_inserter(all));
   }
   return all;
+}
+
+double SyntheticDrive::YawAt(double station_m) const {
+  return 0.4 + scenario_.winding * (0.9 * std::sin(station_m / 70) + 0.3 * std::sin(station_m / 23));
 }
 
 SyntheticDrive::State SyntheticDrive::StateAt(double time) const {
@@ -227,15 +230,17 @@ void SyntheticDrive::AddTies(v1::Motion& motion) {
   }
 }
 
-void SyntheticDrive::WriteDem(const std::filesystem::path& file) const {
+void SyntheticDrive::WriteDem(const std::filesystem::path& file,
+                              const std::function<double(const Eigen::Vector2d&)>& error_m) const {
   constexpr int kSize = 300;
   constexpr double kCellDeg = 1.0 / 10800;
   const Place corner = frame_.Locate({-500, 2000});
   std::vector<float> heights;
   for (int row = 0; row < kSize; ++row) {
     for (int column = 0; column < kSize; ++column) {
-      heights.push_back(
-          GroundAt(frame_.Project(corner.lat - (row + 0.5) * kCellDeg, corner.lon + (column + 0.5) * kCellDeg)));
+      const Eigen::Vector2d at =
+          frame_.Project(corner.lat - (row + 0.5) * kCellDeg, corner.lon + (column + 0.5) * kCellDeg);
+      heights.push_back(GroundAt(at) + (error_m ? error_m(at) : 0));
     }
   }
   GDALAllRegister();

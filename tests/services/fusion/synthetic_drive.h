@@ -48,6 +48,8 @@ struct Scenario {
   double duration_s = 60;
   // Negative in reverse.
   std::function<double(double)> speed_mps = [](double time_s) { return 11 + 3 * std::sin(time_s / 5); };
+  // At 0 the road is straight.
+  double winding = 1;
   double segment_m = 50;
   std::vector<SyntheticCamera> cameras;
   bool ties = false;
@@ -74,7 +76,8 @@ class SyntheticDrive {
   // Window by window.
   std::vector<v1::Poses> Fused(const Priors& priors = {}, const Options& options = {}) const;
   // A DEM with 10 m cells.
-  void WriteDem(const std::filesystem::path& file) const;
+  void WriteDem(const std::filesystem::path& file,
+                const std::function<double(const Eigen::Vector2d&)>& error_m = {}) const;
 
   const MapFrame& frame() const { return frame_; }
   Eigen::Isometry3d TrueMapFromVehicle(double time) const;
@@ -90,6 +93,7 @@ class SyntheticDrive {
     Eigen::Vector2d position = Eigen::Vector2d::Zero();
   };
 
+  double YawAt(double station_m) const;
   State StateAt(double time) const;
   double TimeAfterDriving(double distance_m) const;
   double Noise(double sigma) { return sigma * normal_(random_); }

@@ -1,0 +1,1 @@
+roadweave_library(PUBLIC common_osm services_fusion_model)
