@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "cli/commands.h"
+#include "cli/prior_flags.h"
 #include "cli/processing/process_drive.h"
 #include "cli/processing/progress_bar.h"
 #include "common/drive/text.h"
@@ -21,7 +22,7 @@ namespace {
 struct ProcessFlags {
   std::vector<std::filesystem::path> drives;
   std::filesystem::path out;
-  std::optional<std::filesystem::path> dem;
+  PriorFlags priors;
   std::string fusion = "smoother";
   std::string timezone;
   std::optional<double> point_spacing_m;
@@ -68,9 +69,8 @@ ProcessSummary ProcessWithProgress(const drive::Segmenter& drive, const std::fil
 void RunProcess(const ProcessFlags& flags) {
   const fusion::Method method = fusion::ParseMethod(flags.fusion);
   const std::vector<drive::Segmenter> drives = ReadDrives(flags);
-  std::optional<Dem> dem;
-  if (flags.dem) dem.emplace(*flags.dem);
-  const ProcessOptions options{.priors = {.dem = dem ? &*dem : nullptr},
+  const fusion::PriorLibrary library(flags.priors.paths);
+  const ProcessOptions options{.priors = library.priors(),
                                .fusion = {.method = method},
                                .point_spacing_m = flags.point_spacing_m,
                                .threads = flags.threads};
@@ -94,7 +94,7 @@ void AddProcess(CLI::App& app) {
       ->required()
       ->type_name("");
   command->add_option("-o,--output", flags->out, "The folder for the results")->required()->type_name("OUT");
-  command->add_option("--dem", flags->dem, "A terrain model, in any format and CRS that GDAL reads")->type_name("FILE");
+  flags->priors.AddTo(*command);
   command->add_option("--fusion", flags->fusion, "smoother, aekf or ekf")->type_name("METHOD")->capture_default_str();
   command->add_option("--threads", flags->threads, "By default, one per core")->check(CLI::Range(1, 1024));
   command

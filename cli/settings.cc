@@ -51,7 +51,7 @@ void QueueFlags::AddTo(CLI::App& command) {
 }
 
 void FusionFlags::AddTo(CLI::App& command) {
-  command.add_option("--dem", dem, "An elevation model of the area, in any raster format");
+  priors.AddTo(command);
   command.add_option("--fusion", method, "smoother, aekf or ekf")->capture_default_str();
 }
 

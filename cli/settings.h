@@ -4,6 +4,7 @@
 #include <string>
 
 #include "cli/commands.h"
+#include "cli/prior_flags.h"
 #include "common/rpc/endpoint.h"
 
 // The flags that several of the commands about services share.
@@ -49,7 +50,7 @@ struct QueueFlags {
 };
 
 struct FusionFlags {
-  std::string dem;
+  PriorFlags priors;
   std::string method = "smoother";
 
   void AddTo(CLI::App& command);

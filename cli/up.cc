@@ -66,22 +66,22 @@ class ServicePlan {
 };
 
 // Checked here, where the user sees the error at once.
-Words FusionWords(const FusionFlags& flags) {
-  Words words = {"--fusion", std::string(fusion::NameOf(fusion::ParseMethod(flags.method)))};
-  if (flags.dem.empty()) return words;
-  const Dem readable(flags.dem);
-  words.insert(words.end(), {"--dem", std::filesystem::absolute(flags.dem)});
-  return words;
+void CheckFusionFlags(const FusionFlags& flags) {
+  fusion::ParseMethod(flags.method);
+  const fusion::PriorLibrary readable(flags.priors.paths);
 }
 
 void Up(const UpFlags& flags) {
-  const Words fusion_words = FusionWords(flags.fusion);
+  CheckFusionFlags(flags.fusion);
   CatchStopSignals();
   supervisor::DataFolder data(flags.data);
   const std::string http = data.Reserve("http", flags.http);
   const std::string grpc = data.Reserve("grpc", flags.grpc);
   data.EnsureSecret("admin.token", store::NewToken());
   data.EnsureSecret("worker.token", store::NewToken());
+
+  Words fusion_words = flags.fusion.priors.Register(data.path() / "priors");
+  fusion_words.push_back("--fusion=" + flags.fusion.method);
 
   ServicePlan plan(data);
   std::vector<Command> workers = {plan.Worker("odometry", "odometry"), plan.Worker("fusion", "fusion", fusion_words)};

@@ -4,6 +4,8 @@
 #include <tbb/global_control.h>
 
 #include "cli/settings.h"
+#include "common/error/input_error.h"
+#include "common/telemetry/log.h"
 #include "common/worker/worker.h"
 #include "services/fusion/worker/task.h"
 #include "services/odometry/worker/task.h"
@@ -28,9 +30,14 @@ void Work(const WorkFlags& flags, const std::string& pool, const worker::TaskHan
 
 void WorkOnFusion(const WorkFlags& flags) {
   const fusion::Options options = {.method = fusion::ParseMethod(flags.fusion.method)};
-  const auto dem = flags.fusion.dem.empty() ? nullptr : std::make_unique<Dem>(flags.fusion.dem);
+  fusion::PriorLibrary library(flags.fusion.priors.paths);
   Work(flags, "fusion", [&](const v1::Task& task, const BlobStore& blobs) {
-    return fusion::DoTask(task, blobs, {.dem = dem.get()}, options);
+    try {
+      library.Refresh();
+    } catch (const InputError& error) {
+      logging::Warning("priors kept as they were", {{"error", error.what()}});
+    }
+    return fusion::DoTask(task, blobs, library.priors(), options);
   });
 }
 

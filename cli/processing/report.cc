@@ -61,6 +61,7 @@ void Report::Add(const v1::Poses& poses) {
     sigma_heading_deg_.Add(pose.sigma_heading_deg());
     worst_sigma_m_ = std::max(worst_sigma_m_, pose.sigma_m());
   }
+  priors_.Add(poses);
   const v1::FusionSummary& summary = poses.summary();
   height_datum_ = summary.height_datum();
   fixes_used_ += static_cast<int>(summary.fixes_used());
@@ -135,6 +136,8 @@ std::string Report::ToJson() const {
                        {"worst_sigma_m", Rounded(worst_sigma_m_, 3)},
                        {"mean_sigma_height_m", Rounded(sigma_height_m_.value(), 3)},
                        {"mean_sigma_heading_deg", Rounded(sigma_heading_deg_.value(), 3)}}},
+                     {"priors", priors_.Priors()},
+                     {"ways", priors_.Ways()},
                      {"map", map_ ? DescribeMap(*map_) : Json()}});
 }
 

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "cli/processing/prior_report.h"
 #include "common/drive/segmenter.h"
 #include "proto/motion.pb.h"
 #include "proto/poses.pb.h"
@@ -55,6 +56,7 @@ class Report {
   Mean speed_scale_, gyro_bias_dps_;
   std::vector<v1::Transform> mounts_;
   std::vector<std::string> fusion_warnings_;
+  PriorReport priors_;
 
   std::optional<reconstruction::ExportSummary> map_;
 };
