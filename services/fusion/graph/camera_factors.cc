@@ -56,6 +56,7 @@ class CameraFactors final : public FactorSource {
   }
 
   void AddTo(Graph& graph) override {
+    graph.ShareMounts(mounts_);
     AddCameraPriors(graph);
     anchors_.clear();
     for (std::size_t i = 0; i < recording_.chains.size(); ++i) {

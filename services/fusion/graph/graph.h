@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <initializer_list>
 #include <memory>
@@ -49,6 +50,10 @@ class Graph {
   const Pass& pass() const { return pass_; }
   std::span<double> pose(std::size_t node) { return nodes_[node].pose; }
 
+  // The cameras' mounts are states of one source, which shares them with those added after it.
+  void ShareMounts(std::span<std::array<double, 6>> mounts) { mounts_ = mounts; }
+  std::span<double> mount(std::size_t camera) { return mounts_[camera]; }
+
   // The terms, each of a different state, add up to `target`.
   void AddLinear(std::initializer_list<Term> terms, double target, double sigma, Errors errors = Errors::kGaussian);
 
@@ -68,6 +73,7 @@ class Graph {
   ceres::LossFunction* LossFor(Errors errors) { return errors == Errors::kGaussian ? nullptr : loss_.get(); }
 
   std::span<Node> nodes_;
+  std::span<std::array<double, 6>> mounts_;
   Pass pass_;
   std::unique_ptr<ceres::LossFunction> loss_;
   ceres::Problem problem_;

@@ -1,6 +1,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <stdexcept>
+#include <utility>
 #include <vector>
 
 #include <Eigen/Cholesky>
@@ -20,15 +22,15 @@ constexpr double kLeastPlacementSigma = 1e-5;
 // all.
 struct PlacementFactor {
   template <typename T>
-  bool operator()(const T* pose, T* residual) const {
-    const Vector3<T> miss = PositionOf(pose) + AttitudeOf(pose) * point.cast<T>() - place;
-    Vector3<T>::Map(residual) = whitening.lazyProduct(miss);
+  bool operator()(const T* pose, const T* mount, T* residual) const {
+    const Vector3<T> in_vehicle = QuaternionFromVector(mount) * point.cast<T>() + PositionOf(mount);
+    Vector3<T>::Map(residual) = whitening.lazyProduct(PositionOf(pose) + AttitudeOf(pose) * in_vehicle - place);
     residual[3] = (pose[kYaw] - yaw) * yaw_weight;
     return true;
   }
 
   std::size_t node = 0;
-  // In the vehicle frame at that node, and in the map frame.
+  // From the mount at that node, were it turned as stated; and in the map frame.
   Eigen::Vector3d point;
   Eigen::Vector3d place;
   Eigen::Matrix3d whitening = Eigen::Matrix3d::Zero();
@@ -43,6 +45,8 @@ class PlacementFactors final : public FactorSource {
     for (const Placement& placement : placements) {
       const double gap_s = estimate.nodes[NearestNode(estimate.nodes, placement.time)].time - placement.time;
       const bool recorded = recording.times.front() <= placement.time && placement.time <= recording.times.back();
+      if (placement.camera >= recording.cameras.size())
+        throw std::invalid_argument("a placement names no camera of the rig");
       if (recorded && std::abs(gap_s) <= kNodeSpacingS) placements_.push_back(&placement);
     }
     std::ranges::stable_sort(placements_, {}, &Placement::time);
@@ -51,16 +55,21 @@ class PlacementFactors final : public FactorSource {
   void AddTo(Graph& graph) override {
     const Trajectory trajectory(recording_, estimate_);
     factors_.clear();
+    for (int i = 0; i < std::ssize(no_mount_); ++i) graph.AddLinear({{no_mount_, i}}, 0, kLeastPlacementSigma);
     for (const Placement* placement : placements_) {
-      const PlacementFactor& factor = factors_.emplace_back(FactorOf(*placement, trajectory, graph.pass()));
-      graph.Add<4, 6>(factor, Errors::kWithOutliers, graph.pose(factor.node));
+      const std::span<double> mount = placement->camera ? graph.mount(*placement->camera) : no_mount_;
+      PlacementFactor factor = FactorOf(*placement, trajectory, graph.pass());
+      factor.point = QuaternionFromVector(mount.data()).conjugate() * (factor.point - PositionOf(mount.data()));
+      graph.Add<4, 6, 6>(factor, Errors::kWithOutliers, graph.pose(factor.node), mount);
+      factors_.emplace_back(factor, mount);
     }
   }
 
   void Review(Estimate& estimate) override {
     for (std::size_t i = 0; i < factors_.size(); ++i) {
       Eigen::Vector4d residual;
-      factors_[i](estimate.nodes[factors_[i].node].pose.data(), residual.data());
+      const auto& [factor, mount] = factors_[i];
+      factor(estimate.nodes[factor.node].pose.data(), mount.data(), residual.data());
       estimate.prior_readings.push_back(
           {placements_[i]->kind, placements_[i]->time, residual.norm() < kRejectedSigmas});
     }
@@ -97,7 +106,7 @@ class PlacementFactors final : public FactorSource {
 
   Eigen::Vector3d InVehicle(const Placement& placement) const {
     if (!placement.camera) return placement.point;
-    return estimate_.vehicle_from_camera.at(*placement.camera) *
+    return estimate_.vehicle_from_camera[*placement.camera] *
            (ChainScaleAt(*placement.camera, placement.time) * placement.point);
   }
 
@@ -115,7 +124,9 @@ class PlacementFactors final : public FactorSource {
   const Recording& recording_;
   const Estimate& estimate_;
   std::vector<const Placement*> placements_;
-  std::vector<PlacementFactor> factors_;
+  std::vector<std::pair<PlacementFactor, std::span<double>>> factors_;
+  // Stands in for the mount of a point that is given in the vehicle frame.
+  std::array<double, 6> no_mount_{};
 };
 
 }  // namespace

@@ -11,6 +11,8 @@ namespace {
 constexpr double kMapOffsetSigmaM = 0.5;
 // A wrong choice of lane lasts about this far.
 constexpr double kWrongLaneLengthM = 300;
+// A longer step is a gap in the recording.
+constexpr double kLongestStationStepM = 15;
 
 // The vehicle lies on a line.
 struct LaneFactor {
@@ -34,8 +36,8 @@ class RoadFactors final : public FactorSource {
     for (const int axis : {0, 1}) graph.AddLinear({{map_offset_m_, axis}}, 0, kMapOffsetSigmaM);
     for (const auto& [station, on_road, map_misplaced] : match_.stops()) {
       if (!on_road) continue;
-      graph.Add<1, 6, 2>(FactorOf(station, *on_road, graph.nodes()[station.node]), Errors::kWithOutliers,
-                         graph.pose(station.node), map_offset_m_);
+      graph.Add<1, 6, 2>(FactorOf(station, *on_road, graph), Errors::kGaussian, graph.pose(station.node),
+                         map_offset_m_);
     }
   }
 
@@ -48,17 +50,24 @@ class RoadFactors final : public FactorSource {
 
  private:
   // The foot is sought anew in each pass, so the trail slides along the road to where its curves fit.
-  LaneFactor FactorOf(const Station& station, const OnRoad& on_road, const Node& node) const {
+  LaneFactor FactorOf(const Station& station, const OnRoad& on_road, const Graph& graph) const {
+    const Node& node = graph.nodes()[station.node];
     const Foot foot = match_.RoadOf(on_road).FootNear(on_road.distance_m, node.position().head<2>());
     const Eigen::Vector2d left = foot.Left(on_road.lane_id.backward);
+    LaneFactor factor{left, left.dot(foot.point) + on_road.lane.left_m,
+                      std::hypot(on_road.lane.sigma_m, CornerSigmaM(left, node.pose[kYaw]), foot.overshoot_m)};
+    // The graph's own loss would judge by the sigma below, which is far larger than any one station's error.
+    if (graph.pass().drops_outliers) {
+      double sigmas = 0;
+      factor(node.pose.data(), map_offset_m_.data(), &sigmas);
+      factor.sigma_m *= 1 + std::pow(sigmas / kRejectedSigmas, 2);
+    }
     // An error that lasts over a length L counts once in 2 L, however many stations see it. So weak a pull also cannot
     // bend the track at the wavelengths of the road's relief.
-    const double local_m = std::hypot(on_road.lane.sigma_m, CornerSigmaM(left, node.pose[kYaw]), foot.overshoot_m);
     const double variance_m3 =
-        2 * (kLaneErrorLengthM * local_m * local_m + kWrongLaneLengthM * on_road.doubt_m * on_road.doubt_m);
-    constexpr double kLongestStepM = 15;
-    return {left, left.dot(foot.point) + on_road.lane.left_m,
-            std::sqrt(variance_m3 / std::min(station.step_m, kLongestStepM))};
+        2 * (kLaneErrorLengthM * std::pow(factor.sigma_m, 2) + kWrongLaneLengthM * std::pow(on_road.doubt_m, 2));
+    factor.sigma_m = std::sqrt(variance_m3 / std::min(station.step_m, kLongestStationStepM));
+    return factor;
   }
 
   const RoadMatch& match_;

@@ -22,8 +22,8 @@ constexpr double kWrongWayOdds = 0.3;
 constexpr double kMinorRoadOdds = 0.85;
 // Drivers return to the kerb's lane within about this distance.
 constexpr double kOvertakingM = 500;
-// How likely a station is off the map, per metre. In its lane it is about fifteen times that.
-constexpr double kOffMapDensity = 0.03;
+// How likely a station is off the map, per metre. In its lane it is about five times that.
+constexpr double kOffMapDensity = 0.1;
 
 // The line's wiggles between stations.
 constexpr double kWiggleM = 0.4;
