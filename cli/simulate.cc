@@ -14,6 +14,9 @@ struct SimulateFlags {
   std::string rig = "down";
   int width = 1280;
   double speed_kmh = 43;
+  double rut_depth_mm = 1000 * sim::RoadOptions().rut_depth_m;
+  double crack_width_mm = 1000 * sim::RoadOptions().crack_width_m;
+  int day = 0;
   std::optional<std::uint64_t> road_seed;
   std::optional<double> stop_at_m;
   sim::Stop stop;
@@ -43,6 +46,9 @@ sim::Scenario ScenarioOf(const SimulateFlags& flags) {
   sim::Scenario scenario = flags.scenario;
   scenario.rig = ChosenRig(flags);
   scenario.road.seed = flags.road_seed.value_or(scenario.seed);
+  scenario.road.rut_depth_m = flags.rut_depth_mm / 1000;
+  scenario.road.crack_width_m = flags.crack_width_mm / 1000;
+  scenario.start_time += flags.day * 86'400.0;
   scenario.driving.speed_mps = flags.speed_kmh / 3.6;
   if (flags.stop_at_m) scenario.driving.stop = {*flags.stop_at_m, flags.stop.duration_s, flags.stop.reverse_m};
   scenario.pictures.shadow = !flags.no_shadow;
@@ -86,6 +92,15 @@ void AddSimulate(CLI::App& app) {
   command.add_option("--lat", scenario.road.lat, "Where the road starts");
   command.add_option("--lon", scenario.road.lon);
   command.add_option("--pothole-spacing", scenario.road.pothole_spacing_m, "Metres between potholes; 0 for none");
+  command.add_option("--pothole-wear", scenario.road.pothole_wear, "Scales the potholes' depth")
+      ->check(CLI::Range(0.1, 2.0));
+  command.add_flag("--potholes-filled", scenario.road.potholes_filled, "Patch each pothole, dark and flush");
+  command.add_option("--roughness", scenario.road.roughness, "0 for a smooth road")->check(CLI::Range(0.0, 10.0));
+  command.add_option("--rut-depth", flags->rut_depth_mm, "In millimetres")->check(CLI::Range(0.0, 50.0));
+  command.add_option("--crack-width", flags->crack_width_mm, "Millimetres at a crack's widest; 0 for none")
+      ->check(CLI::Range(0.0, 50.0));
+  command.add_flag("--alligator", scenario.road.alligator, "Make every second crack a mesh");
+  command.add_option("--day", flags->day, "Drive this many days after 15 June 2025")->check(CLI::Range(0, 10'000));
   CLI::Option* stop = command.add_option("--stop-at", flags->stop_at_m, "Stop this many metres along the road");
   command.add_option("--stop-for", flags->stop.duration_s, "Seconds at rest")->needs(stop);
   command.add_option("--reverse", flags->stop.reverse_m, "Metres to back up after the stop")->needs(stop);

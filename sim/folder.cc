@@ -8,6 +8,7 @@
 #include "common/drive/rig_file.h"
 #include "common/drive/trajectory_csv.h"
 #include "sim/nmea.h"
+#include "sim/world/cracks.h"
 
 namespace roadweave::sim {
 namespace {
@@ -59,20 +60,36 @@ v1::Poses TruePoses(const Drive& drive) {
   return poses;
 }
 
+std::string Position(const Drive& drive, RoadPoint point) {
+  const LatLon place = drive.LatLonOf(drive.road().centre_line().WorldOf(point));
+  return fmt::format("[{:.9f},{:.9f}]", place.lon, place.lat);
+}
+
+std::string FeatureCollection(const std::vector<std::string>& features) {
+  return fmt::format("{{\"type\":\"FeatureCollection\",\"features\":[\n{}\n]}}\n", fmt::join(features, ",\n"));
+}
+
+std::string CrackFeatures(const Drive& drive) {
+  std::vector<std::string> features;
+  for (const CrackPiece& piece : CracksBetween(drive.road().options(), 0, drive.road().options().length_m)) {
+    features.push_back(fmt::format(R"({{"type":"Feature","properties":{{"kind":"crack","width_mm":{:.1f}}},)"
+                                   R"("geometry":{{"type":"LineString","coordinates":[{},{}]}}}})",
+                                   1000 * piece.width_m, Position(drive, piece.from), Position(drive, piece.to)));
+  }
+  return FeatureCollection(features);
+}
+
 std::string PotholeFeatures(const Drive& drive) {
   std::vector<std::string> features;
   for (const Pothole& pothole : drive.road().potholes()) {
     std::vector<std::string> ring;
-    for (const RoadPoint corner : pothole.Rim()) {
-      const LatLon place = drive.LatLonOf(drive.road().centre_line().WorldOf(corner));
-      ring.push_back(fmt::format("[{:.9f},{:.9f}]", place.lon, place.lat));
-    }
+    for (const RoadPoint corner : pothole.Rim()) ring.push_back(Position(drive, corner));
     features.push_back(fmt::format(
         R"({{"type":"Feature","properties":{{"kind":"pothole","depth_mm":{:.1f},"area_m2":{:.4f},"volume_l":{:.2f}}},)"
         R"("geometry":{{"type":"Polygon","coordinates":[[{},{}]]}}}})",
         1000 * pothole.depth_m(), pothole.area_m2(), 1000 * pothole.volume_m3(), fmt::join(ring, ","), ring.front()));
   }
-  return fmt::format("{{\"type\":\"FeatureCollection\",\"features\":[\n{}\n]}}\n", fmt::join(features, ",\n"));
+  return FeatureCollection(features);
 }
 
 std::string ProfileTable(const Drive& drive) {
@@ -105,6 +122,7 @@ void WriteTruth(const Drive& drive, const std::filesystem::path& folder) {
   Save(folder / "trajectory.csv", std::string(drive::kTrajectoryHeadings) + drive::TrajectoryRows(TruePoses(drive)));
   Save(folder / "rig.yaml", drive::FormatRig(drive.true_rig()));
   Save(folder / "potholes.geojson", PotholeFeatures(drive));
+  Save(folder / "cracks.geojson", CrackFeatures(drive));
   Save(folder / "profile.csv", ProfileTable(drive));
 }
 

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "sim/world/cracks.h"
 #include "sim/world/random.h"
 #include "sim/world/road.h"
 
@@ -47,22 +48,6 @@ void AddRepair(double at_m, Random& random, std::vector<Stroke>& strokes) {
   strokes.push_back({{at_m, left_m}, {end_m, left_m}, width_m, width_m, Colour(82, 81, 81, 0), 0.9});
 }
 
-void AddCrack(double at_m, Random& random, std::vector<Stroke>& strokes) {
-  constexpr int kPieces = 90;
-  constexpr double kPieceM = 0.022;
-  constexpr double kWidestM = 0.006;
-  const double course = random.Uniform(0.3, 2.8);
-  const std::uint64_t seed = random.Bits();
-  Eigen::Vector2d from(at_m, random.Uniform(-1, -0.4));
-  for (int piece = 0; piece < kPieces; ++piece) {
-    const double angle = course + 0.6 * Noise(seed, piece / 9.0) + random.Uniform(-0.7, 0.7);
-    const Eigen::Vector2d step = kPieceM * Eigen::Vector2d(std::cos(angle), std::sin(angle));
-    const double width_m = kWidestM * std::sin(std::numbers::pi * (piece + 0.5) / kPieces) * random.Uniform(0.6, 1);
-    strokes.push_back({from, from + 1.08 * step, width_m, width_m, Colour(26, 27, 29, 0), 0.5});
-    from += step;
-  }
-}
-
 }  // namespace
 
 std::vector<Stroke> MarkingsBetween(double from_m, double to_m, std::uint64_t seed) {
@@ -89,7 +74,22 @@ std::vector<Stroke> MarkingsBetween(double from_m, double to_m, std::uint64_t se
       default:
         strokes.push_back(White({at_m, -kLaneWidthM / 2}, {at_m, kLaneWidthM / 2}, 0.3));
     }
-    AddCrack(start_m + random.Uniform(2.5, 6.5), random, strokes);
+  }
+  return strokes;
+}
+
+std::vector<Stroke> DamageBetween(const Road& road, double from_m, double to_m) {
+  std::vector<Stroke> strokes;
+  for (const CrackPiece& piece : CracksBetween(road.options(), from_m, to_m)) {
+    const Eigen::Vector2d from(piece.from.along_m, piece.from.left_m);
+    const Eigen::Vector2d to(piece.to.along_m, piece.to.left_m);
+    // Each overlaps the next, so that no gap opens where they turn.
+    strokes.push_back({from, from + 1.08 * (to - from), piece.width_m, piece.width_m, Colour(26, 27, 29, 0), 0.5});
+  }
+  for (const Pothole& filled : road.filled_potholes()) {
+    const Eigen::Vector2d centre(filled.centre().along_m, filled.centre().left_m);
+    const Eigen::Vector2d half(filled.reach_m(), 0);
+    strokes.push_back({centre - half, centre + half, 2 * half.x(), 2 * half.x(), Colour(62, 61, 61, 0), 0.9});
   }
   return strokes;
 }

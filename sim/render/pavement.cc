@@ -89,6 +89,9 @@ Canvas Pavement::Paint(const Patch& patch) const {
   for (const Stroke& stroke : MarkingsBetween(patch.u_m, patch.u_m + patch.extent_m(), seed_)) {
     Draw(stroke, patch, tone, canvas);
   }
+  for (const Stroke& stroke : DamageBetween(road_, patch.u_m, patch.u_m + patch.extent_m())) {
+    Draw(stroke, patch, tone, canvas);
+  }
   for (const Pothole& pothole : road_.potholes()) {
     const double from_middle_m = pothole.centre().along_m - patch.u_m - patch.extent_m() / 2;
     if (std::abs(from_middle_m) < patch.extent_m() / 2 + pothole.reach_m()) Excavate(pothole, patch, tone, canvas);

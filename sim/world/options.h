@@ -24,6 +24,14 @@ struct RoadOptions {
   double roughness = 1.5;
   double rut_depth_m = 0.008;
   double pothole_spacing_m = 25;
+  // Of each crack at its widest.
+  double crack_width_m = 0.006;
+  // Every second crack is then a mesh.
+  bool alligator = false;
+
+  // These change the potholes between visits, and leave each where it is. The first scales their depth.
+  double pothole_wear = 1;
+  bool potholes_filled = false;
 };
 
 struct Stop {

@@ -8,11 +8,11 @@ constexpr double kNotchShare = 0.07;
 
 }  // namespace
 
-Pothole::Pothole(RoadPoint centre, Random& random)
+Pothole::Pothole(RoadPoint centre, double wear, Random& random)
     : centre_(centre),
       seed_(random.Bits()),
       radius_m_(random.Uniform(0.14, 0.26)),
-      floor_m_(random.Uniform(0.025, 0.06)),
+      floor_m_(wear * random.Uniform(0.025, 0.06)),
       reach_m_(radius_m_ * (1 + kLobeShare + kNotchShare)) {
   constexpr double kCellM = 0.004;
   const int cells = static_cast<int>(reach_m_ / kCellM) + 1;

@@ -10,7 +10,8 @@ namespace roadweave::sim {
 // A hole with a ragged rim, steep walls and an uneven floor.
 class Pothole {
  public:
-  Pothole(RoadPoint centre, Random& random);
+  // `wear` scales its depth.
+  Pothole(RoadPoint centre, double wear, Random& random);
 
   RoadPoint centre() const { return centre_; }
   // No part of it is further from the centre.

@@ -55,7 +55,7 @@ std::vector<Pothole> MakePotholes(const RoadOptions& options) {
     Random random(SeedAt(options.seed, 3, i));
     const RoadPoint centre{(i + random.Uniform(0.3, 0.7)) * options.pothole_spacing_m, random.Uniform(-0.15, 0.15)};
     if (centre.along_m > options.length_m) break;
-    potholes.emplace_back(centre, random);
+    potholes.emplace_back(centre, options.pothole_wear, random);
   }
   return potholes;
 }
@@ -63,7 +63,9 @@ std::vector<Pothole> MakePotholes(const RoadOptions& options) {
 }  // namespace
 
 Road::Road(const RoadOptions& options)
-    : options_(options), centre_line_(options), sections_(MakeSections(options)), potholes_(MakePotholes(options)) {}
+    : options_(options), centre_line_(options), sections_(MakeSections(options)), potholes_(MakePotholes(options)) {
+  if (options.potholes_filled) std::swap(potholes_, filled_potholes_);
+}
 
 double Road::SoundHeight(const Eigen::Vector3d& section, double left_m) const {
   const double twist = 2 * SmoothStep(0.5 + left_m / (4 * kWheelPathM)) - 1;

@@ -22,6 +22,8 @@ class Road {
   const CentreLine& centre_line() const { return centre_line_; }
   // In order along the road. All lie where a single downward camera passes over them.
   const std::vector<Pothole>& potholes() const { return potholes_; }
+  // Where potholes were, and dark, flush patches now are.
+  const std::vector<Pothole>& filled_potholes() const { return filled_potholes_; }
 
   double HeightAt(RoadPoint point) const;
   // Without ruts and potholes.
@@ -36,6 +38,7 @@ class Road {
   // The height of the lane's middle, how much higher the left wheel path is than that, and the ruts' depth.
   Curve<Eigen::Vector3d> sections_;
   std::vector<Pothole> potholes_;
+  std::vector<Pothole> filled_potholes_;
 };
 
 }  // namespace roadweave::sim
