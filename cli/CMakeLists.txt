@@ -13,7 +13,9 @@ roadweave_program(roadweave
   services_ingestion
   services_odometry_worker
   services_queue
+  services_reconstruction_condition
   services_reconstruction_worker
+  OpenCV::imgcodecs
   services_supervisor
   services_tiles
   TBB::tbb

@@ -22,6 +22,7 @@ int Run(int argc, char** argv) {
   roadweave::cli::AddProcess(app);
   roadweave::cli::AddInspect(app);
   roadweave::cli::AddSimulate(app);
+  roadweave::cli::AddCracks(app);
   roadweave::cli::AddUp(app);
   roadweave::cli::AddServe(app);
   roadweave::cli::AddWork(app);

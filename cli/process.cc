@@ -13,6 +13,7 @@
 #include "cli/prior_flags.h"
 #include "cli/processing/process_drive.h"
 #include "cli/processing/progress_bar.h"
+#include "cli/rating_flags.h"
 #include "common/drive/text.h"
 #include "common/error/input_error.h"
 
@@ -26,6 +27,7 @@ struct ProcessFlags {
   std::string fusion = "smoother";
   std::string timezone;
   std::optional<double> point_spacing_m;
+  condition::RatingLimits rating;
   int threads = 0;
 };
 
@@ -73,6 +75,7 @@ void RunProcess(const ProcessFlags& flags) {
   const ProcessOptions options{.priors = library.priors(),
                                .fusion = {.method = method},
                                .point_spacing_m = flags.point_spacing_m,
+                               .rating = flags.rating,
                                .threads = flags.threads};
   CatchInterruptions();
   for (const drive::Segmenter& drive : drives) {
@@ -104,6 +107,7 @@ void AddProcess(CLI::App& app) {
       ->check(CLI::Range(0.001, 100.0));
   command->add_option("--timezone", flags->timezone, "The zone of times that name none, such as UTC or Europe/Berlin")
       ->type_name("ZONE");
+  AddRatingFlags(*command, flags->rating);
   command->callback([flags] { RunProcess(*flags); });
 }
 

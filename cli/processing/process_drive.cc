@@ -11,6 +11,7 @@
 #include <tbb/parallel_pipeline.h>
 #include <tbb/task_arena.h>
 
+#include "cli/processing/condition_files.h"
 #include "cli/processing/output_folder.h"
 #include "cli/processing/report.h"
 #include "cli/processing/shelf.h"
@@ -43,6 +44,8 @@ class DriveRun {
     report_.RequireUsableFrames();
     Begin("Fusing", has_frames ? 0.85 : 1);
     Fuse();
+    Begin("Measuring the road's condition", has_frames ? 0.9 : 1);
+    MeasureCondition();
     Begin("Writing the map", 1);
     Export();
     reconstruction::WriteWholeFile(out_.staging() / kReportFile, report_.ToJson());
@@ -114,6 +117,14 @@ class DriveRun {
       Advance(std::min(1.0, 1.0 * window.owned.end / segments));
     }
     trajectory.Close();
+  }
+
+  void MeasureCondition() {
+    const auto load = [this](int sequence) {
+      Advance(1.0 * sequence / segmenter_.size());
+      return PosedStrips{strips_.Get(sequence), poses_.Get(sequence)};
+    };
+    WriteConditionFiles(segmenter_.size(), load, options_.rating, out_.staging());
   }
 
   void Export() {

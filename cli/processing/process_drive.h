@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "common/condition/rating.h"
 #include "common/drive/segmenter.h"
 #include "services/fusion/fusion.h"
 
@@ -16,6 +17,7 @@ struct ProcessOptions {
   fusion::Priors priors;
   fusion::Options fusion;
   std::optional<double> point_spacing_m;
+  condition::RatingLimits rating;
   // 0 takes every core. The results do not depend on it.
   int threads = 0;
   // Called from one thread at a time. It may throw, to stop the run.

@@ -117,8 +117,9 @@ TEST_F(Process, MapsTheRoadAcrossSegmentsWhateverTheThreads) {
   const drive::Segmenter segmenter(drive::ReadDriveFolder(drive), {.length_m = 7});
   ASSERT_EQ(segmenter.size(), 2);
   ProcessDrive(segmenter, out, {.threads = 2});
-  EXPECT_THAT(NamesIn(out), ElementsAre("elevation", "elevation.vrt", "ortho", "ortho.vrt", "points.las", "report.json",
-                                        "trajectory.csv"));
+  EXPECT_THAT(NamesIn(out),
+              ElementsAre("condition.geojson", "defects.geojson", "elevation", "elevation.vrt", "markings.geojson",
+                          "ortho", "ortho.vrt", "points.las", "report.json", "trajectory.csv"));
   const std::vector<v1::Pose> poses = ReadTrajectory(out / "trajectory.csv");
   ASSERT_EQ(poses.size(), truth->shots().size());
 
@@ -171,7 +172,8 @@ TEST_F(Process, ReplacesEarlierResultsAndKeepsOtherFiles) {
     folder.Write(out / name, "earlier");
   }
   ASSERT_EQ(Roadweave({"process", drive, "-o", out, "--fusion", "aekf"}).status, 0);
-  EXPECT_THAT(NamesIn(out), ElementsAre("notes.txt", "ortho", "report.json", "trajectory.csv"));
+  EXPECT_THAT(NamesIn(out), ElementsAre("condition.geojson", "defects.geojson", "markings.geojson", "notes.txt",
+                                        "ortho", "report.json", "trajectory.csv"));
   EXPECT_THAT(NamesIn(out / "ortho"), ElementsAre("mine.tif"));
   EXPECT_EQ(Report()["fusion"]["method"], "aekf");
   EXPECT_EQ(ReadTrajectory(out / "trajectory.csv").size(), truth->log().samples_size());

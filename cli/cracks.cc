@@ -1,0 +1,73 @@
+#include "services/reconstruction/condition/cracks.h"
+
+#include <filesystem>
+#include <fstream>
+#include <memory>
+
+#include <opencv2/core/utils/logger.hpp>
+#include <opencv2/imgcodecs.hpp>
+
+#include "cli/commands.h"
+#include "common/error/input_error.h"
+
+namespace roadweave::cli {
+namespace {
+
+struct CracksFlags {
+  std::filesystem::path image;
+  std::filesystem::path mask;
+  double mm_per_pixel = 0;
+};
+
+cv::Mat1b ReadPhotograph(const std::filesystem::path& file) {
+  cv::utils::logging::setLogLevel(cv::utils::logging::LOG_LEVEL_SILENT);
+  if (!std::filesystem::is_regular_file(file)) throw InputError("{}: there is no such file", file.string());
+  try {
+    // The mask must match the stored pixels, however a viewer would turn them.
+    cv::Mat1b grey = cv::imread(file.string(), cv::IMREAD_GRAYSCALE | cv::IMREAD_IGNORE_ORIENTATION);
+    if (!grey.empty()) return grey;
+  } catch (const cv::Exception&) {
+    throw InputError("{}: the picture is too large; cut it into pieces", file.string());
+  }
+  throw InputError("{}: not a picture that can be read; give a JPEG, PNG or TIFF file", file.string());
+}
+
+void RunCracks(const CracksFlags& flags) {
+  // About 1 GB of working memory.
+  constexpr double kLargestAreaM2 = 600;
+  if (!(flags.mm_per_pixel >= 0.01 && flags.mm_per_pixel <= 10)) {
+    throw InputError("--mm-per-pixel: give a number from 0.01 to 10; coarser pictures do not show cracks");
+  }
+  if (std::error_code ignored; std::filesystem::equivalent(flags.image, flags.mask, ignored)) {
+    throw InputError("{}: the mask would replace the picture; choose another file with -o", flags.mask.string());
+  }
+  const cv::Mat1b photograph = ReadPhotograph(flags.image);
+  const double pixel_m = flags.mm_per_pixel / 1000;
+  if (photograph.total() * pixel_m * pixel_m > kLargestAreaM2) {
+    throw InputError("{}: shows over {} m² of road; cut it into pieces", flags.image.string(), kLargestAreaM2);
+  }
+  const cv::Mat1b mask = condition::CrackMaskOf(photograph, pixel_m);
+  std::vector<uchar> png;
+  cv::imencode(".png", mask, png);
+  if (!std::ofstream(flags.mask, std::ios::binary)
+           .write(reinterpret_cast<char*>(png.data()), std::ssize(png))
+           .flush()) {
+    throw InputError("{}: cannot be written; choose another file with -o", flags.mask.string());
+  }
+  fmt::print("{}: {:.2f} % is crack\n", flags.mask.string(), 100.0 * cv::countNonZero(mask) / mask.total());
+}
+
+}  // namespace
+
+void AddCracks(CLI::App& app) {
+  const auto flags = std::make_shared<CracksFlags>();
+  CLI::App& command = *app.add_subcommand("cracks", "Find the cracks in one picture taken straight down");
+  command.add_option("IMAGE", flags->image, "A JPEG, PNG or TIFF file")->required()->type_name("");
+  command.add_option("--mm-per-pixel", flags->mm_per_pixel, "The size of a pixel on the road")->required();
+  command.add_option("-o,--output", flags->mask, "A PNG file, white where there is crack")
+      ->required()
+      ->type_name("MASK.png");
+  command.callback([flags] { RunCracks(*flags); });
+}
+
+}  // namespace roadweave::cli

@@ -1,0 +1,66 @@
+#include "cli/processing/condition_files.h"
+
+#include <utility>
+#include <vector>
+
+#include <nlohmann/json.hpp>
+
+#include "cli/processing/output_folder.h"
+#include "common/condition/features.h"
+#include "services/reconstruction/condition/assess.h"
+#include "services/reconstruction/condition/survey.h"
+#include "services/reconstruction/export/binary_file.h"
+
+namespace roadweave::cli {
+namespace {
+
+// A GeoJSON collection, one feature a line.
+class FeatureFile {
+ public:
+  explicit FeatureFile(const std::filesystem::path& path) : file_(path) {
+    file_.Write(R"({"type":"FeatureCollection","features":[)");
+  }
+
+  void Add(const condition::Json& feature) {
+    file_.Write(std::exchange(separator_, ",\n"));
+    file_.Write(feature.dump(-1, ' ', false, condition::Json::error_handler_t::replace));
+  }
+
+  void Close() {
+    file_.Write("\n]}\n");
+    file_.Close();
+  }
+
+ private:
+  reconstruction::BinaryFile file_;
+  std::string_view separator_ = "\n";
+};
+
+}  // namespace
+
+void WriteConditionFiles(int segments, const std::function<PosedStrips(int sequence)>& load,
+                         const condition::RatingLimits& limits, const std::filesystem::path& folder) {
+  FeatureFile sections(folder / kSectionsFile);
+  FeatureFile defects(folder / kDefectsFile);
+  FeatureFile markings(folder / kMarkingsFile);
+  std::vector<v1::Survey> surveys;
+  int next = 0;
+  for (condition::Stretch stretch; std::cmp_less(stretch.number * condition::Stretch::kSegments, segments);
+       ++stretch.number) {
+    std::erase_if(surveys, [&](const v1::Survey& survey) { return survey.sequence() < stretch.first_read(); });
+    for (; next < segments && std::cmp_less(next, stretch.end_read()); ++next) {
+      PosedStrips segment = load(next);
+      surveys.push_back(
+          condition::SurveySegment(reconstruction::Place(std::move(segment.strips), segment.poses), segment.poses));
+    }
+    const v1::Condition found = condition::Assess(surveys, stretch);
+    for (const v1::RoadSection& section : found.sections()) sections.Add(condition::FeatureOf(section, limits));
+    for (const v1::Defect& defect : found.defects()) defects.Add(condition::FeatureOf(defect));
+    for (const v1::Marking& marking : found.markings()) markings.Add(condition::FeatureOf(marking));
+  }
+  sections.Close();
+  defects.Close();
+  markings.Close();
+}
+
+}  // namespace roadweave::cli

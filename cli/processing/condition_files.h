@@ -1,0 +1,22 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+
+#include "common/condition/rating.h"
+#include "proto/poses.pb.h"
+#include "proto/strip.pb.h"
+
+namespace roadweave::cli {
+
+struct PosedStrips {
+  v1::Strips strips;
+  v1::Poses poses;
+};
+
+// Measures the road's condition, and writes its sections, defects and markings to the folder. Each segment is loaded
+// once, in order, and memory does not grow with the drive.
+void WriteConditionFiles(int segments, const std::function<PosedStrips(int sequence)>& load,
+                         const condition::RatingLimits& limits, const std::filesystem::path& folder);
+
+}  // namespace roadweave::cli

@@ -1,0 +1,95 @@
+#include "common/condition/rating.h"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <numeric>
+
+#include "common/error/input_error.h"
+
+namespace roadweave::condition {
+namespace {
+
+// The classes of the LTPP Distress Identification Manual.
+constexpr std::array kPotholeDepthClassesMm = {25.0, 50.0};
+constexpr std::array kCrackWidthClassesMm = {6.0, 19.0};
+
+Severity ClassOf(double size, const std::array<double, 2>& classes) {
+  return static_cast<Severity>(std::ranges::lower_bound(classes, size) - classes.begin());
+}
+
+std::optional<double> MeanOfKnown(bool has_left, double left, bool has_right, double right) {
+  if (has_left && has_right) return std::midpoint(left, right);
+  if (has_left || has_right) return has_left ? left : right;
+  return std::nullopt;
+}
+
+}  // namespace
+
+Limits ParseLimits(std::string_view text, std::string_view setting) {
+  const auto number = [](std::string_view part) {
+    double value = NAN;
+    return std::from_chars(part.begin(), part.end(), value).ptr == part.end() ? value : NAN;
+  };
+  const std::size_t comma = text.find(',');
+  const Limits limits{number(text.substr(0, comma)), number(text.substr(comma + 1))};
+  if (comma == std::string_view::npos || !(0 <= limits.good_below && limits.good_below <= limits.poor_above) ||
+      std::isinf(limits.poor_above)) {
+    throw InputError("{}: give two numbers as GOOD,POOR with the smaller first, such as 1.5,2.68", setting);
+  }
+  return limits;
+}
+
+Metrics MetricsOf(const v1::RoadSection& section) {
+  const v1::WheelPath& left = section.left();
+  const v1::WheelPath& right = section.right();
+  return {
+      .iri = MeanOfKnown(left.has_iri(), left.iri(), right.has_iri(), right.iri()),
+      .rut_mm = MeanOfKnown(left.has_rut_mm(), left.rut_mm(), right.has_rut_mm(), right.rut_mm()),
+      .cracking_percent = section.has_cracking_percent() ? std::optional(section.cracking_percent()) : std::nullopt};
+}
+
+std::optional<Rating> Rate(std::optional<double> value, const Limits& limits) {
+  if (!value) return std::nullopt;
+  if (*value < limits.good_below) return Rating::kGood;
+  return *value > limits.poor_above ? Rating::kPoor : Rating::kFair;
+}
+
+std::optional<Rating> Rate(const Metrics& metrics, const RatingLimits& limits) {
+  const auto supposing = [&](Rating missing) {
+    const std::array ratings = {Rate(metrics.iri, limits.iri).value_or(missing),
+                                Rate(metrics.rut_mm, limits.rut_mm).value_or(missing),
+                                Rate(metrics.cracking_percent, limits.cracking_percent).value_or(missing)};
+    if (std::ranges::count(ratings, Rating::kGood) == 3) return Rating::kGood;
+    return std::ranges::count(ratings, Rating::kPoor) >= 2 ? Rating::kPoor : Rating::kFair;
+  };
+  const Rating at_best = supposing(Rating::kGood);
+  return at_best == supposing(Rating::kPoor) ? std::optional(at_best) : std::nullopt;
+}
+
+Severity SeverityOf(const v1::Defect& defect) {
+  if (defect.has_pothole()) return ClassOf(defect.pothole().depth_mm(), kPotholeDepthClassesMm);
+  const Severity by_width = ClassOf(defect.crack().width_mm(), kCrackWidthClassesMm);
+  // Cracks that have joined into a mesh are past the low class, however fine.
+  return defect.crack().pattern() == v1::Crack::ALLIGATOR ? std::max(by_width, Severity::kMedium) : by_width;
+}
+
+double UrgencyOf(const v1::Defect& defect) {
+  const double size = defect.has_pothole() ? defect.pothole().volume_l() : defect.crack().area_m2();
+  return 2 * static_cast<int>(SeverityOf(defect)) + (defect.has_pothole() ? 1 : 0) + size / (size + 1);
+}
+
+std::string_view NameOf(Rating rating) { return std::array{"good", "fair", "poor"}.at(static_cast<int>(rating)); }
+
+std::string_view NameOf(Severity severity) {
+  return std::array{"low", "medium", "high"}.at(static_cast<int>(severity));
+}
+
+std::string_view NameOf(v1::Crack::Pattern pattern) {
+  return std::array{"longitudinal", "transverse", "alligator"}.at(pattern);
+}
+
+std::string_view KindOf(const v1::Defect& defect) { return defect.has_pothole() ? "pothole" : "crack"; }
+
+}  // namespace roadweave::condition

@@ -1,0 +1,32 @@
+#include "common/condition/surface.h"
+
+#include <cmath>
+
+#include "common/condition/height_coding.h"
+#include "common/error/input_error.h"
+
+namespace roadweave::condition {
+
+Surface::Surface(const v1::LaneHeights& heights)
+    : cell_m_(heights.cell_m()),
+      left_edge_m_(heights.left_edge_m()),
+      base_m_(heights.base_m()),
+      columns_(static_cast<int>(heights.columns())),
+      rows_(columns_ > 0 ? heights.heights_size() / columns_ : 0),
+      heights_m_(DecodeHeights(heights.heights())) {
+  if (rows_ * columns_ != heights.heights_size()) throw InputError("a survey is damaged: reprocess the drive");
+}
+
+double Surface::HeightAt(LanePoint point) const {
+  const double y = point.along_m / cell_m_ - 0.5;
+  const double x = (left_edge_m_ - point.left_m) / cell_m_ - 0.5;
+  if (!(x >= 0 && y >= 0 && x < columns_ - 1 && y < rows_ - 1)) return NAN;
+  const int column = static_cast<int>(x);
+  const int row = static_cast<int>(y);
+  const auto across = [&](const float* pair) { return pair[0] + (x - column) * (pair[1] - pair[0]); };
+  const double near_m = across(&heights_m_[row * columns_ + column]);
+  const double far_m = across(&heights_m_[(row + 1) * columns_ + column]);
+  return base_m_ + near_m + (y - row) * (far_m - near_m);
+}
+
+}  // namespace roadweave::condition

@@ -1,0 +1,171 @@
+#include "services/reconstruction/condition/survey.h"
+
+#include <algorithm>
+#include <utility>
+
+#include <opencv2/imgproc.hpp>
+#include <tbb/parallel_for.h>
+
+#include "common/condition/height_coding.h"
+#include "common/error/format_version.h"
+#include "services/reconstruction/condition/axis.h"
+#include "services/reconstruction/condition/cracks.h"
+#include "services/reconstruction/condition/lane_line.h"
+#include "services/reconstruction/condition/markings.h"
+#include "services/reconstruction/condition/potholes.h"
+
+namespace roadweave::condition {
+namespace {
+
+using Strips = std::vector<const reconstruction::PlacedStrip*>;
+
+constexpr int kCrackCellsPerCell = 5;
+constexpr double kFineCellM = kCrackCellsPerCell * kCrackCellM;
+constexpr double kCoarseCellM = 0.025;
+// How far the road that a camera maps may lie before or behind the rear axle.
+constexpr double kFineReachM = 6;
+constexpr double kCoarseReachM = 15;
+// The picture is searched in pieces that fit the processor's cache. The rim lets a crack be followed past a piece.
+constexpr double kPieceM = 3;
+constexpr double kPieceRimM = 0.2;
+// At a strip's very ends so few frames saw the road that the edge of the vehicle's shadow is left in the picture.
+constexpr int kLeastCrackWeight = 16;
+
+// Joins a piece of the lane, copies it into the whole with its picture reduced, and returns the cracks on it.
+std::vector<v1::Survey::CrackLine> SurveyPiece(const StripJoiner& joiner, cv::Range rows, const Sheet& whole) {
+  const int rim = whole.grid.CellsIn(kPieceRimM);
+  const Sheet piece = joiner.Join(whole.grid.Rows({rows.start - rim, rows.end + rim}), kCrackCellsPerCell);
+  if (cv::countNonZero(piece.seen) == 0) return {};
+  const cv::Range own(rim, rim + rows.size());
+  piece.heights_m.rowRange(own).copyTo(whole.heights_m.rowRange(rows));
+  piece.seen.rowRange(own).copyTo(whole.seen.rowRange(rows));
+  piece.measured.rowRange(own).copyTo(whole.measured.rowRange(rows));
+  cv::resize(piece.grey.rowRange(own.start * kCrackCellsPerCell, own.end * kCrackCellsPerCell),
+             whole.grey.rowRange(rows), {whole.grey.cols, rows.size()}, 0, 0, cv::INTER_AREA);
+
+  cv::Mat1b seen;
+  cv::resize(piece.weight >= kLeastCrackWeight, seen, piece.grey.size(), 0, 0, cv::INTER_NEAREST);
+  const auto is_own = [&](LanePoint point) {
+    const int row = whole.grid.CellOf(point).y;
+    return rows.start <= row && row < rows.end;
+  };
+  std::vector<v1::Survey::CrackLine> cracks;
+  for (const CentreLine& found : FindCracks(piece.grey, seen).lines) {
+    for (v1::LaneLine& part : PartsWhere(piece.grid.Divided(kCrackCellsPerCell).LineThrough(found.cells), is_own)) {
+      *cracks.emplace_back().mutable_line() = std::move(part);
+      cracks.back().set_width_mm(static_cast<float>(1000 * found.width_m));
+    }
+  }
+  return cracks;
+}
+
+// A pothole's wall is a dark, crooked line too.
+void AddCracksClearOfPotholes(const std::vector<v1::Survey::CrackLine>& cracks, v1::Survey& survey) {
+  constexpr double kWallM = 0.05;
+  std::vector<std::vector<cv::Point2f>> rims;
+  for (const v1::Survey::Hole& hole : survey.potholes()) {
+    std::vector<cv::Point2f>& rim = rims.emplace_back();
+    for (int i = 0; i < hole.rim().along_m_size(); ++i) rim.emplace_back(hole.rim().along_m(i), hole.rim().left_m(i));
+  }
+  const auto is_clear = [&](LanePoint point) {
+    return std::ranges::none_of(rims, [&](const std::vector<cv::Point2f>& rim) {
+      return cv::pointPolygonTest(rim, cv::Point2d(point.along_m, point.left_m), true) > -kWallM;
+    });
+  };
+  for (const v1::Survey::CrackLine& crack : cracks) {
+    for (v1::LaneLine& part : PartsWhere(crack.line(), is_clear)) {
+      v1::Survey::CrackLine& kept = *survey.add_cracks();
+      *kept.mutable_line() = std::move(part);
+      kept.set_width_mm(crack.width_mm());
+    }
+  }
+}
+
+// Keeps the heights in cells `reduction` times as large, and says how far along the lane they reach.
+void AddHeights(const Sheet& sheet, const cv::Mat1b& trusted, double base_m, int reduction, v1::Survey& survey) {
+  cv::Mat1f heights_m(sheet.grid.size, NAN);
+  sheet.heights_m.copyTo(heights_m, trusted);
+  cv::resize(heights_m, heights_m, sheet.grid.size / reduction, 0, 0, cv::INTER_AREA);
+  v1::LaneHeights& heights = *survey.mutable_heights();
+  heights.set_cell_m(sheet.grid.cell_m * reduction);
+  heights.set_left_edge_m(sheet.grid.left_edge_m);
+  heights.set_columns(heights_m.cols);
+  heights.set_base_m(base_m);
+  *heights.mutable_heights() = EncodeHeights({heights_m[0], heights_m.total()});
+
+  const cv::Rect seen = cv::boundingRect(sheet.seen);
+  if (seen.empty()) return;
+  survey.set_seen_from_m(seen.y * sheet.grid.cell_m);
+  survey.set_seen_to_m(seen.br().y * sheet.grid.cell_m);
+}
+
+// A small patch of filled-in heights, such as a pothole's wall or a painted line, is close enough to what is around it.
+cv::Mat1b TrustedCells(const Sheet& sheet) {
+  constexpr double kWidestFillM = 0.2;
+  const int side = sheet.grid.OddCellsIn(kWidestFillM);
+  cv::Mat1b trusted;
+  cv::morphologyEx(sheet.measured, trusted, cv::MORPH_CLOSE, cv::Mat1b::ones(side, side), {-1, -1}, 1,
+                   cv::BORDER_CONSTANT, 0);
+  return (trusted | sheet.measured) & sheet.seen;
+}
+
+// Returns the whole lane, for its markings.
+Sheet SurveyFinely(const Strips& strips, const Lane& lane, v1::Survey& survey) {
+  const StripJoiner joiner(lane, strips);
+  Sheet whole(joiner.GridOf(kFineCellM));
+  const int rows = whole.grid.size.height;
+  const int piece_rows = whole.grid.CellsIn(kPieceM);
+  std::vector<std::vector<v1::Survey::CrackLine>> cracks((rows + piece_rows - 1) / piece_rows);
+  tbb::parallel_for(0, static_cast<int>(cracks.size()), [&](int piece) {
+    cracks[piece] = SurveyPiece(joiner, {piece * piece_rows, std::min((piece + 1) * piece_rows, rows)}, whole);
+  });
+
+  survey.set_fine(true);
+  for (v1::Survey::Hole& hole : FindPotholes(whole, lane)) *survey.add_potholes() = std::move(hole);
+  for (const std::vector<v1::Survey::CrackLine>& of_piece : cracks) AddCracksClearOfPotholes(of_piece, survey);
+  AddHeights(whole, TrustedCells(whole), joiner.base_m(), 2, survey);
+  return whole;
+}
+
+Sheet SurveyCoarsely(const Strips& strips, const Lane& lane, v1::Survey& survey) {
+  const StripJoiner joiner(lane, strips);
+  Sheet whole = joiner.Join(joiner.GridOf(kCoarseCellM), 1);
+  if (!survey.fine()) AddHeights(whole, whole.seen, joiner.base_m(), 4, survey);
+  return whole;
+}
+
+double MeanMountAheadM(const Strips& strips, const v1::Poses& poses) {
+  double sum_m = 0;
+  for (const reconstruction::PlacedStrip* placed : strips) {
+    sum_m += poses.vehicle_from_camera(static_cast<int>(placed->strip->camera())).translation().x();
+  }
+  return GearOf(poses) * sum_m / strips.size();
+}
+
+}  // namespace
+
+v1::Survey SurveySegment(std::span<const reconstruction::PlacedStrip> strips, const v1::Poses& poses) {
+  v1::Survey survey;
+  survey.set_version(kFormatVersion);
+  survey.set_sequence(poses.sequence());
+  Strips fine;
+  Strips coarse;
+  for (const reconstruction::PlacedStrip& strip : strips) (strip.IsFine() ? fine : coarse).push_back(&strip);
+  std::optional<v1::LaneAxis> axis = AxisOf(poses, coarse.empty() ? kFineReachM : kCoarseReachM);
+  if (!axis || poses.vehicle_from_camera().empty()) return survey;
+
+  *survey.mutable_axis() = *std::move(axis);
+  const Lane lane(survey.axis());
+  survey.set_seen_from_m(lane.driven_from_m());
+  survey.set_seen_to_m(lane.driven_to_m());
+  if (strips.empty()) return survey;
+
+  survey.set_cameras_ahead_m(MeanMountAheadM(fine.empty() ? coarse : fine, poses));
+  std::optional<Sheet> widest;
+  if (!fine.empty()) widest = SurveyFinely(fine, lane, survey);
+  if (!coarse.empty()) widest = SurveyCoarsely(coarse, lane, survey);
+  for (v1::Survey::Paint& marking : FindMarkings(*widest)) *survey.add_markings() = std::move(marking);
+  return survey;
+}
+
+}  // namespace roadweave::condition
