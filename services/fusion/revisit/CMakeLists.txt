@@ -1,0 +1,1 @@
+roadweave_library(PUBLIC proto PRIVATE common_earth common_error)

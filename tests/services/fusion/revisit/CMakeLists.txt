@@ -1,0 +1,1 @@
+roadweave_test(common_earth common_error services_fusion_revisit)
