@@ -1,2 +1,2 @@
-roadweave_program(placing-bench common_drive services_fusion services_odometry services_reconstruction
+roadweave_program(bench-placing common_drive services_fusion services_odometry services_reconstruction
                   services_reconstruction_export)
