@@ -7,6 +7,7 @@
 #include <span>
 
 #include "common/drive/csv_table.h"
+#include "common/drive/long_table.h"
 #include "common/drive/text.h"
 #include "common/drive/time_column.h"
 #include "common/error/input_error.h"
@@ -31,8 +32,12 @@ constexpr auto kSpeedUnits = std::to_array<Unit>({{"m/s", 1},
                                                   {"meters/second", 1},
                                                   {"kmh", kKmh},
                                                   {"kph", kKmh},
+                                                  {"km/hr", kKmh},
+                                                  {"kt", kKnot},
+                                                  {"kts", kKnot},
                                                   {"kn", kKnot}});
 constexpr auto kLengthUnits = std::to_array<Unit>({{"m", 1}, {"ft", 0.3048}, {"meters", 1}, {"feet", 0.3048}, {"", 1}});
+constexpr auto kAngleUnits = std::to_array<Unit>({{"deg", 1}, {"°", 1}, {"degrees", 1}, {"", 1}, {"rad", kRadian}});
 constexpr auto kTurnUnits = std::to_array<Unit>({{"dps", 1}, {"deg/s", 1}, {"°/s", 1}, {"rad/s", kRadian}});
 
 double FactorOf(std::string_view unit, std::span<const Unit> units, std::string_view what) {
@@ -69,49 +74,54 @@ class Quantity {
 struct LogColumns {
   Quantity lat, lon, height, ellipsoid_height, gps_speed, course, hdop, vehicle_speed, yaw_rate;
   bool gps_speed_lacks_unit = false;
-  // Some OBD apps write a row for each value: its name, the number and its unit.
-  std::optional<CsvColumn> parameter, parameter_unit;
 };
 
-LogColumns FindLogColumns(const CsvTable& table) {
-  const std::initializer_list<std::string_view> lat_names = {"lat", "latitude"};
-  const std::initializer_list<std::string_view> lon_names = {"lon", "longitude", "lng", "long", "longtitude"};
-  const bool is_track = table.Find(lat_names) || table.Find(lon_names);
+const CsvNames kLatNames = {"lat", "latitude", "gpslatitude", "locationlatitude", "breitengrad"};
+const CsvNames kLonNames = {"lon",          "longitude",         "lng",      "long", "longtitude",
+                            "gpslongitude", "locationlongitude", "lngengrad"};
+const CsvNames kHeightNames = {
+    "altitudeabovemeansealevel", "height", "altitude", "elevation", "alt", "ele", "gpsaltitude", "altitudegps",
+    "locationaltitude"};
+const CsvNames kEllipsoidHeightNames = {"ellipsoidheight", "ellipsoidalheight", "altitudewgs84"};
+const CsvNames kCourseNames = {"course", "bearing", "heading", "gpsbearing", "locationcourse"};
+const CsvNames kHdopNames = {"hdop"};
+const CsvNames kYawRateNames = {"yawrate"};
+const CsvNames kOwnSpeedNames = {"vehiclespeed", "speedobd", "obdspeed", "wheelspeed"};
+const CsvNames kSpeedNames = {"gpsspeed", "speedgps", "locationspeed", "speed", "velocity", "geschwindigkeit"};
+
+bool IsWanted(const std::string& heading) {
+  const CsvHeadings alone({heading});
+  return std::ranges::any_of(std::array{kLatNames, kLonNames, kHeightNames, kEllipsoidHeightNames, kCourseNames,
+                                        kHdopNames, kYawRateNames, kOwnSpeedNames, kSpeedNames},
+                             [&](CsvNames names) { return alone.Find(names).has_value(); });
+}
+
+LogColumns FindLogColumns(const CsvHeadings& headings, const std::filesystem::path& file) try {
+  const bool is_track = headings.Find(kLatNames) || headings.Find(kLonNames);
   LogColumns columns;
-  if (is_track) columns = {.lat = Quantity(table.Require(lat_names)), .lon = Quantity(table.Require(lon_names))};
-  try {
-    columns.height = {table.Find({"height", "altitude", "elevation", "alt", "ele"}), kLengthUnits, "height"};
-    columns.ellipsoid_height = {table.Find({"ellipsoidheight"}), kLengthUnits, "ellipsoid height"};
-    columns.course = Quantity(table.Find({"course", "bearing", "heading"}));
-    columns.hdop = Quantity(table.Find({"hdop"}));
-    columns.yaw_rate = {table.Find({"yawrate"}), kTurnUnits, "yaw rate"};
-    std::optional<CsvColumn> own_speed = table.Find({"vehiclespeed", "speedobd", "obdspeed", "wheelspeed"});
-    const std::optional<CsvColumn> speed = table.Find({"gpsspeed", "speedgps", "speed"});
-    if (is_track) {
-      columns.gps_speed_lacks_unit = speed && speed->unit.empty();
-      columns.gps_speed = columns.gps_speed_lacks_unit ? Quantity(speed) : Quantity(speed, kSpeedUnits, "speed");
-    }
-    columns.vehicle_speed = {own_speed || is_track ? own_speed : speed, kSpeedUnits, "speed"};
-  } catch (const InputError& error) {
-    throw InputError("{}: {}", table.file().string(), error.what());
+  if (is_track) columns = {.lat = Quantity(headings.Require(kLatNames)), .lon = Quantity(headings.Require(kLonNames))};
+  columns.height = {headings.Find(kHeightNames), kLengthUnits, "height"};
+  columns.ellipsoid_height = {headings.Find(kEllipsoidHeightNames), kLengthUnits, "ellipsoid height"};
+  columns.course = {headings.Find(kCourseNames), kAngleUnits, "course"};
+  columns.hdop = Quantity(headings.Find(kHdopNames));
+  columns.yaw_rate = {headings.Find(kYawRateNames), kTurnUnits, "yaw rate"};
+  const std::optional<CsvColumn> own_speed = headings.Find(kOwnSpeedNames);
+  const std::optional<CsvColumn> speed = headings.Find(kSpeedNames);
+  if (is_track) {
+    columns.gps_speed_lacks_unit = speed && speed->unit.empty();
+    columns.gps_speed = columns.gps_speed_lacks_unit ? Quantity(speed) : Quantity(speed, kSpeedUnits, "speed");
   }
-  if (table.Find({"pid"})) {
-    columns.parameter = table.Find({"pid"});
-    columns.parameter_unit = table.Require({"units"});
-    columns.vehicle_speed = Quantity(table.Require({"value"}));
-  }
+  columns.vehicle_speed = {own_speed || is_track ? own_speed : speed, kSpeedUnits, "speed"};
   if (!is_track && !columns.vehicle_speed && !columns.yaw_rate) {
-    throw InputError("{}: has neither 'lat' and 'lon' columns nor 'speed_kmh' or 'speed_mps'; correct the headings",
-                     table.file().string());
+    throw InputError("has neither 'lat' and 'lon' columns nor 'speed_kmh' or 'speed_mps'; correct the headings");
   }
   return columns;
+} catch (const InputError& error) {
+  throw InputError("{}: {}", file.string(), error.what());
 }
 
 std::optional<v1::VehicleSample> SampleIn(const CsvRow& row, const LogColumns& columns, double time) {
-  std::optional<double> speed_mps = columns.vehicle_speed.In(row);
-  if (speed_mps && columns.parameter) {
-    *speed_mps *= FactorOf(Lowercase(row[columns.parameter_unit->index]), kSpeedUnits, "speed");
-  }
+  const std::optional<double> speed_mps = columns.vehicle_speed.In(row);
   const std::optional<double> yaw_rate_dps = columns.yaw_rate.In(row);
   if (!speed_mps && !yaw_rate_dps) return std::nullopt;
   v1::VehicleSample sample;
@@ -162,26 +172,37 @@ void InferSpeedUnit(SensorLog& log) {
                             : "the speed column names no unit and was left out; call it speed_mps or speed_kmh");
 }
 
+void AddReadings(const CsvRow& row, const LogColumns& columns, double time, SensorLog& log) {
+  const std::optional<v1::Fix> fix = FixIn(row, columns, time);
+  const std::optional<v1::VehicleSample> sample = SampleIn(row, columns, time);
+  if (fix) log.fixes.push_back(*fix);
+  if (sample) log.samples.push_back(*sample);
+  if (columns.lat ? !fix : !sample) log.dropped.Add(columns.lat ? "no fix" : "no value");
+}
+
 }  // namespace
 
-SensorLog ReadCsvLog(const std::filesystem::path& file, const TimeReader& times) {
-  const CsvTable table = OpenTimedTable(file);
-  const LogColumns columns = FindLogColumns(table);
+SensorLog ParseCsvLog(std::string text, const std::filesystem::path& file, const TimeReader& times) {
+  const CsvTable table = ParseTimedTable(std::move(text), file);
   const TimeColumn time_column(table, times);
   SensorLog log{.format = "csv"};
-  table.ForEachRow(log.dropped, [&](const CsvRow& row) {
-    if (columns.parameter && Lowercase(row[columns.parameter->index]) != "vehicle speed") return;
-    const std::optional<double> time = time_column.In(row);
-    if (!time) {
-      log.dropped.Add("no time");
-      return;
+  const std::optional<WidenedTable> widened = Widen(table, time_column, IsWanted, log.dropped);
+  const LogColumns columns = FindLogColumns(widened ? widened->headings : table.headings(), file);
+  if (widened) {
+    try {
+      for (const auto& [time, row] : widened->rows) AddReadings(row, columns, time, log);
+    } catch (const InputError& error) {
+      throw InputError("{}: {}", file.string(), error.what());
     }
-    const std::optional<v1::Fix> fix = FixIn(row, columns, *time);
-    const std::optional<v1::VehicleSample> sample = SampleIn(row, columns, *time);
-    if (fix) log.fixes.push_back(*fix);
-    if (sample) log.samples.push_back(*sample);
-    if (columns.lat ? !fix : !sample) log.dropped.Add(columns.lat ? "no fix" : "no value");
-  });
+  } else {
+    table.ForEachRow(log.dropped, [&](const CsvRow& row) {
+      if (const std::optional<double> time = time_column.In(row)) {
+        AddReadings(row, columns, *time, log);
+      } else {
+        log.dropped.Add("no time");
+      }
+    });
+  }
   if (columns.gps_speed_lacks_unit) InferSpeedUnit(log);
   return log;
 }

@@ -6,6 +6,6 @@ namespace roadweave::drive {
 
 // Reads our own gps.csv and vehicle.csv, and the tables of common logging apps, by their headings. The readings come
 // as they stand in the file: ReadSensorLog sorts and checks them.
-SensorLog ReadCsvLog(const std::filesystem::path& file, const TimeReader& times);
+SensorLog ParseCsvLog(std::string text, const std::filesystem::path& file, const TimeReader& times);
 
 }  // namespace roadweave::drive

@@ -15,21 +15,37 @@ namespace {
 constexpr std::array<std::string_view, 14> kUnitSuffixes = {"m",   "ft",  "s",   "ms",  "deg", "dps",   "rps",
                                                             "mps", "kmh", "kph", "mph", "kn",  "knots", "utc"};
 
-// Removes one record from `text`. Quotes may hold line ends, but one that never closes counts as a letter.
+constexpr std::size_t kLongestLine = 65536;
+
+// Where the quoted cell that opens at `at` closes. A quote that does not close before a separator, within the length of
+// a long remark, is a stray one: taking it at its word would swallow the rows after it.
+std::optional<std::size_t> ClosingQuote(std::string_view text, std::size_t at, char separator) {
+  constexpr std::size_t kLongestQuotation = 4096;
+  const std::string_view near = text.substr(0, at + kLongestQuotation);
+  for (at = near.find('"', at + 1); at != std::string_view::npos; at = near.find('"', at + 2)) {
+    if (near.substr(at).starts_with("\"\"")) continue;
+    const std::size_t next = near.find_first_not_of(' ', at + 1);
+    const bool ends_cell = next == std::string_view::npos || near[next] == separator || near[next] == '\n';
+    return ends_cell ? std::optional(at) : std::nullopt;
+  }
+  return std::nullopt;
+}
+
+// Removes one record from `text`. Quotes may hold separators and line ends.
 CsvRow TakeRecord(std::string_view& text, char separator) {
   CsvRow cells(1);
   std::size_t at = 0;
-  for (; at < text.size() && text[at] != '\n'; ++at) {
-    if (text[at] == separator) {
+  for (bool blank = true; at < text.size() && text[at] != '\n'; ++at) {
+    const char letter = text[at];
+    const auto closing = blank && letter == '"' ? ClosingQuote(text, at, separator) : std::nullopt;
+    if (letter == separator) {
       cells.emplace_back();
-    } else if (text[at] == '"' && Trim(cells.back()).empty() && text.find('"', at + 1) != std::string_view::npos) {
-      for (++at; at < text.size() && (text[at] != '"' || text.substr(at).starts_with("\"\"")); ++at) {
-        if (text[at] == '"') ++at;
-        cells.back() += text[at];
-      }
+    } else if (closing) {
+      for (++at; at < *closing; at += text[at] == '"' ? 2 : 1) cells.back() += text[at];
     } else {
-      cells.back() += text[at];
+      cells.back() += letter;
     }
+    blank = letter == separator || (blank && letter == ' ');
   }
   text.remove_prefix(std::min(at + 1, text.size()));
   for (std::string& cell : cells) cell = std::string(Trim(cell));
@@ -44,20 +60,11 @@ std::size_t FilledWidth(const CsvRow& row) {
 
 }  // namespace
 
-CsvTable::CsvTable(std::filesystem::path file, std::initializer_list<std::string_view> key_names)
-    : file_(std::move(file)), text_(ReadText(file_)) {
-  constexpr int kMaxPreambleLines = 100;
-  std::string_view rest = text_;
-  for (int line = 0; line < kMaxPreambleLines && !rest.empty(); ++line) {
-    headings_offset_ = text_.size() - rest.size();
-    if (TryHeadings(TakeLine(rest), key_names)) return;
-  }
-  if (Trim(text_).empty()) throw InputError("{}: the file is empty", file_.string());
-  throw InputError("{}: no row of headings has a '{}' column; name the columns in the first row", file_.string(),
-                   *key_names.begin());
+CsvHeadings::CsvHeadings(CsvRow cells) : cells_(std::move(cells)) {
+  std::ranges::transform(cells_, std::back_inserter(parsed_), Parse);
 }
 
-CsvTable::Heading CsvTable::ParseHeading(std::string_view cell) {
+CsvHeadings::Heading CsvHeadings::Parse(std::string_view cell) {
   Heading heading{.name = Lowercase(cell)};
   const std::size_t bracket = heading.name.find_last_of("([");
   const std::size_t gap = heading.name.find_last_of("_ ");
@@ -72,45 +79,83 @@ CsvTable::Heading CsvTable::ParseHeading(std::string_view cell) {
   return heading;
 }
 
-bool CsvTable::TryHeadings(std::string_view line, std::initializer_list<std::string_view> key_names) {
-  for (const char separator : {',', ';', '\t', '|'}) {
-    std::string_view record = line;
-    separator_ = separator;
-    heading_cells_ = TakeRecord(record, separator);
-    heading_cells_.resize(FilledWidth(heading_cells_));
-    headings_.clear();
-    for (const std::string& cell : heading_cells_) headings_.push_back(ParseHeading(cell));
-    if (headings_.size() > 1 && Find(key_names)) return true;
-  }
-  return false;
-}
-
-std::optional<CsvColumn> CsvTable::Find(std::initializer_list<std::string_view> names) const {
+std::optional<CsvColumn> CsvHeadings::Find(CsvNames names) const {
   for (const std::string_view name : names) {
-    const auto found = std::ranges::find(headings_, name, &Heading::name);
-    if (found != headings_.end()) return CsvColumn{static_cast<std::size_t>(found - headings_.begin()), found->unit};
+    const auto found = std::ranges::find(parsed_, name, &Heading::name);
+    if (found != parsed_.end()) return CsvColumn{static_cast<std::size_t>(found - parsed_.begin()), found->unit};
   }
   return std::nullopt;
 }
 
-CsvColumn CsvTable::Require(std::initializer_list<std::string_view> names) const {
+CsvColumn CsvHeadings::Require(CsvNames names) const {
   if (std::optional<CsvColumn> column = Find(names)) return *std::move(column);
-  throw InputError("{}: no '{}' column among {}; add it or correct its heading", file_.string(), *names.begin(),
-                   Quote(fmt::to_string(fmt::join(heading_cells_, ","))));
+  throw InputError("no '{}' column among {}; add it or correct its heading", *names.begin(),
+                   Quote(fmt::to_string(fmt::join(cells_, ","))));
+}
+
+CsvTable::CsvTable(std::string text, std::filesystem::path file, CsvNames key_names)
+    : file_(std::move(file)), text_(std::move(text)) {
+  // A power cut leaves the end of a file filled with zeros.
+  text_.erase(text_.find_last_not_of('\0') + 1);
+  int number = 1;
+  for (std::string_view lines = text_; !lines.empty(); ++number) {
+    if (TakeLine(lines).size() <= kLongestLine) continue;
+    throw InputError("{}:{}: the line is over the limit of {} bytes; check that the file is a table", file_.string(),
+                     number, kLongestLine);
+  }
+  constexpr int kMaxPreambleLines = 100;
+  std::string_view rest = text_;
+  for (int line = 0; line < kMaxPreambleLines && !rest.empty(); ++line) {
+    headings_offset_ = text_.size() - rest.size();
+    if (TryHeadings(TakeLine(rest), key_names)) return;
+  }
+  if (Trim(text_).empty()) throw InputError("{}: the file is empty", file_.string());
+  throw InputError("{}: no row of headings has a '{}' column; name the columns in the first row", file_.string(),
+                   *key_names.begin());
+}
+
+bool CsvTable::TryHeadings(std::string_view line, CsvNames key_names) {
+  for (const char separator : {',', ';', '\t', '|'}) {
+    std::string_view record = line;
+    separator_ = separator;
+    CsvRow cells = TakeRecord(record, separator);
+    cells.resize(FilledWidth(cells));
+    headings_ = CsvHeadings(std::move(cells));
+    if (headings_.size() > 1 && headings_.Find(key_names)) return true;
+  }
+  return false;
+}
+
+CsvColumn CsvTable::Require(CsvNames names) const {
+  try {
+    return headings_.Require(names);
+  } catch (const InputError& error) {
+    throw InputError("{}: {}", file_.string(), error.what());
+  }
+}
+
+std::optional<CsvRow> CsvTable::FindRow(const std::function<bool(const CsvRow&)>& wanted) const {
+  for (std::string_view rest = std::string_view(text_).substr(headings_offset_); !rest.empty();) {
+    CsvRow row = TakeRecord(rest, separator_);
+    if (!IsData(row)) continue;
+    row.resize(headings_.size());
+    if (wanted(row)) return row;
+  }
+  return std::nullopt;
 }
 
 bool CsvTable::IsData(const CsvRow& row) const {
   // Loggers that are restarted write their headings again.
-  const bool is_headings =
-      row.size() >= heading_cells_.size() && std::equal(heading_cells_.begin(), heading_cells_.end(), row.begin());
+  const CsvRow& cells = headings_.cells();
+  const bool is_headings = row.size() >= cells.size() && std::equal(cells.begin(), cells.end(), row.begin());
   return FilledWidth(row) > 0 && !row[0].starts_with('#') && !is_headings;
 }
 
 void CsvTable::ForEachRow(Dropped& dropped, const std::function<void(const CsvRow&)>& visit) const {
   // A few bad rows are damage, and must not cost the drive. More are a mistake that the user should put right.
   constexpr int kMostUnreadablePercent = 2;
-  int rows = 0;
-  int unreadable = 0;
+  std::int64_t rows = 0;
+  std::int64_t unreadable = 0;
   std::string first_problem;
   std::ptrdiff_t first_line = 0;
   for (std::string_view rest = std::string_view(text_).substr(headings_offset_); !rest.empty();) {

@@ -5,6 +5,7 @@
 #include <functional>
 #include <utility>
 
+#include "common/drive/cleaning.h"
 #include "common/drive/rig_file.h"
 #include "common/drive/text.h"
 #include "common/error/input_error.h"
@@ -33,8 +34,6 @@ fs::path RequireInFolder(const fs::path& folder, std::initializer_list<std::stri
 
 std::string_view ClockAdvice(double offset_s) {
   constexpr double kDay = 86400;
-  constexpr double kGpsEraS = 1024 * 7 * kDay;
-  if (std::abs(offset_s - kGpsEraS) < kDay) return "the receiver's date is 1024 weeks behind, so update its firmware";
   return std::abs(offset_s) < kDay ? "check that both clocks were on UTC"
                                    : "check that the files are of the same drive";
 }
@@ -74,6 +73,7 @@ void ReadFrames(DriveFolder& drive, const TimeReader& times) {
   }
   const fs::path file = RequireInFolder(drive.path, {"frames.csv"}, "add it, or leave the rig's cameras empty");
   FrameList& list = drive.frame_list = ReadFrameList(file, drive.rig, times);
+  if (UndoWeekRollover(drive.gps, list.frames.front().time)) drive.warnings.push_back(drive.gps.notes.back());
   KeepNearFixes(list.frames, &ListedFrame::time, drive.gps.fixes, file, list.dropped);
   WarnOfDropped(file, list.dropped, drive);
   for (int camera = 0; camera < drive.rig.cameras_size(); ++camera) {
@@ -101,6 +101,10 @@ void ReadVehicle(DriveFolder& drive, const TimeReader& times) {
 }
 
 }  // namespace
+
+bool IsDriveFolder(const fs::path& path) {
+  return fs::is_directory(path) && FindInFolder(path, {"rig.yaml", "rig.yml"});
+}
 
 DriveFolder ReadDriveFolder(const fs::path& path, const TimeReader& times) {
   std::error_code error;

@@ -23,6 +23,9 @@ struct DriveFolder {
   std::vector<std::string> warnings;
 };
 
+// Whether it has a rig.
+bool IsDriveFolder(const std::filesystem::path& path);
+
 // Throws InputError for a drive that cannot be used: one with a broken rig, no fixes, or files that do not overlap in
 // time. `times` knows the zone of times that name none.
 DriveFolder ReadDriveFolder(const std::filesystem::path& path, const TimeReader& times = TimeReader());

@@ -30,9 +30,9 @@ std::size_t SizeOrZero(const std::filesystem::path& file) {
 int FrameList::missing() const { return static_cast<int>(std::ranges::count(frames, 0, &ListedFrame::bytes)); }
 
 FrameList ReadFrameList(const std::filesystem::path& file, const v1::Rig& rig, const TimeReader& times) {
-  const CsvTable table = OpenTimedTable(file);
+  const CsvTable table = ParseTimedTable(ReadText(file), file);
   const TimeColumn time_column(table, times);
-  const std::size_t camera_column = table.Require({"camera"}).index;
+  const std::size_t camera_column = table.Require({"camera", "cam"}).index;
   const std::size_t file_column = table.Require({"file", "filename", "path"}).index;
 
   FrameList list;

@@ -19,6 +19,7 @@ struct GpxState {
   SensorLog log{.format = "gpx"};
   std::optional<TrackPoint> point;
   std::string text;
+  int depth = 0;
   // Exceptions must not pass through the parser, which is C.
   std::string problem;
 };
@@ -49,6 +50,8 @@ void AddTrackPoint(TrackPoint& point, GpxState& state) {
 
 void OnElementStart(void* data, const char* name, const char** attributes) {
   auto& state = *static_cast<GpxState*>(data);
+  constexpr int kMostDepth = 100;
+  if (++state.depth > kMostDepth) state.problem = "its elements are nested over 100 deep; export the track again";
   state.text.clear();
   if (LocalName(name) != "trkpt") return;
   state.point.emplace();
@@ -62,6 +65,7 @@ void OnText(void* data, const char* text, int length) {
 
 void OnElementEnd(void* data, const char* name) {
   auto& state = *static_cast<GpxState*>(data);
+  --state.depth;
   if (!state.point) return;
   if (LocalName(name) != "trkpt") {
     state.point->emplace(LocalName(name), Trim(state.text));
@@ -84,7 +88,7 @@ bool MeansCutShort(XML_Error error) {
 SensorLog ParseGpx(std::string_view text, const std::string& name, const TimeReader& times) {
   const std::unique_ptr<XML_ParserStruct, decltype(&XML_ParserFree)> parser(XML_ParserCreate("UTF-8"), XML_ParserFree);
   // The format defines its times as UTC, so none lacks a zone unless the user says otherwise.
-  const TimeReader zoned = times.has_zone() ? times : TimeReader("UTC");
+  const TimeReader zoned = times.has_zone() ? times : times.InUtc();
   GpxState state{.times = zoned};
   XML_SetUserData(parser.get(), &state);
   XML_SetElementHandler(parser.get(), OnElementStart, OnElementEnd);
@@ -92,11 +96,12 @@ SensorLog ParseGpx(std::string_view text, const std::string& name, const TimeRea
 
   constexpr std::size_t kChunkBytes = 1 << 20;
   text = Trim(text);
-  for (bool last = false; !last;) {
+  for (bool last = false; !last && state.problem.empty();) {
     const std::string_view chunk = text.substr(0, kChunkBytes);
     text.remove_prefix(chunk.size());
     last = text.empty();
     if (XML_Parse(parser.get(), chunk.data(), static_cast<int>(chunk.size()), last) == XML_STATUS_OK) continue;
+    if (!state.problem.empty()) break;
     const XML_Error error = XML_GetErrorCode(parser.get());
     if (!MeansCutShort(error) || state.log.fixes.empty()) {
       throw InputError("{}:{}: is not sound XML ({}); export the track again", name,

@@ -34,6 +34,36 @@ bool IsMeasuredMode(std::string_view mode) {
   return mode.empty() || mode.find_first_not_of("NEM") != std::string_view::npos;
 }
 
+// `sentence` starts after its '$'.
+bool HasSoundChecksum(std::string_view sentence) {
+  const std::size_t star = sentence.find_first_of("*$");
+  if (star == std::string_view::npos || sentence[star] != '*') return false;
+  const std::string_view digits = sentence.substr(star + 1, 2);
+  int checksum = -1;
+  if (digits.size() < 2 || std::from_chars(digits.begin(), digits.end(), checksum, 16).ptr != digits.end())
+    return false;
+  for (const unsigned char byte : sentence.substr(0, star)) checksum ^= byte;
+  return checksum == 0;
+}
+
+// Terminals and mail wrap lines. If the next few of `text` complete the sentence, as its checksum proves, they are
+// moved to its end.
+bool Unwrap(std::string& sentence, std::string_view& text) {
+  constexpr int kMostPieces = 4;
+  constexpr std::size_t kLongestSentence = 512;
+  if (sentence.size() > kLongestSentence || HasSoundChecksum(sentence.substr(1))) return false;
+  std::string joined = sentence;
+  std::string_view rest = text;
+  for (int piece = 0; piece < kMostPieces && !rest.empty() && !rest.starts_with('$'); ++piece) {
+    joined += TakeLine(rest);
+    if (!HasSoundChecksum(std::string_view(joined).substr(1))) continue;
+    sentence = std::move(joined);
+    text = rest;
+    return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 // A sentence's fields, the address being the first. One past the end is empty.
@@ -105,11 +135,7 @@ void NmeaDecoder::FeedSentence(std::string_view sentence) {
     }
     return;
   }
-  const std::string_view digits = sentence.substr(body.size() + 1, 2);
-  int checksum = -1;
-  std::from_chars(digits.data(), digits.data() + digits.size(), checksum, 16);
-  for (const unsigned char byte : body) checksum ^= byte;
-  if (checksum != 0) {
+  if (!HasSoundChecksum(sentence)) {
     dropped_.Add("bad checksum");
     return;
   }
@@ -193,7 +219,14 @@ std::vector<v1::Fix> NmeaDecoder::TakeFixes() { return std::exchange(fixes_, {})
 
 SensorLog ParseNmea(std::string_view text) {
   NmeaDecoder decoder;
-  while (!text.empty()) decoder.Feed(TakeLine(text));
+  while (!text.empty()) {
+    std::string line(TakeLine(text));
+    for (std::size_t last = line.rfind('$'); last != std::string::npos; last = line.rfind('$')) {
+      decoder.Feed(std::string_view(line).substr(0, last));
+      if (!Unwrap(line.erase(0, last), text)) break;
+    }
+    decoder.Feed(line);
+  }
   decoder.Flush();
   SensorLog log{.format = "nmea", .fixes = decoder.TakeFixes(), .dropped = decoder.dropped()};
   log.dropped.Add("without a date, which RMC or ZDA sentences give", decoder.undated());

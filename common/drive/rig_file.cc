@@ -17,7 +17,6 @@ namespace {
 // Further from the rear axle than any vehicle reaches: most likely centimetres or millimetres.
 constexpr double kMaxOffsetM = 30;
 constexpr double kMinCameraHeightM = 0.05;
-constexpr double kMaxImageSide = 16384;
 
 v1::Vector3 ReadPosition(const Setting& setting, double least_height_m) {
   const std::vector<Setting> items = setting.Items();
@@ -58,13 +57,12 @@ v1::Lens ReadLens(const Setting& camera, double width, double height) {
 }
 
 v1::Camera ReadCamera(const Setting& setting) {
-  constexpr double kMinImageSide = 32;
   setting.AllowKeys(
       {"name", "width", "height", "intrinsics", "distortion", "position", "roll_deg", "pitch_deg", "yaw_deg"});
   v1::Camera camera;
   camera.set_name(setting["name"].Text());
-  camera.set_width(setting["width"].Count(kMinImageSide, kMaxImageSide));
-  camera.set_height(setting["height"].Count(kMinImageSide, kMaxImageSide));
+  camera.set_width(setting["width"].Count(kLeastImageSide, kMostImageSide));
+  camera.set_height(setting["height"].Count(kLeastImageSide, kMostImageSide));
   *camera.mutable_lens() = ReadLens(setting, camera.width(), camera.height());
   *camera.mutable_position() = ReadPosition(setting["position"], kMinCameraHeightM);
   // The pitch chooses the front end, so it has no default.
@@ -80,8 +78,10 @@ std::string FormatPosition(const v1::Vector3& position) {
 
 }  // namespace
 
-v1::Rig ReadRig(const std::filesystem::path& file) {
-  const Setting root = Setting::Load(file, "the rig");
+v1::Rig ReadRig(const std::filesystem::path& file) { return ParseRig(ReadText(file, kMostSettingsBytes), file); }
+
+v1::Rig ParseRig(const std::string& text, const std::filesystem::path& file) {
+  const Setting root = Setting::Parse(text, file, "the rig");
   root.AllowKeys({"version", "gps_antenna", "cameras"});
   if (root["version"].Number(0, HUGE_VAL) != 1)
     root["version"].Refuse("must be 1, the only one that this release reads");

@@ -7,8 +7,13 @@
 
 namespace roadweave::drive {
 
+inline constexpr int kLeastImageSide = 32;
+inline constexpr int kMostImageSide = 16384;
+
 // Reads rig.yaml. Throws InputError, naming the line and the key, for anything missing, unknown or impossible.
 v1::Rig ReadRig(const std::filesystem::path& file);
+// The same from the file's decoded text.
+v1::Rig ParseRig(const std::string& text, const std::filesystem::path& file);
 
 // The text of a rig.yaml that ReadRig reads back exactly.
 std::string FormatRig(const v1::Rig& rig);

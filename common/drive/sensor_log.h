@@ -12,7 +12,7 @@ namespace roadweave::drive {
 
 // A GPS track, a log of the vehicle's speed and yaw rate, or both in one table.
 struct SensorLog {
-  // "nmea", "gpx" or "csv".
+  // "nmea", "gpx", "csv", "gopro" or "exif".
   std::string format;
   std::vector<v1::Fix> fixes;
   std::vector<v1::VehicleSample> samples;
@@ -27,6 +27,10 @@ enum class IfEmpty { kRefuse, kAccept };
 // Throws InputError if the file cannot be understood.
 SensorLog ReadSensorLog(const std::filesystem::path& file, const TimeReader& times = TimeReader(),
                         IfEmpty if_empty = IfEmpty::kRefuse);
+
+// The same from the file's decoded text.
+SensorLog ParseSensorLog(std::string text, const std::filesystem::path& file, const TimeReader& times = TimeReader(),
+                         IfEmpty if_empty = IfEmpty::kRefuse);
 
 // Good to a few parts in a thousand, for fixes up to some kilometres apart.
 double RoughDistanceM(const v1::Fix& a, const v1::Fix& b);

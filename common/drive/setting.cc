@@ -14,11 +14,15 @@ Setting::Setting(const YAML::Node& node, std::string name, std::string file, boo
     : node_(node), name_(std::move(name)), file_(std::move(file)), is_root_(is_root) {}
 
 Setting Setting::Load(const std::filesystem::path& file, std::string title) {
+  return Parse(ReadText(file, kMostSettingsBytes), file, std::move(title));
+}
+
+Setting Setting::Parse(const std::string& text, const std::filesystem::path& file, std::string title) {
   try {
-    return {YAML::Load(ReadText(file)), std::move(title), file.string(), true};
+    return {YAML::Load(text), std::move(title), file.string(), true};
   } catch (const YAML::Exception& error) {
     throw InputError("{}:{}: is not sound YAML ({}); check the brackets, and indent with spaces", file.string(),
-                     error.mark.line + 1, error.msg);
+                     error.mark.line + 1, Quote(error.msg));
   }
 }
 
@@ -56,8 +60,9 @@ std::string Setting::Text() const {
 }
 
 double Setting::Number(double least, double most) const {
-  const std::optional<double> number = node_.IsScalar() ? ParseNumber(node_.Scalar()) : std::nullopt;
-  if (!number) Refuse(fmt::format("must be a number, not {}", Quote(YAML::Dump(node_))));
+  if (!node_.IsScalar()) Refuse("must be one number");
+  const std::optional<double> number = ParseNumber(node_.Scalar());
+  if (!number) Refuse(fmt::format("must be a number, not {}", Quote(node_.Scalar())));
   if (*number < least || *number > most)
     Refuse(fmt::format("is {}, but must be from {} to {}; check its unit", *number, least, most));
   return *number;

@@ -17,11 +17,13 @@ class Setting {
  public:
   // The whole of a file, which messages call `title`.
   static Setting Load(const std::filesystem::path& file, std::string title);
+  // The same from the file's text.
+  static Setting Parse(const std::string& text, const std::filesystem::path& file, std::string title);
 
   [[noreturn]] void Refuse(std::string_view problem) const;
 
   void AllowKeys(std::initializer_list<std::string_view> known) const;
-  bool Has(const std::string& key) const { return node_[key] && !node_[key].IsNull(); }
+  bool Has(const std::string& key) const { return node_.IsMap() && node_[key] && !node_[key].IsNull(); }
   Setting operator[](const std::string& key) const;
 
   std::vector<Setting> Items() const;

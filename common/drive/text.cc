@@ -36,12 +36,16 @@ std::string ToUtf8(std::string_view bytes, const char* encoding, bool* whole = n
   return text;
 }
 
-std::string DecodeText(std::string bytes) {
+std::string InUtf8(std::string bytes) {
+  using std::string_view_literals::operator""sv;
+  if (bytes.starts_with("\xff\xfe\0\0"sv) || bytes.starts_with("\0\0\xfe\xff"sv)) return ToUtf8(bytes, "UTF-32");
   if (bytes.starts_with("\xff\xfe")) return ToUtf8(std::string_view(bytes).substr(2), "UTF-16LE");
   if (bytes.starts_with("\xfe\xff")) return ToUtf8(std::string_view(bytes).substr(2), "UTF-16BE");
   if (bytes.starts_with("\xef\xbb\xbf")) return bytes.substr(3);
-  if (bytes.size() >= 4 && bytes[0] != 0 && bytes[1] == 0 && bytes[2] != 0 && bytes[3] == 0) {
-    return ToUtf8(bytes, "UTF-16LE");
+  // Without a mark, UTF-16 shows by every other byte being 0.
+  if (bytes.size() >= 4 && (bytes[0] == 0) == (bytes[2] == 0) && (bytes[1] == 0) == (bytes[3] == 0) &&
+      (bytes[0] == 0) != (bytes[1] == 0)) {
+    return ToUtf8(bytes, bytes[0] == 0 ? "UTF-16BE" : "UTF-16LE");
   }
   if (std::ranges::all_of(bytes, [](unsigned char byte) { return byte < 0x80; })) return bytes;
   bool is_utf8 = true;
@@ -63,16 +67,8 @@ std::size_t EditDistance(std::string_view a, std::string_view b) {
 
 }  // namespace
 
-std::string ReadText(const std::filesystem::path& file) {
-  std::error_code error;
-  const std::uintmax_t size = std::filesystem::file_size(file, error);
-  if (error) throw InputError("{}: cannot be read: {}", file.string(), error.message());
-  std::string bytes(size, '\0');
-  if (!std::ifstream(file, std::ios::binary).read(bytes.data(), static_cast<std::streamsize>(size))) {
-    throw InputError("{}: cannot be read: {}", file.string(), std::generic_category().message(errno));
-  }
-
-  std::string text = DecodeText(std::move(bytes));
+std::string DecodeText(std::string bytes) {
+  std::string text = InUtf8(std::move(bytes));
   std::size_t kept = 0;
   for (std::size_t i = 0; i < text.size(); ++i) {
     if (text[i] == '\r' && text[i + 1] == '\n') continue;
@@ -82,6 +78,21 @@ std::string ReadText(const std::filesystem::path& file) {
   return text;
 }
 
+std::string ReadText(const std::filesystem::path& file, std::uintmax_t most_bytes) {
+  std::error_code error;
+  const std::uintmax_t size = std::filesystem::file_size(file, error);
+  if (error) throw InputError("{}: cannot be read: {}", file.string(), error.message());
+  if (size > most_bytes) {
+    throw InputError("{}: is over the limit of {} MiB; check that it is the right file, or split it", file.string(),
+                     most_bytes >> 20);
+  }
+  std::string bytes(size, '\0');
+  if (!std::ifstream(file, std::ios::binary).read(bytes.data(), static_cast<std::streamsize>(size))) {
+    throw InputError("{}: cannot be read: {}", file.string(), std::generic_category().message(errno));
+  }
+  return DecodeText(std::move(bytes));
+}
+
 std::string_view TakeLine(std::string_view& text) {
   const std::string_view line = text.substr(0, text.find('\n'));
   text.remove_prefix(std::min(text.size(), line.size() + 1));
@@ -89,7 +100,9 @@ std::string_view TakeLine(std::string_view& text) {
 }
 
 std::string_view Trim(std::string_view text) {
+  const auto is_plain = [](char letter) { return letter > ' ' && letter <= '~'; };
   for (std::size_t before = 0; before != text.size();) {
+    if (text.empty() || (is_plain(text.front()) && is_plain(text.back()))) break;
     before = text.size();
     for (const std::string_view blank : {" ", "\t", "\n", "\r", "\x1a", "\u00a0", "\u200b", "\ufeff"}) {
       if (text.starts_with(blank)) text.remove_prefix(blank.size());

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
 #include <optional>
 #include <span>
@@ -8,9 +9,17 @@
 
 namespace roadweave::drive {
 
-// A file as UTF-8 with lines that end in '\n', whether it was saved as UTF-8, UTF-16 or Windows-1252, and with
-// whichever line ends. Throws InputError if it cannot be read.
-std::string ReadText(const std::filesystem::path& file);
+// A month of fixes at ten a second.
+inline constexpr std::uintmax_t kMostLogBytes = std::uintmax_t{1} << 30;
+// For YAML.
+inline constexpr std::uintmax_t kMostSettingsBytes = std::uintmax_t{4} << 20;
+
+// The text as UTF-8 with lines that end in '\n', whether it was saved as UTF-8, UTF-16, UTF-32 or Windows-1252, and
+// with whichever line ends.
+std::string DecodeText(std::string bytes);
+
+// A file, decoded. Throws InputError if it cannot be read or is too large.
+std::string ReadText(const std::filesystem::path& file, std::uintmax_t most_bytes = kMostLogBytes);
 
 // Removes the first line from `text` and returns it.
 std::string_view TakeLine(std::string_view& text);

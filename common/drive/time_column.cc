@@ -4,13 +4,15 @@
 #include <utility>
 
 #include "common/drive/text.h"
+#include "common/drive/written_date.h"
 #include "common/error/input_error.h"
 
 namespace roadweave::drive {
 namespace {
 
-const std::initializer_list<std::string_view> kTimeNames = {"time",     "timestamp", "gpstime", "utctime",   "datetime",
-                                                            "unixtime", "utc",       "seconds", "devicetime"};
+const CsvNames kTimeNames = {"time",        "timestamp", "gpstime",    "utctime",   "datetime", "unixtime",
+                             "utc",         "seconds",   "devicetime", "localtime", "epoch",    "unixtimemillis",
+                             "loggingtime", "zeit",      "uhrzeit",    "date"};
 
 // OBD Fusion writes "# StartTime = ..." above its table. Car Scanner counts from midnight of the day in the file's
 // name.
@@ -25,21 +27,35 @@ std::string StartOfCount(const CsvTable& table) {
   const auto day = std::ranges::search(name, kDayPattern, [](char found, char wanted) {
     return wanted == '0' ? found >= '0' && found <= '9' : found == wanted;
   });
-  return day.empty() || !table.Find({"pid"}) ? "" : std::string(day.begin(), day.end()) + " 00:00:00";
+  return day.empty() || !table.headings().Find({"pid"}) ? "" : std::string(day.begin(), day.end()) + " 00:00:00";
 }
 
 }  // namespace
 
-CsvTable OpenTimedTable(const std::filesystem::path& file) { return {file, kTimeNames}; }
+CsvTable ParseTimedTable(std::string text, const std::filesystem::path& file) {
+  return {std::move(text), file, kTimeNames};
+}
 
 TimeColumn::TimeColumn(const CsvTable& table, TimeReader times)
     : times_(std::move(times)),
       time_(table.Require(kTimeNames)),
-      date_(table.Find({"date"})),
+      date_(table.headings().Find({"date", "datum"})),
       start_(StartOfCount(table)) {
-  if (time_.unit == "utc" || table.Find({"utctime", "utc"}).value_or(CsvColumn{.index = ~0UL}).index == time_.index) {
-    times_ = TimeReader("UTC");
-  }
+  const std::optional<CsvColumn> utc = table.headings().Find({"utctime", "utc"});
+  if (time_.unit == "utc" || (utc && utc->index == time_.index)) times_ = times_.InUtc();
+  if (times_.order() == DateOrder::kUnknown) times_ = times_.WithOrder(OrderShownBy(table));
+}
+
+DateOrder TimeColumn::OrderShownBy(const CsvTable& table) const {
+  DateOrder order = DateOrder::kUnknown;
+  table.FindRow([&](const CsvRow& row) {
+    const std::string& cell = row[time_.index];
+    std::optional<WrittenDate> date = ParseWrittenDate(cell);
+    if (!date && date_) date = ParseWrittenDate(row[date_->index] + " " + cell);
+    if (date && !date->fits_either_order) order = date->order;
+    return order != DateOrder::kUnknown || ParseNumber(cell).has_value();
+  });
+  return order;
 }
 
 std::optional<double> TimeColumn::In(const CsvRow& row) const {

@@ -6,10 +6,11 @@
 namespace roadweave::drive {
 
 // A table whose headings include a time.
-CsvTable OpenTimedTable(const std::filesystem::path& file);
+CsvTable ParseTimedTable(std::string text, const std::filesystem::path& file);
 
 // The time of each row. It stands in one cell, or in a date's and a time's, or counts seconds from a start that a
-// comment above the table or the file's name gives.
+// comment above the table or the file's name gives. One date that can be read only one way settles the order of day and
+// month for the table.
 class TimeColumn {
  public:
   TimeColumn(const CsvTable& table, TimeReader times);
@@ -18,6 +19,8 @@ class TimeColumn {
   std::optional<double> In(const CsvRow& row) const;
 
  private:
+  DateOrder OrderShownBy(const CsvTable& table) const;
+
   TimeReader times_;
   CsvColumn time_;
   std::optional<CsvColumn> date_;

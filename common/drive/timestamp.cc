@@ -1,11 +1,9 @@
 #include "common/drive/timestamp.h"
 
-#include <array>
-#include <set>
-
 #include <absl/time/time.h>
 
 #include "common/drive/text.h"
+#include "common/drive/written_date.h"
 #include "common/error/input_error.h"
 
 namespace roadweave::drive {
@@ -15,21 +13,7 @@ namespace {
 constexpr double kEarliestTime = 315964800;
 constexpr double kLatestTime = 4102444800;
 
-// A space matches any run of spaces, or none. The last two are Java's Date.toString().
-constexpr std::array kZonedFormats = {"%Y-%m-%d%ET%H:%M:%E*S %Ez", "%Y-%m-%d %H:%M:%E*S %Ez", "%Y%m%d%ET%H%M%E*S%Ez",
-                                      "%a %b %d %H:%M:%S GMT%Ez %Y", "%a %b %d %H:%M:%S GMT %Y"};
-constexpr std::array kLocalFormats = {"%Y-%m-%d%ET%H:%M:%E*S", "%Y-%m-%d %H:%M:%E*S", "%Y/%m/%d %H:%M:%E*S",
-                                      "%d.%m.%Y %H:%M:%E*S",   "%d-%b-%Y %H:%M:%E*S", "%m/%d/%Y %I:%M:%E*S %p",
-                                      "%m/%d/%Y %H:%M:%E*S",   "%d/%m/%Y %H:%M:%E*S"};
-
 bool IsPlausibleTime(double time) { return time >= kEarliestTime && time < kLatestTime; }
-
-std::optional<double> ParseAs(const char* format, const std::string& text, absl::TimeZone zone) {
-  absl::Time time;
-  if (!absl::ParseTime(format, text, zone, &time, nullptr)) return std::nullopt;
-  const double seconds = absl::ToDoubleSeconds(time - absl::UnixEpoch());
-  return IsPlausibleTime(seconds) ? std::optional(seconds) : std::nullopt;
-}
 
 std::optional<double> FromUnixCount(double count, std::string_view text) {
   // 1.31739E+09 is how a spreadsheet saves what it displays. Ten digits and a point are needed for whole seconds.
@@ -50,7 +34,7 @@ struct TimeReader::Zone {
   absl::TimeZone value;
 };
 
-TimeReader::TimeReader(const std::string& zone) {
+TimeReader::TimeReader(const std::string& zone, DateOrder order) : order_(order) {
   if (zone.empty()) return;
   absl::TimeZone loaded;
   absl::Time midnight;
@@ -63,29 +47,46 @@ TimeReader::TimeReader(const std::string& zone) {
   zone_ = std::make_shared<const Zone>(Zone{loaded});
 }
 
+TimeReader TimeReader::WithOrder(DateOrder order) const {
+  TimeReader ordered = *this;
+  ordered.order_ = order;
+  return ordered;
+}
+
 std::optional<double> TimeReader::Parse(std::string_view text) const {
   text = Trim(text);
   if (const std::optional<double> count = ParseNumber(text)) return FromUnixCount(*count, text);
-  std::string date(text);
-  if (const std::size_t comma = date.rfind(','); comma != std::string::npos) date[comma] = '.';
-  if (date.ends_with(" UTC")) date.replace(date.size() - 4, 4, "Z");
-  return ParseDate(date);
+  const std::optional<double> time = ParseDate(text);
+  return time && IsPlausibleTime(*time) ? time : std::nullopt;
 }
 
-std::optional<double> TimeReader::ParseDate(const std::string& text) const {
-  for (const char* format : kZonedFormats) {
-    if (const std::optional<double> time = ParseAs(format, text, absl::UTCTimeZone())) return time;
+std::optional<double> TimeReader::ParseDate(std::string_view text) const {
+  const std::optional<WrittenDate> date = ParseWrittenDate(text);
+  if (!date) return std::nullopt;
+  const DateOrder order = date->order == DateOrder::kUnknown ? order_ : date->order;
+  if (order == DateOrder::kUnknown) {
+    throw InputError("in {} either number could be the month; pass --date-order dmy or mdy", Quote(text));
   }
-  std::set<double> readings;
-  for (const char* format : kLocalFormats) {
-    if (const auto time = ParseAs(format, text, zone_ ? zone_->value : absl::UTCTimeZone())) readings.insert(*time);
+  const int day = date->day_and_month[order == DateOrder::kDayFirst ? 0 : 1];
+  const int month = date->day_and_month[order == DateOrder::kDayFirst ? 1 : 0];
+  // What is out of range is carried over, and so shows as a difference.
+  const absl::CivilSecond civil(date->year, month, day, date->hour, date->minute, 0);
+  if (civil.month() != month || civil.day() != day || civil.hour() != date->hour || date->second >= 61) {
+    return std::nullopt;
   }
-  if (readings.empty()) return std::nullopt;
-  if (readings.size() > 1) {
-    throw InputError("in {} either number could be the month; write dates as year-month-day", Quote(text));
+  if (!date->second) {
+    throw InputError("the time {} has no seconds; give the column a format that shows them and save it again",
+                     Quote(text));
   }
-  if (!zone_) throw InputError("the time {} names no zone; pass --timezone, such as UTC or Europe/Berlin", Quote(text));
-  return *readings.begin();
+  if (!date->offset_s && !zone_) {
+    throw InputError("the time {} names no zone; pass --timezone, such as UTC or Europe/Berlin", Quote(text));
+  }
+  const absl::TimeZone::TimeInfo found = (date->offset_s ? absl::UTCTimeZone() : zone_->value).At(civil);
+  if (found.kind != absl::TimeZone::TimeInfo::UNIQUE) {
+    throw InputError("the time {} is in the hour in which the clocks change; pass an offset, as in --timezone +02:00",
+                     Quote(text));
+  }
+  return static_cast<double>(absl::ToUnixSeconds(found.pre) - date->offset_s.value_or(0)) + *date->second;
 }
 
 std::string FormatTime(double time) {

@@ -191,6 +191,7 @@ TEST_F(Readers, WhatIsAmbiguousIsRefusedAndNotGuessed) {
                 ":2: the time '2024-02-29 12:00:00' names no zone; pass --timezone");
   ExpectRefusal("time,lat,lon\n01/02/2024 12:00:00,48,8\n", "either number could be the month");
   ExpectRefusal("time,lat,lon\n1.70925E+09,48,8\n", "has lost digits");
+  ExpectRefusal("time,lat,lon\n29.02.2024 12:00,48,8\n", "has no seconds");
   ExpectRefusal("time,lat,lon\n12.5,48,8\n", "'12.5' is not a time");
   ExpectRefusal("time,lat,lon\n1700000000,48,5,8,25\n", "5 cells under 3 headings");
   ExpectRefusal("time,lat,lon\n1700000000,48N,8\n", "'48N' is not a number");
@@ -198,6 +199,80 @@ TEST_F(Readers, WhatIsAmbiguousIsRefusedAndNotGuessed) {
   ExpectRefusal("time,lat,lom\n1700000000,48,8\n", "no 'lon' column");
   ExpectRefusal("", "empty");
   EXPECT_THAT([] { return TimeReader("Europe/Berln"); }, ThrowsMessage<InputError>(HasSubstr("no known zone")));
+}
+
+TEST_F(Readers, DatesAreReadHoweverTheyAreWritten) {
+  for (const char* text : {"2024-02-29T23:59:58Z", "20240229T235958Z", "2024/03/01 00:59:58", "2024:03:01 00:59:58",
+                           "1.3.24 0:59:58", "01-Mar-2024 00:59:58.000", "March 1, 2024 12:59:58\u202fAM",
+                           "Fri Mar 01 00:59:58 CET 2024", "Fri Mar 01 05:29:58 GMT+05:30 2024",
+                           "Thu, 29 Feb 2024 15:59:58 -0800", "2/29/2024 11:59:58 PM UTC", "29/02/2024 23:59:58+00"}) {
+    EXPECT_EQ(TimeReader("Europe/Berlin").Parse(text), kLateEvening) << text;
+  }
+  for (const char* text : {"2023-02-29 12:00:00Z", "2024-02-29 24:00:00Z", "2024-02-29", "12:00:00",
+                           "24-02-29 12:00:00Z", "2024-02-29 13:00:00 PM", "2024-02-29 12:00:00Z or later"}) {
+    EXPECT_EQ(TimeReader("UTC").Parse(text), std::nullopt) << text;
+  }
+  EXPECT_THAT([] { TimeReader("Europe/Berlin").Parse("2024-10-27 02:30:00"); },
+              ThrowsMessage<InputError>(HasSubstr("the clocks change")));
+}
+
+TEST_F(Readers, TheFileOrElseTheFlagSettlesTheOrderOfDayAndMonth) {
+  const std::string unsure = "time,speed_kmh\n01/03/2024 12:00:00 AM,36\n";
+  EXPECT_EQ(Read(unsure + "29/02/2024 11:59:58 PM,36\n", "UTC").samples.at(1).time(), kLateEvening + 2);
+  ExpectRefusal(unsure + "02/02/2024 12:00:00 AM,36\n", "pass --date-order");
+  const auto time_by = [&](DateOrder order) {
+    return ParseSensorLog(unsure, "log", TimeReader("UTC", order)).samples.at(0).time();
+  };
+  EXPECT_EQ(time_by(DateOrder::kDayFirst), kLateEvening + 2);
+  EXPECT_EQ(FormatTime(time_by(DateOrder::kMonthFirst)), "2024-01-03 00:00:00 UTC");
+}
+
+TEST_F(Readers, ALongTableGivesAFixForEachTimeInAnyOrder) {
+  const SensorLog log = Read(
+      "time,parameter,value,unit\n1700000000,Latitude,48.5,\n1700000001,Latitude,48.5001,\n1700000000,Longitude,8,\n"
+      "1700000001,Longitude,8,\n1700000001,Gear,D3,\n1700000001,Vehicle speed,10,mph\n");
+  ASSERT_EQ(log.fixes.size(), 2);
+  EXPECT_EQ(log.fixes[1].lat(), 48.5001);
+  EXPECT_DOUBLE_EQ(log.samples.at(0).speed_mps(), 4.4704);
+}
+
+TEST_F(Readers, AStrayQuoteSwallowsNoRows) {
+  EXPECT_EQ(Read("time,speed_kmh,note\n1700000000,1,\"odd\n1700000001,2,\n1700000002,3,a \"b\" c\n").samples.size(), 3);
+}
+
+TEST_F(Readers, WrappedNmeaSentencesAreJoined) {
+  std::string text = Rmc("120000", "290224") + Gga("120001") + Gga("120002");
+  std::erase_if(text, [](char letter) { return letter < ' '; });
+  for (std::size_t at = 31; at < text.size(); at += 32) text.insert(at, "\n");
+  const SensorLog log = Read(text);
+  EXPECT_EQ(log.fixes.size(), 3);
+  EXPECT_EQ(log.dropped.total(), 0);
+}
+
+TEST_F(Readers, DatesThatFallBack1024WeeksAreCorrected) {
+  const SensorLog log = Read(Rmc("235959", "060419") + Gga("000001") + Sentence("GPZDA,000001,22,08,1999,,"));
+  ASSERT_EQ(log.fixes.size(), 2);
+  EXPECT_EQ(FormatTime(log.fixes[1].time()), "2019-04-07 00:00:01 UTC");
+  EXPECT_THAT(log.notes, testing::ElementsAre(HasSubstr("1024 weeks")));
+}
+
+TEST_F(Readers, JumpsAndStalePositionsAreDroppedButTheAntimeridianIsNoJump) {
+  const SensorLog log = Read(
+      "time,lat,lon,speed_mps\n1700000000,-17,179.9998,10\n1700000001,-17,179.9999,10\n1700000001.5,-17,179.9999,10\n"
+      "1700000002,-17.1,180,10\n1700000003,-17,-179.9999,10\n1700000004,-17,-179.9998,0\n1700000005,-17,-179.9998,0\n");
+  EXPECT_EQ(log.fixes.size(), 5);
+  EXPECT_EQ(log.dropped.Describe(), "1 impossible jump, 1 repeated position");
+}
+
+TEST_F(Readers, WhatIsPastALimitIsRefused) {
+  ExpectRefusal("time,lat,lon\n" + std::string(70'000, '1'), ":2: the line is over the limit");
+  std::string nested;
+  for (int depth = 0; depth < 200; ++depth) nested += "<a>";
+  ExpectRefusal(nested, "nested over 100 deep");
+  EXPECT_THAT([&] { ParseRig(std::string(100'000, '['), "rig.yaml"); },
+              ThrowsMessage<InputError>(HasSubstr("not sound YAML")));
+  std::filesystem::resize_file(folder.Write("huge.csv", ""), std::uintmax_t{2} << 30);
+  EXPECT_THAT([&] { ReadSensorLog(folder / "huge.csv"); }, ThrowsMessage<InputError>(HasSubstr("limit of 1024 MiB")));
 }
 
 TEST_F(Readers, RealReceiversAndAppsAreRead) {

@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 #include <gmock/gmock.h>
 
+#include "common/drive/gaps.h"
 #include "common/drive/trajectory_csv.h"
 #include "common/error/input_error.h"
 #include "tests/support/files.h"
@@ -163,6 +164,32 @@ TEST(DriveFolder, AVehicleLogWithoutRowsIsOnlyAWarning) {
     folder.Write("vehicle.csv", text);
     EXPECT_THAT(ReadDriveFolder(folder.path()).warnings, testing::ElementsAre(testing::HasSubstr("gives no speed")));
   }
+}
+
+TEST(DriveFolder, FixesThatAre1024WeeksBehindTheFramesAreCorrected) {
+  constexpr double kEraS = 1024 * 7 * 86400;
+  const DriveOnDisk folder({.frames_late_s = kEraS, .vehicle_log = false});
+  const DriveFolder drive = ReadDriveFolder(folder.path());
+  EXPECT_EQ(drive.gps.fixes.front().time(), kStart + kEraS - 5);
+  EXPECT_THAT(drive.warnings, testing::ElementsAre(testing::HasSubstr("1024 weeks")));
+}
+
+TEST(DriveFolder, ALongPauseSplitsItButATunnelDoesNot) {
+  const DriveOnDisk folder({.cameras = 1, .vehicle_log = false});
+  folder.Write("gps.csv", test::ReadFile(folder / "gps.csv") + "1700001000,48.1,8\n1700001001,48.1001,8\n");
+  std::string frames = test::ReadFile(folder / "frames.csv") + "1700001000,c0,0.jpg\n1700001001,c0,0.jpg\n";
+  folder.Write("frames.csv", frames + "1700000500,c0,0.jpg\n");
+  const std::vector<DriveFolder> parts = SplitAtLongGaps(ReadDriveFolder(folder.path()));
+  ASSERT_EQ(parts.size(), 2);
+  EXPECT_THAT(parts[0].warnings,
+              testing::ElementsAre(testing::HasSubstr("left out"), testing::HasSubstr("into 2 drives")));
+  EXPECT_EQ(parts[1].name, folder.path().filename().string() + "-2");
+  EXPECT_EQ(parts[1].frame_list.frames.size(), 2);
+  EXPECT_EQ(parts[1].gps.fixes.size(), 2);
+
+  for (int second = 100; second < 1000; second += 100) frames += fmt::format("{},c0,0.jpg\n", kStart + second);
+  folder.Write("frames.csv", frames);
+  EXPECT_EQ(SplitAtLongGaps(ReadDriveFolder(folder.path())).size(), 1);
 }
 
 TEST(TrajectoryRows, HoldOnlyOwnedPoses) {
