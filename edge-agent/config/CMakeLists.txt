@@ -1,0 +1,1 @@
+roadweave_library(PUBLIC proto PRIVATE common_drive edge_agent_system yaml-cpp)

@@ -1,0 +1,84 @@
+#include <cmath>
+#include <stdexcept>
+#include <utility>
+
+#include <fmt/core.h>
+#include <gps.h>
+
+#include "edge-agent/gps/receiver.h"
+#include "edge-agent/system/clock.h"
+
+namespace roadweave::agent {
+namespace {
+
+std::optional<v1::Fix> FixOf(const gps_data_t& data) {
+  const gps_fix_t& report = data.fix;
+  // A receiver's own dead reckoning is no measurement.
+  if (report.mode < MODE_2D || report.status == STATUS_DR || report.time.tv_sec == 0 ||
+      !std::isfinite(report.latitude + report.longitude)) {
+    return std::nullopt;
+  }
+  v1::Fix fix;
+  fix.set_time(static_cast<double>(report.time.tv_sec) + 1e-9 * static_cast<double>(report.time.tv_nsec));
+  fix.set_lat(report.latitude);
+  fix.set_lon(report.longitude);
+  if (std::isfinite(report.altMSL)) fix.set_height_m(report.altMSL);
+  if (std::isfinite(report.altHAE) && !fix.has_height_m()) fix.set_ellipsoid_height_m(report.altHAE);
+  if (std::isfinite(report.speed)) fix.set_speed_mps(report.speed);
+  if (std::isfinite(report.track)) fix.set_course_deg(report.track);
+  if (std::isfinite(data.dop.hdop)) fix.set_hdop(data.dop.hdop);
+  return fix;
+}
+
+class Gpsd : public GpsReceiver {
+ public:
+  explicit Gpsd(const HostPort& address) : name_(fmt::format("gpsd at {}:{}", address.host, address.port)) {
+    if (gps_open(address.host.c_str(), address.port.c_str(), &data_) != 0) {
+      throw std::runtime_error("cannot reach " + name_ + "; start it with `systemctl enable --now gpsd`");
+    }
+    gps_stream(&data_, WATCH_ENABLE | WATCH_JSON, nullptr);
+  }
+  ~Gpsd() override { gps_close(&data_); }
+  Gpsd(const Gpsd&) = delete;
+  Gpsd& operator=(const Gpsd&) = delete;
+
+  // gpsd may report one instant several times, knowing more each time, so a fix is held until it has fallen quiet.
+  std::vector<ReceivedFix> Read() override {
+    constexpr int kQuietUs = 150'000;
+    if (!gps_waiting(&data_, kQuietUs)) return Release();
+    const double uptime = Uptime();
+    data_.set = 0;
+    if (gps_read(&data_, nullptr, 0) < 0) throw std::runtime_error(name_ + " hung up");
+    if ((data_.set & MODE_SET) == 0) return {};
+    has_receiver_ = true;
+    const std::optional<v1::Fix> fix = FixOf(data_);
+    if (fix && held_ && held_->fix.time() == fix->time()) {
+      held_->fix.MergeFrom(*fix);
+      return {};
+    }
+    std::vector<ReceivedFix> finished = Release();
+    if (fix) held_ = {*fix, uptime};
+    return finished;
+  }
+
+  std::string WhyNoFix() const override {
+    return has_receiver_ ? kNoSatellites : name_ + " hears no receiver; check DEVICES in /etc/default/gpsd";
+  }
+
+ private:
+  std::vector<ReceivedFix> Release() {
+    if (!held_) return {};
+    return {*std::exchange(held_, std::nullopt)};
+  }
+
+  std::string name_;
+  gps_data_t data_{};
+  std::optional<ReceivedFix> held_;
+  bool has_receiver_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<GpsReceiver> OpenGpsd(const HostPort& address) { return std::make_unique<Gpsd>(address); }
+
+}  // namespace roadweave::agent

@@ -1,0 +1,1 @@
+roadweave_library(PUBLIC edge_agent_config edge_agent_system PRIVATE fmt::fmt)

@@ -1,0 +1,1 @@
+roadweave_test(common_camera common_image edge_agent_record edge_agent_upload tests_edge_agent_support tests_support_system)
