@@ -1,0 +1,1 @@
+roadweave_program(bench-agent common_telemetry edge_agent_record sim)
