@@ -21,6 +21,9 @@ inline constexpr JobKind kLiveTrackJob = {"live_track", "fusion"};
 inline constexpr JobKind kStripsJob = {"strips", "reconstruction"};
 inline constexpr JobKind kPlaceJob = {"place", "reconstruction"};
 inline constexpr JobKind kRevisitJob = {"revisit", "reconstruction"};
+inline constexpr JobKind kSurveyJob = {"survey", "reconstruction"};
+// of this DRIVE/STRETCH,
+inline constexpr JobKind kAssessJob = {"assess", "reconstruction"};
 // of these DRIVE/WINDOW,
 inline constexpr JobKind kFusionJob = {"fusion", "fusion"};
 inline constexpr JobKind kAlignJob = {"align", "fusion"};

@@ -8,6 +8,7 @@
 #include "common/error/input_error.h"
 #include "common/store/jobs.h"
 #include "common/telemetry/log.h"
+#include "services/queue/condition_jobs.h"
 #include "services/queue/drive_jobs.h"
 #include "services/queue/poses.h"
 #include "services/queue/revisit_jobs.h"
@@ -34,6 +35,8 @@ v1::Task Describe(store::Transaction& sql, const Job& job, const Layout& layout)
   if (job.kind == store::kOverviewJob.name) *task.mutable_overview() = DescribeOverview(sql, job);
   if (job.kind == store::kRevisitJob.name) *task.mutable_revisit() = DescribeRevisit(sql, job, layout.revisits);
   if (job.kind == store::kAlignJob.name) *task.mutable_align() = DescribeAlign(sql, job, layout);
+  if (job.kind == store::kSurveyJob.name) *task.mutable_survey() = DescribePlace(sql, job);
+  if (job.kind == store::kAssessJob.name) *task.mutable_assess() = DescribeAssess(sql, job);
   return task;
 }
 
@@ -49,6 +52,11 @@ void RecordResult(store::Transaction& sql, const Job& job, const v1::TaskResult&
     RecordRevisit(sql, job, result.revisit(), layout);
   } else if (is(store::kPlaceJob) && result.has_place()) {
     RecordPlace(sql, job, result.place());
+    QueueSurvey(sql, job);
+  } else if (is(store::kSurveyJob) && result.has_survey()) {
+    RecordSurvey(sql, job);
+  } else if (is(store::kAssessJob) && result.has_assess()) {
+    RecordAssess(sql, job, result.assess());
   } else if ((is(store::kRenderJob) || is(store::kOverviewJob)) && result.has_tiles()) {
     RecordTiles(sql, job, result.tiles());
   } else {

@@ -1,6 +1,6 @@
 roadweave_library(
   PUBLIC common_blob common_daemon common_store
-  PRIVATE common_drive common_fleet common_tile_image nlohmann_json::nlohmann_json PkgConfig::hiredis yaml-cpp
+  PRIVATE common_condition_store common_drive common_fleet common_tile_image nlohmann_json::nlohmann_json PkgConfig::hiredis yaml-cpp
 )
 
 # The API's description is compiled in, as a string literal.

@@ -42,6 +42,157 @@ paths:
   /v1/wmts/1.0.0/WMTSCapabilities.xml:
     get: *wmts
 
+  /v1/tiles/roads.json:
+    get:
+      summary: The TileJSON 3.0 of the vector tiles, which passes the limits on to them
+      parameters:
+        - &iriLimits
+          name: iri_limits
+          in: query
+          description: Roughness in m/km is good below the first and poor above the second
+          schema: {type: string, default: "1.5,2.68"}
+        - &rutLimits {name: rut_limits, in: query, description: "Likewise, in mm", schema: {type: string, default: "5.08,10.16"}}
+        - &crackingLimits {name: cracking_limits, in: query, description: "Likewise, in per cent", schema: {type: string, default: "5,20"}}
+      responses:
+        "200": {description: The layer, content: {application/json: {schema: {type: object}}}}
+        default: *problem
+  /v1/tiles/roads/{z}/{x}/{y}.mvt:
+    get:
+      summary: A vector tile of coverage, condition, markings and defects
+      parameters: [*z, *x, *y, *iriLimits, *rutLimits, *crackingLimits]
+      responses:
+        "200": {description: The tile, content: {application/vnd.mapbox-vector-tile: {}}}
+        "204": {description: There is no road in it}
+        default: *problem
+  /v1/condition:
+    get:
+      summary: Sections of 10 m; the current ones, unless a drive or a period is given
+      parameters:
+        - &bbox {name: bbox, in: query, description: "West, south, east and north, joined by commas", schema: {type: string}}
+        - &period {$ref: "#/components/parameters/datetime"}
+        - &ofDrive {name: drive, in: query, description: Only what this drive saw, schema: {type: string}}
+        - &featureLimit {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 10000, default: 1000}}
+        - &afterFeature {name: after, in: query, description: As the link to the next page gives it, schema: {type: integer}}
+        - *iriLimits
+        - *rutLimits
+        - *crackingLimits
+      responses: &features
+        "200":
+          description: A page
+          content:
+            application/geo+json:
+              schema:
+                type: object
+                required: [type, features, next]
+                properties:
+                  type: {type: string, enum: [FeatureCollection]}
+                  features: {type: array, items: &feature {type: object, required: [type, id, properties, geometry]}}
+                  next: {type: string, nullable: true, description: A link to the next page}
+        default: *problem
+  /v1/condition/{id}:
+    get:
+      summary: One section, with the trend of every drive over it
+      parameters: [&id {name: id, in: path, required: true, schema: {type: integer}}, *iriLimits, *rutLimits, *crackingLimits]
+      responses: &oneFeature
+        "200": {description: The feature, content: {application/geo+json: {schema: *feature}}}
+        default: *problem
+  /v1/defects:
+    get:
+      summary: Potholes and cracks, each with its history
+      parameters:
+        - *bbox
+        - *period
+        - *ofDrive
+        - &kind {name: kind, in: query, schema: {type: string, enum: [pothole, crack]}}
+        - {name: status, in: query, schema: {type: string, enum: [open, new, stable, growing, repaired]}}
+        - *featureLimit
+        - *afterFeature
+      responses: *features
+  /v1/defects/{id}:
+    get: {summary: One defect, parameters: [*id], responses: *oneFeature}
+  /v1/markings:
+    get:
+      summary: Road paint, with its wear
+      parameters: [*bbox, *period, *ofDrive, *featureLimit, *afterFeature]
+      responses: *features
+  /v1/changes:
+    get:
+      summary: The defects and sections that differ between the ends of two days
+      parameters:
+        - {name: from, in: query, required: true, schema: {type: string, format: date}, example: "2024-05-01"}
+        - {name: to, in: query, required: true, schema: {type: string, format: date}, example: "2024-06-01"}
+        - *bbox
+        - *featureLimit
+        - *afterFeature
+      responses: *features
+  /v1/repairs.{format}:
+    get:
+      summary: The defects that are not repaired, worst first
+      parameters:
+        - {name: format, in: path, required: true, schema: {type: string, enum: [csv, geojson]}, example: csv}
+        - *bbox
+        - *kind
+        - {name: severity, in: query, description: The least that is wanted, schema: {type: string, enum: [low, medium, high]}}
+        - *featureLimit
+        - *afterFeature
+      responses:
+        "200": {description: A page, content: {text/csv: {}, application/geo+json: {}}}
+        default: *problem
+  /v1/ahead:
+    get:
+      summary: The profile and the defects of a vehicle's own road and direction
+      parameters:
+        - {name: lat, in: query, required: true, schema: {type: number}, example: 48.2}
+        - {name: lon, in: query, required: true, schema: {type: number}, example: 11.4}
+        - {name: heading, in: query, required: true, description: Clockwise from true north, schema: {type: number}, example: 60}
+        - {name: distance, in: query, schema: {type: number, minimum: 1, maximum: 2000, default: 200}}
+        - &height {name: height, in: query, description: "Above sea level, to choose between stacked roads", schema: {type: number}}
+      responses:
+        "200":
+          description: As much of the road as is known
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                properties:
+                  length_m: {type: number}
+                  step_m: {type: number}
+                  path: {type: array, items: {type: array, items: {type: number}}}
+                  left_m: &heights {type: array, items: {type: number, nullable: true}}
+                  centre_m: *heights
+                  right_m: *heights
+                  sections: {type: array, items: {type: object, required: [from_m, to_m, id]}}
+                  defects: {type: array, items: {type: object, required: [distance_m, left_m, id, kind, severity]}}
+        default: *problem
+  /v1/profile:
+    post:
+      summary: Heights along a line of up to 2 km
+      parameters:
+        - {name: step, in: query, description: Metres between heights, schema: {type: number, minimum: 0.001}}
+        - *height
+        - *period
+      requestBody:
+        required: true
+        content:
+          application/geo+json:
+            schema: {type: object, description: "A LineString, or a Feature with one"}
+            example: {type: LineString, coordinates: [[11.4, 48.2], [11.4001, 48.20004]]}
+      responses:
+        "200":
+          description: Heights compare only within a run
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                properties:
+                  length_m: {type: number}
+                  step_m: {type: number}
+                  heights_m: *heights
+                  runs: {type: array, items: {type: object, required: [from_m, to_m, time, fine]}}
+        default: *problem
+
   /v1/drives:
     get:
       summary: Drives, newest first

@@ -3,16 +3,29 @@
 #include <algorithm>
 #include <array>
 
+#include "services/tiles/condition_routes.h"
+
 namespace roadweave::tiles {
 namespace {
 
 constexpr bool kHot = true;
 
 constexpr std::array kRoutes = {
+    Route{"/v1/tiles/roads.json", Access::kMap, GetRoadsTileJson},
+    Route{"/v1/tiles/roads/*.mvt", Access::kMap, GetRoadsTile, kHot},
     Route{"/v1/tiles/*.json", Access::kMap, GetTileJson},
     Route{"/v1/tiles/*", Access::kMap, GetTile, kHot},
     Route{"/v1/wmts", Access::kMap, GetWmtsCapabilities},
     Route{"/v1/wmts/1.0.0/WMTSCapabilities.xml", Access::kMap, GetWmtsCapabilities},
+    Route{"/v1/condition", Access::kMap, GetSections},
+    Route{"/v1/condition/*", Access::kMap, GetSection},
+    Route{"/v1/defects", Access::kMap, GetDefects},
+    Route{"/v1/defects/*", Access::kMap, GetDefect},
+    Route{"/v1/markings", Access::kMap, GetMarkings},
+    Route{"/v1/changes", Access::kMap, GetChanges},
+    Route{"/v1/repairs.*", Access::kMap, GetRepairs},
+    Route{"/v1/ahead", Access::kMap, GetAhead},
+    Route{.pattern = "/v1/profile", .access = Access::kMap, .answer = PostProfile, .method = "POST"},
     Route{"/v1/vehicles", Access::kFleet, GetVehicles},
     Route{"/v1/drives", Access::kFleet, GetDrives},
     Route{"/v1/drives/*/trajectory.csv", Access::kFleet, GetTrajectory},

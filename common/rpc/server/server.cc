@@ -86,6 +86,8 @@ void Serve(const std::string& address, const std::vector<grpc::Service*>& servic
   grpc::ServerBuilder builder;
   // Otherwise a second server on the same port would quietly take half of the calls.
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
+  // The largest message is the condition of 500 m of road that is cracked all over: about 10 MB.
+  builder.SetMaxReceiveMessageSize(32 << 20);
   builder.AddListeningPort(address, grpc::InsecureServerCredentials());
   for (grpc::Service* service : services) builder.RegisterService(service);
   const std::unique_ptr<grpc::Server> server = builder.BuildAndStart();

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <iterator>
 
+#include "services/reconstruction/condition/assess.h"
+#include "services/reconstruction/condition/survey.h"
 #include "services/reconstruction/reconstruction.h"
 #include "services/reconstruction/worker/tiling.h"
 
@@ -38,6 +40,21 @@ worker::Output DoRender(const v1::RenderTask& task, const BlobStore& blobs) {
   return DrawBlock(tile::FromMessage(task.block()), std::move(strips));
 }
 
+worker::Output DoSurvey(const v1::PlaceTask& task, const BlobStore& blobs) {
+  const v1::Survey survey = condition::SurveySegment(LoadPlaced(task, blobs), Load<v1::Poses>(blobs, task.poses()));
+  worker::Output output = {.blob = survey.SerializeAsString()};
+  output.result.mutable_survey();
+  return output;
+}
+
+worker::Output DoAssess(const v1::AssessTask& task, const BlobStore& blobs) {
+  std::vector<v1::Survey> surveys;
+  for (const std::string& survey : task.surveys()) surveys.push_back(Load<v1::Survey>(blobs, survey));
+  worker::Output output;
+  output.result.mutable_assess()->set_condition(condition::Assess(surveys, {task.stretch()}).SerializeAsString());
+  return output;
+}
+
 }  // namespace
 
 worker::Output DoTask(const v1::Task& task, const BlobStore& blobs) {
@@ -45,6 +62,8 @@ worker::Output DoTask(const v1::Task& task, const BlobStore& blobs) {
   if (task.has_place()) return DoPlace(task.place(), blobs);
   if (task.has_render()) return DoRender(task.render(), blobs);
   if (task.has_overview()) return DrawOverview(task.overview(), blobs);
+  if (task.has_survey()) return DoSurvey(task.survey(), blobs);
+  if (task.has_assess()) return DoAssess(task.assess(), blobs);
   throw worker::UnknownTask();
 }
 

@@ -57,6 +57,8 @@ class JobGraph : public QueueTest {
       result.mutable_fusion()->add_segments()->set_poses_sha256(fmt::format("tied {}", task.align().revisits_size()));
     }
     if (task.has_place()) tile::ToMessage(road_block, *result.mutable_place()->add_blocks());
+    if (task.has_survey()) result.mutable_survey();
+    if (task.has_assess()) result.mutable_assess();
     if (task.has_render()) AddTile(task.render().block(), task.render().segments_size(), *result.mutable_tiles());
     if (task.has_overview()) AddTile(task.overview().tile(), task.overview().children_size(), *result.mutable_tiles());
     return result;
@@ -98,6 +100,7 @@ TEST_F(JobGraph, AWholeDriveDoesEachPieceOfWorkOnce) {
   EXPECT_THAT(done["fusion"], UnorderedElementsAre("drive/0", "drive/1"));
   EXPECT_EQ(done["strips"].size(), 6);
   EXPECT_EQ(done["place"].size(), 6);
+  EXPECT_EQ(tasks["assess drive/0"].assess().surveys_size(), 6);
   EXPECT_THAT(done["render"], ElementsAre("21/5/7@1970-01-01"));
   EXPECT_EQ(done["overview"].size(), 21);
   EXPECT_EQ(Count("tiles"), 22);

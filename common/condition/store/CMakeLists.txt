@@ -1,0 +1,1 @@
+roadweave_library(PUBLIC common_condition common_store PRIVATE common_error)

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "common/condition/store/columns.h"
+#include "proto/history.pb.h"
+
+namespace roadweave::condition {
+
+struct Sighting {
+  std::string drive_id;
+  v1::Defect defect;
+};
+
+// Says for each defect that a drive found which of the known ones it is, by index, or -1 if it is new.
+//
+// A drive's GPS error moves all its defects alike, so the pairs that agree on a shift are believed first.
+std::vector<int> MatchDefects(std::span<const v1::Defect* const> found, std::span<const v1::Defect* const> known);
+
+// Puts a defect's sightings in order, with the drives that inspected its place and did not find it. There must be a
+// sighting, and `around` must hold every section within twice kWidestSlackM.
+v1::DefectRecord HistoryOf(std::vector<Sighting> sightings, std::span<const StoredSection> around);
+
+// By more than two measurements of one defect differ.
+bool HasGrown(const v1::Defect& before, const v1::Defect& after);
+
+// "new", "stable", "growing" or "repaired".
+std::string_view StatusOf(const v1::DefectRecord& record);
+std::string_view NameOf(v1::DefectRecord::Visit::Event event);
+
+}  // namespace roadweave::condition

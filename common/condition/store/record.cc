@@ -1,0 +1,165 @@
+#include "common/condition/store/record.h"
+
+#include <algorithm>
+#include <map>
+#include <optional>
+
+#include "common/condition/rating.h"
+#include "common/condition/store/history.h"
+#include "common/condition/store/same_road.h"
+#include "common/store/jobs.h"
+
+namespace roadweave::condition {
+namespace {
+
+using store::Row;
+using store::Transaction;
+
+// A stretch may change what lies within the first distance of it, which in turn depends on what lies within the second.
+constexpr double kAffectedM = 2 * kWidestSlackM;
+constexpr double kConsultedM = kAffectedM + 3 * kWidestSlackM;
+// A drive that sees a place again after this long has come round again.
+constexpr double kSamePassS = 60;
+
+void InsertMarkings(Transaction& sql, const v1::Condition& condition, const std::vector<std::int64_t>& section_ids) {
+  for (const v1::Marking& marking : condition.markings()) {
+    const auto beside =
+        std::ranges::lower_bound(condition.sections(), marking.spot().time(), {}, &v1::RoadSection::end_time);
+    const auto index = std::min<std::size_t>(beside - condition.sections().begin(), section_ids.size() - 1);
+    sql.Run("INSERT INTO markings (section_id, wear_percent, shape, message) VALUES ($1, $2, $3, $4)",
+            section_ids[index], marking.wear_percent(), ShapeOf(marking), BytesOf(marking));
+  }
+}
+
+// Returns the stretch's id and shape.
+Row InsertStretch(Transaction& sql, const std::string& drive_id, Stretch stretch, const v1::Condition& condition) {
+  Lines lines;
+  for (const v1::RoadSection& section : condition.sections()) *lines.Add() = section.line();
+  const std::int64_t id = sql.Find(R"(
+      INSERT INTO stretches (drive_id, number, time, shape)
+      VALUES ($1, $2, $3, ST_LineMerge($4::geometry)) RETURNING id)",
+                                   drive_id, stretch.number, condition.sections(0).start_time(), ShapeOf(lines))
+                              ->Integer("id");
+  std::vector<std::int64_t> section_ids;
+  for (const v1::RoadSection& section : condition.sections()) {
+    const Metrics metrics = MetricsOf(section);
+    section_ids.push_back(sql.Find(R"(
+        INSERT INTO sections (stretch_id, drive_id, time, iri, rut_mm, cracking_percent, shape, message)
+        VALUES ($1, $2, $3, $4, $5, $6, $7, $8) RETURNING id)",
+                                   id, drive_id, section.spot().time(), metrics.iri, metrics.rut_mm,
+                                   metrics.cracking_percent, ShapeOf(section.line()), BytesOf(section))
+                              ->Integer("id"));
+  }
+  InsertMarkings(sql, condition, section_ids);
+  return *sql.Find(R"(
+      UPDATE stretches SET (iri, rut_mm, cracking_percent) =
+        (SELECT avg(iri), avg(rut_mm), avg(cracking_percent) FROM sections WHERE stretch_id = $1)
+      WHERE id = $1 RETURNING id, shape)",
+                   id);
+}
+
+void InsertSightings(Transaction& sql, const std::string& drive_id, const Row& stretch,
+                     const v1::Condition& condition) {
+  std::vector<std::int64_t> known_ids;
+  std::vector<v1::DefectRecord> records;
+  for (const Row& row :
+       sql.Run(R"(
+      SELECT id, message FROM defects WHERE is_near(shape, $1, $2) AND NOT EXISTS (
+        SELECT FROM sightings WHERE defect_id = defects.id AND drive_id = $3 AND time BETWEEN $4 AND $5)
+      ORDER BY id)",
+               stretch.Text("shape"), kAffectedM, drive_id, condition.sections().begin()->start_time() - kSamePassS,
+               condition.sections().rbegin()->end_time() + kSamePassS)) {
+    known_ids.push_back(row.Integer("id"));
+    records.push_back(MessageOf<v1::DefectRecord>(row));
+  }
+  std::vector<const v1::Defect*> known(records.size());
+  std::ranges::transform(records, known.begin(), [](const v1::DefectRecord& record) { return &record.latest(); });
+  const std::vector<int> matches = MatchDefects(std::span(condition.defects().data(), condition.defects_size()), known);
+
+  for (int i = 0; i < condition.defects_size(); ++i) {
+    const v1::Defect& defect = condition.defects(i);
+    const std::int64_t id =
+        matches[i] >= 0
+            ? known_ids[matches[i]]
+            : sql.Find("INSERT INTO defects (shape) VALUES ($1) RETURNING id", ShapeOf(defect))->Integer("id");
+    sql.Run("INSERT INTO sightings (defect_id, stretch_id, drive_id, time, message) VALUES ($1, $2, $3, $4, $5)", id,
+            stretch.Integer("id"), drive_id, defect.spot().time(), BytesOf(defect));
+  }
+}
+
+// A dashcam's pass does not hide what a downward camera measured before it, and gives way to it.
+bool Outranks(const v1::RoadSection& one, const v1::RoadSection& other) {
+  return std::pair(one.has_cracking_percent(), one.start_time()) >
+         std::pair(other.has_cracking_percent(), other.start_time());
+}
+
+void RefreshSections(Transaction& sql, const std::string& shape, const std::vector<StoredSection>& around) {
+  std::vector<std::int64_t> superseded;
+  for (const StoredSection& stored : around) {
+    const auto supersedes = [&](const StoredSection& other) {
+      return Outranks(other.section, stored.section) && RunsOver(other.section, stored.section);
+    };
+    if (std::ranges::any_of(around, supersedes)) superseded.push_back(stored.id);
+  }
+  sql.Run(
+      "UPDATE sections SET superseded = NOT superseded WHERE is_near(shape, $1, $2) AND superseded <> (id = ANY ($3))",
+      shape, kAffectedM, ArrayOf(superseded));
+}
+
+void RefreshDefects(Transaction& sql, const std::string& shape, const std::vector<StoredSection>& around) {
+  std::map<std::int64_t, std::vector<Sighting>> sightings;
+  for (const Row& row : sql.Run(R"(
+      SELECT id, drive_id, sightings.message FROM defects LEFT JOIN sightings ON defect_id = id
+      WHERE is_near(shape, $1, $2))",
+                                shape, kAffectedM)) {
+    std::vector<Sighting>& of_defect = sightings[row.Integer("id")];
+    if (row.Has("message")) of_defect.push_back({row.Text("drive_id"), MessageOf<v1::Defect>(row)});
+  }
+  for (auto& [id, of_defect] : sightings) {
+    if (of_defect.empty()) {
+      sql.Run("DELETE FROM defects WHERE id = $1", id);
+      continue;
+    }
+    const v1::DefectRecord record = HistoryOf(std::move(of_defect), around);
+    const v1::Defect& latest = record.latest();
+    sql.Run(R"(UPDATE defects SET (kind, severity, status, urgency, depth_mm, first_time, last_time, shape, message) =
+                                  ($2, $3, $4, $5, $6, $7, $8, $9, $10) WHERE id = $1 AND message <> $10)",
+            id, KindOf(latest), NameOf(SeverityOf(latest)), StatusOf(record), UrgencyOf(latest),
+            latest.has_pothole() ? std::optional(latest.pothole().depth_mm()) : std::nullopt,
+            record.history().begin()->time(), record.history().rbegin()->time(), ShapeOf(latest), BytesOf(record));
+  }
+}
+
+void RefreshAround(Transaction& sql, const std::string& shape) {
+  // Newest first, since those supersede the most.
+  const std::vector<StoredSection> around = SectionsOf(
+      sql.Run(fmt::format("{} WHERE is_near(shape, $1, $2) ORDER BY time DESC", kSelectSections), shape, kConsultedM));
+  RefreshSections(sql, shape, around);
+  RefreshDefects(sql, shape, around);
+}
+
+}  // namespace
+
+void Record(Transaction& sql, const std::string& drive_id, Stretch stretch, const v1::Condition& condition) {
+  // Two drives over one pothole, recorded at once, would each take it for new.
+  sql.Run("SELECT pg_advisory_xact_lock(hashtext('roadweave condition'))");
+  const std::optional<Row> old =
+      sql.Find("DELETE FROM stretches WHERE (drive_id, number) = ($1, $2) RETURNING shape", drive_id, stretch.number);
+  if (!condition.sections().empty()) {
+    const Row stored = InsertStretch(sql, drive_id, stretch, condition);
+    InsertSightings(sql, drive_id, stored, condition);
+    RefreshAround(sql, stored.Text("shape"));
+  }
+  if (old) RefreshAround(sql, old->Text("shape"));
+}
+
+void ForgetDrive(Transaction& sql, const std::string& drive_id) {
+  for (const Row& row : sql.Run("SELECT number FROM stretches WHERE drive_id = $1", drive_id)) {
+    Record(sql, drive_id, {static_cast<std::uint32_t>(row.Integer("number"))}, {});
+  }
+  for (const Row& row : sql.Run("DELETE FROM surveys WHERE drive_id = $1 RETURNING blob", drive_id)) {
+    store::Discard(sql, row.Text("blob"));
+  }
+}
+
+}  // namespace roadweave::condition

@@ -1,0 +1,141 @@
+#include <algorithm>
+#include <cmath>
+
+#include <nlohmann/json.hpp>
+
+#include "common/condition/store/history.h"
+#include "common/condition/store/same_road.h"
+#include "services/tiles/condition_routes.h"
+#include "services/tiles/feature_pages.h"
+
+namespace roadweave::tiles {
+namespace {
+
+// The pages go through the defects and then the sections, whose ids are moved up by this.
+constexpr std::int64_t kSectionsCursor = std::int64_t{1} << 48;
+
+// The state at the end of one day is compared with that at the end of another.
+struct Dates {
+  double from = 0;
+  double to = 0;
+};
+
+Dates DatesOf(const http::Request& request) {
+  const auto end_of_day = [&](std::string_view name) {
+    const std::optional<std::string> day = DateParameter(request, name);
+    if (!day) throw http::Problem(400, "give the two days to compare, as from=2024-05-01&to=2024-06-01");
+    return *PeriodParameter({.query = {{"datetime", *day}}}).to;
+  };
+  const Dates dates{end_of_day("from"), end_of_day("to")};
+  if (dates.from > dates.to) throw http::Problem(400, "from must be the earlier day");
+  return dates;
+}
+
+void AddChange(condition::Json feature, std::string_view change, condition::Json before, condition::Json after,
+               condition::Json& features) {
+  feature["properties"].update({{"change", change}, {"before", std::move(before)}, {"after", std::move(after)}});
+  features.push_back(std::move(feature));
+}
+
+// Null if the defect was not there.
+const v1::Defect* SizeAt(const v1::DefectRecord& record, double time) {
+  const auto later = std::ranges::upper_bound(record.history(), time, {}, &v1::DefectRecord::Visit::time);
+  return later != record.history().begin() && later[-1].has_size() ? &later[-1].size() : nullptr;
+}
+
+void AddIfChanged(std::int64_t id, const v1::DefectRecord& record, Dates dates, condition::Json& features) {
+  const v1::Defect* before = SizeAt(record, dates.from);
+  const v1::Defect* after = SizeAt(record, dates.to);
+  std::string_view change;
+  if (after == nullptr) {
+    // Also one that both came and went between the two days.
+    const bool was_repaired = std::ranges::any_of(record.history(), [&](const v1::DefectRecord::Visit& visit) {
+      return !visit.has_size() && dates.from < visit.time() && visit.time() <= dates.to;
+    });
+    if (was_repaired) change = "repaired";
+  } else if (before == nullptr) {
+    change = "appeared";
+  } else if (condition::HasGrown(*before, *after)) {
+    change = "grew";
+  }
+  const auto size_of = [](const v1::Defect* size) { return size ? condition::SizeOf(*size) : condition::Json(); };
+  if (!change.empty()) AddChange(DefectFeature(id, record), change, size_of(before), size_of(after), features);
+}
+
+// Two drives cut their sections in different places, and a bump that moves to the next section is no change. So
+// roughness is compared over 100 m where that is known.
+condition::Metrics SteadyMetricsOf(v1::RoadSection section) {
+  for (v1::WheelPath* path : {section.mutable_left(), section.mutable_right()}) {
+    if (path->has_iri_100m()) path->set_iri(path->iri_100m());
+  }
+  return condition::MetricsOf(section);
+}
+
+// Positive if the road is worse by more than two measurements of it differ, and negative if it is that much better.
+int Worsening(const condition::Metrics& before, const condition::Metrics& after) {
+  constexpr double kIriChange = 0.5;
+  constexpr double kRutChangeMm = 3;
+  constexpr double kCrackingChangePercent = 5;
+  const auto in_steps = [](std::optional<double> from, std::optional<double> to, double step) {
+    return from && to ? (*to - *from) / step : 0;
+  };
+  const double largest = std::ranges::max(
+      {in_steps(before.iri, after.iri, kIriChange), in_steps(before.rut_mm, after.rut_mm, kRutChangeMm),
+       in_steps(before.cracking_percent, after.cracking_percent, kCrackingChangePercent)},
+      {}, [](double steps) { return std::abs(steps); });
+  return static_cast<int>(std::clamp(largest, -1.0, 1.0));
+}
+
+void AddIfChanged(const condition::StoredSection& stored, std::span<const condition::StoredSection> around, Dates dates,
+                  const condition::RatingLimits& limits, condition::Json& features) {
+  const v1::RoadSection* before = nullptr;
+  for (const v1::RoadSection* visit : condition::TrendOf(stored.section, around)) {
+    if (!visit->has_cracking_percent()) continue;
+    if (visit->spot().time() <= dates.from) before = visit;
+    // Then that visit speaks for this road.
+    if (visit->spot().time() > stored.section.end_time() && visit->spot().time() <= dates.to) return;
+  }
+  const int worsening = before ? Worsening(SteadyMetricsOf(*before), SteadyMetricsOf(stored.section)) : 0;
+  if (worsening == 0) return;
+  condition::Json feature = SectionFeature(stored, limits);
+  feature["properties"]["kind"] = "section";
+  AddChange(std::move(feature), worsening > 0 ? "worsened" : "improved",
+            condition::SummaryOf(SteadyMetricsOf(*before), limits),
+            condition::SummaryOf(SteadyMetricsOf(stored.section), limits), features);
+}
+
+}  // namespace
+
+http::Response GetChanges(const Call& call) {
+  const Dates dates = DatesOf(call.request);
+  const condition::RatingLimits limits = RatingParameters(call.request);
+  store::Database& database = call.sources.database;
+  Page page(call.request);
+  condition::Json features;
+
+  store::Rows rows = database.Run(
+      fmt::format("SELECT id, message FROM defects WHERE last_time > $1 AND first_time <= $2 AND {} AND {}",
+                  InBbox(call.request), page.Clause()),
+      dates.from, dates.to);
+  std::optional<std::int64_t> next = page.Trim(rows);
+  for (const store::Row& row : rows) {
+    AddIfChanged(row.Integer("id"), condition::MessageOf<v1::DefectRecord>(row), dates, features);
+  }
+  page.limit -= std::ssize(rows);
+  if (page.limit == 0) return Collection(call.request, std::move(features), next.value_or(kSectionsCursor));
+
+  page.after -= kSectionsCursor;
+  rows = database.Run(fmt::format("{} WHERE time > $1 AND time <= $2 AND cracking_percent IS NOT NULL AND {} AND {}",
+                                  condition::kSelectSections, InBbox(call.request), page.Clause()),
+                      dates.from, dates.to);
+  next = page.Trim(rows);
+  std::vector<std::int64_t> ids(rows.size());
+  std::ranges::transform(rows, ids.begin(), [](const store::Row& row) { return row.Integer("id"); });
+  const std::vector<condition::StoredSection> around = SectionsAround(database, ids);
+  for (const condition::StoredSection& stored : condition::SectionsOf(rows)) {
+    AddIfChanged(stored, around, dates, limits, features);
+  }
+  return Collection(call.request, std::move(features), next ? std::optional(*next + kSectionsCursor) : std::nullopt);
+}
+
+}  // namespace roadweave::tiles
