@@ -1,6 +1,7 @@
 roadweave_program(roadweave
   CLI11::CLI11
   cli_description
+  cli_exporting
   cli_processing
   common_drive
   common_error
@@ -18,6 +19,7 @@ roadweave_program(roadweave
   OpenCV::imgcodecs
   services_supervisor
   services_tiles
+  services_tiles_grpc
   TBB::tbb
 )
 add_dependencies(cli services_viewer)

@@ -18,5 +18,6 @@ void AddUpload(CLI::App& app);
 void AddAccounts(CLI::App& app);
 void AddStatus(CLI::App& app);
 void AddRetry(CLI::App& app);
+void AddExport(CLI::App& app);
 
 }  // namespace roadweave::cli

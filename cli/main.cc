@@ -30,6 +30,7 @@ int Run(int argc, char** argv) {
   roadweave::cli::AddAccounts(app);
   roadweave::cli::AddStatus(app);
   roadweave::cli::AddRetry(app);
+  roadweave::cli::AddExport(app);
 
   try {
     app.parse(argc, argv);

@@ -11,6 +11,7 @@
 #include "services/fusion/fusion.h"
 #include "services/ingestion/service.h"
 #include "services/queue/service.h"
+#include "services/tiles/grpc/map_service.h"
 #include "services/tiles/service.h"
 
 namespace roadweave::cli {
@@ -23,6 +24,7 @@ struct ServeFlags {
   std::string built_in_token_file;
   QueueFlags queue;
   int most_attempts = queue::Options().most_attempts;
+  MapFlags map;
   tiles::Options tiles;
 };
 
@@ -56,8 +58,9 @@ void ServeGrpc(const ServeFlags& flags, const std::string& name, store::Role bui
 }
 
 void ServeIngestion(const ServeFlags& flags) {
-  ServeGrpc(flags, "ingestion", store::Role::kAdmin,
-            [&](store::Database& database, BlobStore& blobs) { ingestion::Serve(flags.address, database, blobs); });
+  ServeGrpc(flags, "ingestion", store::Role::kAdmin, [&](store::Database& database, BlobStore& blobs) {
+    ingestion::Serve(flags.address, database, blobs, *tiles::MakeMapService(database, blobs));
+  });
 }
 
 void ServeQueue(const ServeFlags& flags) {
@@ -75,7 +78,10 @@ void ServeTiles(const ServeFlags& flags) {
   flags.service.Start("tiles");
   const auto blobs = OpenBlobStore(flags.service.blobs);
   store::Database database(flags.database);
-  const tiles::Interface interface = tiles::MakeInterface(database, *blobs, flags.tiles);
+  tiles::Options options = flags.tiles;
+  options.public_read = flags.map.public_read;
+  options.basemap = flags.map.basemap;
+  const tiles::Interface interface = tiles::MakeInterface(database, *blobs, options);
   if (!AwaitDatabase(database)) return;
   // A handler spends about half its time waiting for the database or the disk.
   const http::Server server(flags.address, 2 + 2 * static_cast<int>(std::thread::hardware_concurrency()),
@@ -117,7 +123,7 @@ void AddTilesFlags(CLI::App& command, ServeFlags& flags) {
   command.add_option("--cache-mb", flags.tiles.cache_mb, "Memory for hot tiles")
       ->check(CLI::Range(0, 1 << 20))
       ->capture_default_str();
-  command.add_flag("--public-read", flags.tiles.public_read, "Serve the map's layers without a token");
+  flags.map.AddTo(command);
   command.add_option("--ready-with", flags.tiles.ready_with, "Be ready only while the monitors at these addresses are")
       ->delimiter(',');
   flags.tiles.viewer_folder = ThisProgram().parent_path().parent_path() / "share/roadweave/viewer";
@@ -129,7 +135,8 @@ void AddTilesFlags(CLI::App& command, ServeFlags& flags) {
 void AddServe(CLI::App& app) {
   CLI::App& serve = *app.add_subcommand("serve", "Run one service, as a cluster does");
   serve.require_subcommand(1);
-  AddService(serve, "ingestion", "Take uploads and administration, over gRPC", ServeIngestion, AddIngestionFlags);
+  AddService(serve, "ingestion", "Take uploads, administration and queries, over gRPC", ServeIngestion,
+             AddIngestionFlags);
   AddService(serve, "queue", "Hand out jobs to workers, over gRPC", ServeQueue, AddQueueFlags);
   AddService(serve, "tiles", "Serve the map, the API and the viewer, over HTTP", ServeTiles, AddTilesFlags);
 }

@@ -50,6 +50,13 @@ void QueueFlags::AddTo(CLI::App& command) {
       ->capture_default_str();
 }
 
+void MapFlags::AddTo(CLI::App& command) {
+  command.add_flag("--public-read", public_read, "Serve the map's layers without a token");
+  command.add_option("--basemap", basemap.url, "A background for the viewer, such as https://HOST/{z}/{x}/{y}.png")
+      ->type_name("URL");
+  command.add_option("--basemap-credit", basemap.credit, "Whom the viewer credits for it");
+}
+
 void FusionFlags::AddTo(CLI::App& command) {
   priors.AddTo(command);
   command.add_option("--fusion", method, "smoother, aekf or ekf")->capture_default_str();

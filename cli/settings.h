@@ -6,6 +6,7 @@
 #include "cli/commands.h"
 #include "cli/prior_flags.h"
 #include "common/rpc/endpoint.h"
+#include "services/tiles/basemap.h"
 
 // The flags that several of the commands about services share.
 namespace roadweave::cli {
@@ -45,6 +46,13 @@ struct ServiceFlags {
 struct QueueFlags {
   double lease_seconds = 30;
   double idle_seconds = 600;
+
+  void AddTo(CLI::App& command);
+};
+
+struct MapFlags {
+  bool public_read = false;
+  tiles::Basemap basemap;
 
   void AddTo(CLI::App& command);
 };

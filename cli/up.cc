@@ -24,7 +24,7 @@ struct UpFlags {
   std::string http = kUsualHttpAddress;
   std::string grpc = kUsualGrpcAddress;
   int workers = 1;
-  bool public_read = false;
+  MapFlags map;
   QueueFlags queue;
   FusionFlags fusion;
 };
@@ -73,6 +73,7 @@ void CheckFusionFlags(const FusionFlags& flags) {
 
 void Up(const UpFlags& flags) {
   CheckFusionFlags(flags.fusion);
+  tiles::OriginOf(flags.map.basemap);
   CatchStopSignals();
   supervisor::DataFolder data(flags.data);
   const std::string http = data.Reserve("http", flags.http);
@@ -95,7 +96,8 @@ void Up(const UpFlags& flags) {
                             plan.NewMonitor("queue"), fmt::format("--lease-seconds={}", flags.queue.lease_seconds),
                             fmt::format("--idle-seconds={}", flags.queue.idle_seconds)})};
   servers.push_back(plan.Server(
-      "tiles", {"--http", http, "--redis", "unix:redis.socket", fmt::format("--public-read={}", flags.public_read),
+      "tiles", {"--http", http, "--redis", "unix:redis.socket", fmt::format("--public-read={}", flags.map.public_read),
+                "--basemap", flags.map.basemap.url, "--basemap-credit", flags.map.basemap.credit,
                 fmt::format("--ready-with={}", fmt::join(plan.monitors(), ","))}));
 
   supervisor::Supervisor system(
@@ -125,7 +127,7 @@ void AddUp(CLI::App& app) {
   command.add_option("--workers", flags->workers, "Reconstruction workers")
       ->check(CLI::Range(1, 256))
       ->capture_default_str();
-  command.add_flag("--public-read", flags->public_read, "Serve the map's layers without a token");
+  flags->map.AddTo(command);
   flags->fusion.AddTo(command);
   flags->queue.AddTo(command);
   AllowEnvironment(command);

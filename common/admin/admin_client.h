@@ -31,9 +31,6 @@ class AdminClient {
   int Retry(const std::string& drive_id) const;
 
  private:
-  template <typename Response>
-  Response Call(auto method, const auto& request) const;
-
   rpc::Endpoint endpoint_;
   std::shared_ptr<grpc::Channel> channel_;
 };

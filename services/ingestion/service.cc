@@ -87,11 +87,11 @@ class AdminService : public v1::Admin::Service {
 
 }  // namespace
 
-void Serve(const std::string& address, store::Database& database, BlobStore& blobs) {
+void Serve(const std::string& address, store::Database& database, BlobStore& blobs, grpc::Service& guest) {
   IngestionService ingestion(database, blobs);
   AdminService admin(database);
   FleetService vehicles(database);
-  rpc::Serve(address, {&ingestion, &admin, &vehicles});
+  rpc::Serve(address, {&ingestion, &admin, &vehicles, &guest});
 }
 
 }  // namespace roadweave::ingestion

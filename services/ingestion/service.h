@@ -5,9 +5,14 @@
 #include "common/blob/blob_store.h"
 #include "common/store/database.h"
 
+namespace grpc {
+class Service;
+}
+
 namespace roadweave::ingestion {
 
-// Serves the Ingestion, Admin and Fleet calls at `address` until the process is asked to stop.
-void Serve(const std::string& address, store::Database& database, BlobStore& blobs);
+// Serves the Ingestion, Admin and Fleet calls at `address` until the process is asked to stop. Another service's calls
+// are served beside them, so that users need only one address.
+void Serve(const std::string& address, store::Database& database, BlobStore& blobs, grpc::Service& guest);
 
 }  // namespace roadweave::ingestion

@@ -61,7 +61,7 @@ class TileService {
         sources_{database, blobs, cache_},
         gate_(database, options.public_read, options.fresh_for),
         hot_(options.fresh_for, static_cast<std::size_t>(options.cache_mb) << 20),
-        viewer_(options.viewer_folder) {
+        viewer_(options.viewer_folder, options.basemap) {
     for (const std::string& peer : options.ready_with) http::ParseAddress(peer);
   }
 

@@ -8,6 +8,7 @@
 #include "common/blob/blob_store.h"
 #include "common/http/message.h"
 #include "common/store/database.h"
+#include "services/tiles/basemap.h"
 
 namespace roadweave::tiles {
 
@@ -18,6 +19,7 @@ struct Options {
   bool public_read = false;
   // Empty for no viewer.
   std::filesystem::path viewer_folder;
+  Basemap basemap;
   // The monitor addresses of other services, which must all be ready for /readyz to say so.
   std::vector<std::string> ready_with;
 

@@ -3,6 +3,8 @@
 #include <fstream>
 #include <sstream>
 
+#include <nlohmann/json.hpp>
+
 #include "common/telemetry/log.h"
 
 namespace roadweave::tiles {
@@ -19,7 +21,11 @@ std::string ContentTypeOf(const std::filesystem::path& file) {
 
 }  // namespace
 
-ViewerFiles::ViewerFiles(const std::filesystem::path& folder) {
+ViewerFiles::ViewerFiles(const std::filesystem::path& folder, const Basemap& basemap) {
+  const std::string policy =
+      fmt::format("default-src 'self'; img-src 'self' blob: data: {}; worker-src 'self' blob:", OriginOf(basemap));
+  const nlohmann::json settings = {{"basemap", basemap.url}, {"basemap_credit", basemap.credit}};
+  files_["/settings.json"] = http::Ok("application/json", settings.dump());
   if (folder.empty()) return;
   if (!std::filesystem::exists(folder / "index.html")) {
     logging::Warning("serving no viewer, since it is not there", {{"folder", folder.string()}});
@@ -33,7 +39,7 @@ ViewerFiles::ViewerFiles(const std::filesystem::path& folder) {
     http::Response& file = files_[path] = http::Ok(ContentTypeOf(entry.path()), content.str());
     // The names of assets hold a hash of their content.
     file.headers["cache-control"] = path.starts_with("/assets/") ? "max-age=31536000, immutable" : "no-cache";
-    file.headers["content-security-policy"] = "default-src 'self'; img-src 'self' blob: data:; worker-src 'self' blob:";
+    file.headers["content-security-policy"] = policy;
   }
 }
 

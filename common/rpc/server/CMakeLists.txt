@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC PkgConfig::grpc++ common_store PRIVATE common_daemon)
+roadweave_library(PUBLIC PkgConfig::grpc++ common_store PRIVATE common_daemon grpc++_reflection)

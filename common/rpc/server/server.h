@@ -34,7 +34,7 @@ grpc::Status Handle(store::Database& database, const grpc::ServerContext& contex
                     std::initializer_list<store::Role> roles,
                     const std::function<void(const store::Account&)>& handler);
 
-// Serves these and gRPC's health service at HOST:PORT or unix:PATH, until the process is asked to stop.
+// Serves these and gRPC's health and reflection services at HOST:PORT or unix:PATH, until the process is asked to stop.
 void Serve(const std::string& address, const std::vector<grpc::Service*>& services);
 
 // Throws unless this process is taking calls, for its readiness check.

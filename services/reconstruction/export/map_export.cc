@@ -19,25 +19,25 @@ namespace fs = std::filesystem;
 // Fine and coarse strips get sheets of their own, or a forward camera's 20 m would be drawn at 2 mm. Within each kind,
 // all strips share the cell of the finest.
 struct Plan {
-  std::optional<Projection> projection;
+  std::optional<Crs> crs;
   std::map<bool, double> cell_m_by_fineness;
   // Each sheet with the batches that touch it. Coarse sheets come first, since they lie beneath.
   std::vector<std::pair<SheetId, std::set<int>>> sheets;
 };
 
 // A finer strip changes the sheets' size, in which case the batches before it are gone through again.
-Plan PlanSheets(const StripSource& source) {
-  Plan plan;
+Plan PlanSheets(const StripSource& source, const std::optional<Crs>& crs) {
+  Plan plan = {.crs = crs};
   std::map<SheetId, std::set<int>> sheets;
   for (bool settled = false; !std::exchange(settled, true);) {
     sheets.clear();
     for (int batch = 0; batch < source.batches; ++batch) {
       for (const PlacedStrip& placed : source.load(batch)) {
-        if (!plan.projection) plan.projection = UtmAround(placed.sections[0].left);
+        if (!plan.crs) plan.crs = Crs{UtmAround(placed.sections[0].left)};
         double& cell_m = plan.cell_m_by_fineness.try_emplace(placed.IsFine(), placed.strip->cell_m()).first->second;
         settled = settled && cell_m <= placed.strip->cell_m();
         cell_m = std::min(cell_m, placed.strip->cell_m());
-        for (const Square square : SquaresTouched(placed, *plan.projection, SheetSideM(cell_m)))
+        for (const Square square : SquaresTouched(placed, plan.crs->projection, SheetSideM(cell_m)))
           sheets[{cell_m, square}].insert(batch);
       }
     }
@@ -57,39 +57,53 @@ std::optional<Sheet> DrawSheet(const SheetId& id, const std::set<int>& batches, 
     }
   }
   const double point_spacing_m = options.point_spacing_m.value_or(std::max(0.02, 4 * id.cell_m));
-  const Renderer renderer(std::move(strips), *plan.projection);
+  const Renderer renderer(std::move(strips), plan.crs->projection);
   return WriteSheet(id, renderer,
-                    {.folder = folder, .epsg = plan.projection->epsg, .point_spacing_m = point_spacing_m});
+                    {.folder = folder,
+                     .crs = *plan.crs,
+                     .rasters = options.rasters,
+                     .point_spacing_m = options.points ? std::optional(point_spacing_m) : std::nullopt});
 }
 
 // What is kept of the sheets, which come in order.
 class MapIndex {
  public:
-  MapIndex(fs::path folder, int epsg) : folder_(std::move(folder)), summary_{.epsg = epsg} {}
+  MapIndex(fs::path folder, const Crs& crs, const ExportOptions& options)
+      : folder_(std::move(folder)),
+        units_per_m_(crs.units_per_m),
+        options_(options),
+        summary_{.epsg = crs.projection.epsg} {}
 
   void Add(const Sheet& sheet) {
     const Grid& grid = sheet.ortho.grid;
-    if (!points_) points_.emplace(folder_ / "points.las", summary_.epsg, MapPoint{grid.west, grid.north});
-    points_->Add(sheet.points);
+    if (options_.points && !points_)
+      points_.emplace(folder_ / "points.las", summary_.epsg, MapPoint{grid.west, grid.north});
+    if (points_) points_->Add(sheet.points);
     ortho_.push_back(sheet.ortho);
     elevation_.push_back(sheet.elevation);
     summary_.area_m2 += sheet.area_m2;
   }
 
   std::optional<ExportSummary> Finish() {
-    if (!points_) return std::nullopt;
-    points_->Finish();
-    WriteWholeFile(folder_ / "ortho.vrt", FormatVrt(ortho_, summary_.epsg));
-    WriteWholeFile(folder_ / "elevation.vrt", FormatVrt(elevation_, summary_.epsg));
-    summary_.ortho_cell_m = ortho_.back().grid.cell;
-    summary_.elevation_cell_m = elevation_.back().grid.cell;
+    if (ortho_.empty()) return std::nullopt;
+    if (points_) {
+      points_->Finish();
+      summary_.points = points_->count();
+    }
+    if (options_.rasters) {
+      WriteWholeFile(folder_ / "ortho.vrt", FormatVrt(ortho_, summary_.epsg));
+      WriteWholeFile(folder_ / "elevation.vrt", FormatVrt(elevation_, summary_.epsg));
+    }
+    summary_.ortho_cell_m = ortho_.back().grid.cell / units_per_m_;
+    summary_.elevation_cell_m = elevation_.back().grid.cell / units_per_m_;
     summary_.sheets = static_cast<int>(ortho_.size());
-    summary_.points = points_->count();
     return summary_;
   }
 
  private:
   fs::path folder_;
+  double units_per_m_;
+  const ExportOptions& options_;
   ExportSummary summary_;
   std::optional<LasWriter> points_;
   std::vector<VrtSource> ortho_;
@@ -100,12 +114,15 @@ class MapIndex {
 
 std::optional<ExportSummary> ExportMap(const StripSource& source, const fs::path& folder,
                                        const ExportOptions& options) {
-  const Plan plan = PlanSheets(source);
+  const Plan plan = PlanSheets(source, options.crs);
   if (plan.sheets.empty()) return std::nullopt;
-  fs::create_directories(folder / "ortho");
-  fs::create_directories(folder / "elevation");
+  fs::create_directories(folder);
+  if (options.rasters) {
+    fs::create_directory(folder / "ortho");
+    fs::create_directory(folder / "elevation");
+  }
 
-  MapIndex index(folder, plan.projection->epsg);
+  MapIndex index(folder, *plan.crs, options);
   std::size_t started = 0;
   std::size_t done = 0;
   const auto next = [&](tbb::flow_control& control) {

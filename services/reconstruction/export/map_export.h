@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "services/reconstruction/export/crs.h"
 #include "services/reconstruction/placing/place.h"
 
 namespace roadweave::reconstruction {
@@ -22,6 +23,10 @@ struct ExportOptions {
   std::optional<double> point_spacing_m;
   // Told the share that is done, from one thread at a time. It may throw, to stop the export.
   std::function<void(double share)> on_progress = [](double) {};
+  // By default the UTM zone of the first strip.
+  std::optional<Crs> crs;
+  bool rasters = true;
+  bool points = true;
 };
 
 struct ExportSummary {
@@ -34,8 +39,8 @@ struct ExportSummary {
   std::uint64_t points = 0;
 };
 
-// Writes ortho.vrt and elevation.vrt, their sheets under ortho/ and elevation/, and points.las, in the UTM zone of the
-// first strip. Empty, with no file written, if the strips show nothing.
+// Writes ortho.vrt and elevation.vrt, their sheets under ortho/ and elevation/, and points.las. Empty, with no file
+// written, if the strips show nothing.
 std::optional<ExportSummary> ExportMap(const StripSource& source, const std::filesystem::path& folder,
                                        const ExportOptions& options = {});
 

@@ -46,8 +46,8 @@ class SheetPainter {
       : id_(id),
         renderer_(renderer),
         options_(options),
-        ortho_(SheetGrid(kColourTile), options.epsg, CV_8UC(renderer.channels()), kSheetLevels),
-        elevation_(SheetGrid(kHeightTile), options.epsg, CV_32F, kSheetLevels) {}
+        ortho_(SheetGrid(kColourTile), options.crs.projection.epsg, CV_8UC(renderer.channels()), kSheetLevels),
+        elevation_(SheetGrid(kHeightTile), options.crs.projection.epsg, CV_32F, kSheetLevels) {}
 
   std::optional<Sheet> Write() {
     if (Paint(kSheetLevels - 1, 0, 0).colour.empty()) return std::nullopt;
@@ -65,11 +65,13 @@ class SheetPainter {
     int seen_cells = 0;
   };
 
-  Grid SheetGrid(int tile_side) const { return GridOf(id_.square, SheetSideM(id_.cell_m), kTilesAcross * tile_side); }
+  Grid SheetGrid(int tile_side) const {
+    return options_.crs.InUnits(GridOf(id_.square, SheetSideM(id_.cell_m), kTilesAcross * tile_side));
+  }
 
   TilePair Paint(int level, int column, int row) {
     TilePair tiles = level == 0 ? Render(column, row) : Merge(level, column, row);
-    if (tiles.colour.empty()) return tiles;
+    if (tiles.colour.empty() || !options_.rasters) return tiles;
     ortho_.SetTile(level, column, row, tiles.colour);
     elevation_.SetTile(level, column, row, tiles.heights_m);
     return tiles;
@@ -106,8 +108,9 @@ class SheetPainter {
 
   // Points lie on one lattice over the whole map, whatever its spacing leaves over in a tile.
   std::vector<SurfacePoint> PointsOf(const TilePair& tiles, Square square) const {
+    if (!options_.point_spacing_m) return {};
     const Grid grid = GridOf(square, kColourTile * id_.cell_m, kHeightTile);
-    const int step = std::max(1, cvRound(options_.point_spacing_m / grid.cell));
+    const int step = std::max(1, cvRound(*options_.point_spacing_m / grid.cell));
     const auto first = [step](std::int64_t tile) {
       return static_cast<int>((-tile * kHeightTile % step + step) % step);
     };
@@ -118,7 +121,9 @@ class SheetPainter {
         const float height_m = tiles.heights_m.at<float>(row, column);
         const std::uint8_t* colour = tiles.colour.ptr(2 * row, 2 * column);
         if (height_m == kNoHeight || colour[0] == kNoColour) continue;
-        points.push_back({grid.CentreOf(column, row), height_m, {colour[0], colour[last_band / 2], colour[last_band]}});
+        points.push_back({options_.crs.InUnits(grid.CentreOf(column, row)),
+                          height_m,
+                          {colour[0], colour[last_band / 2], colour[last_band]}});
       }
     }
     return points;
@@ -126,9 +131,9 @@ class SheetPainter {
 
   VrtSource Save(const Cog& cog, std::string_view layer) const {
     const Grid grid = SheetGrid(cog.tile_side());
-    const std::string file =
-        fmt::format("{}/{:g}mm_E{:.0f}_N{:.0f}.tif", layer, 1000 * grid.cell, grid.west, grid.north);
-    cog.Write(options_.folder / file);
+    const std::string file = fmt::format("{}/{:g}mm_E{:.0f}_N{:.0f}.tif", layer,
+                                         1000 * grid.cell / options_.crs.units_per_m, grid.west, grid.north);
+    if (options_.rasters) cog.Write(options_.folder / file);
     return {.file = file, .grid = grid, .type = cog.type(), .tile_side = cog.tile_side()};
   }
 

@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include "services/reconstruction/export/crs.h"
 #include "services/reconstruction/export/las.h"
 #include "services/reconstruction/export/vrt.h"
 #include "services/reconstruction/placing/renderer.h"
@@ -32,9 +33,12 @@ struct Sheet {
 struct SheetOptions {
   // Must hold the folders "ortho" and "elevation".
   std::filesystem::path folder;
-  int epsg = 0;
-  // Rounded to whole cells of the heights.
-  double point_spacing_m = 0;
+  // The sheet's grids and points are in its units.
+  Crs crs;
+  // If false, no file is written.
+  bool rasters = true;
+  // Rounded to whole cells of the heights. Empty for no points.
+  std::optional<double> point_spacing_m;
 };
 
 // Empty, with nothing written, if the renderer shows nothing there.

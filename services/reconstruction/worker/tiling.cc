@@ -107,19 +107,31 @@ std::optional<Drawing> DrawFromStrips(const TileId& id, const Renderer& renderer
   return drawing;
 }
 
+using DrawingSink = std::function<void(const TileId&, Drawing&)>;
+
 // Depth first, so that only one tile per zoom is in memory and the renderer draws neighbours one after another.
 std::optional<Drawing> DrawTree(const TileId& id, const std::set<TileId>& split, const Renderer& renderer,
-                                worker::Output& output) {
+                                const DrawingSink& keep) {
   std::optional<Drawing> drawing;
   if (split.contains(id)) {
     for (const TileId& child_id : id.Children()) {
-      if (const auto child = DrawTree(child_id, split, renderer, output)) Adopt(*child, drawing);
+      if (const auto child = DrawTree(child_id, split, renderer, keep)) Adopt(*child, drawing);
     }
   } else {
     drawing = DrawFromStrips(id, renderer);
   }
-  if (drawing) Store(id, *drawing, output);
+  if (drawing) keep(id, *drawing);
   return drawing;
+}
+
+std::optional<Drawing> DrawBlockInto(const TileId& block, std::vector<PlacedStrip> strips, const DrawingSink& keep) {
+  std::set<TileId> split;
+  for (const PlacedStrip& placed : strips) {
+    for (const TileId& finest : FinestTilesTouched(placed)) {
+      for (int zoom = kBlockZoom; zoom < finest.z; ++zoom) split.insert(finest.AncestorAt(zoom));
+    }
+  }
+  return DrawTree(block, split, Renderer(std::move(strips), WebMercator()), keep);
 }
 
 }  // namespace
@@ -133,16 +145,17 @@ std::set<TileId> BlocksTouched(const std::vector<PlacedStrip>& strips) {
 }
 
 worker::Output DrawBlock(const TileId& block, std::vector<PlacedStrip> strips) {
-  std::set<TileId> split;
-  for (const PlacedStrip& placed : strips) {
-    for (const TileId& finest : FinestTilesTouched(placed)) {
-      for (int zoom = kBlockZoom; zoom < finest.z; ++zoom) split.insert(finest.AncestorAt(zoom));
-    }
-  }
   worker::Output output;
   output.result.mutable_tiles();
-  DrawTree(block, split, Renderer(std::move(strips), WebMercator()), output);
+  DrawBlockInto(block, std::move(strips), [&](const TileId& id, Drawing& drawing) { Store(id, drawing, output); });
   return output;
+}
+
+std::optional<tile::TilePixels> DrawBlockPixels(const TileId& block, std::vector<PlacedStrip> strips,
+                                                const PixelSink& keep) {
+  const auto top =
+      DrawBlockInto(block, std::move(strips), [&](const TileId& id, Drawing& drawing) { keep(id, drawing.pixels); });
+  return top ? std::optional(top->pixels) : std::nullopt;
 }
 
 worker::Output DrawOverview(const v1::OverviewTask& task, const BlobStore& blobs) {

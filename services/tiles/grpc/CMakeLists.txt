@@ -1,0 +1,1 @@
+roadweave_library(PUBLIC common_blob common_store proto_rpc PRIVATE common_rpc_server services_tiles)

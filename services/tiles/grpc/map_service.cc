@@ -1,0 +1,189 @@
+#include "services/tiles/grpc/map_service.h"
+
+#include <fmt/format.h>
+#include <google/protobuf/util/json_util.h>
+
+#include "common/error/input_error.h"
+#include "common/rpc/server/server.h"
+#include "proto/rpc/map.grpc.pb.h"
+#include "services/tiles/parameters.h"
+#include "services/tiles/service.h"
+
+namespace roadweave::tiles {
+namespace {
+
+using google::protobuf::Struct;
+using grpc::ServerContext;
+using grpc::Status;
+
+constexpr auto kMapReaders = {store::Role::kReader, store::Role::kAdmin, store::Role::kVehicle};
+constexpr auto kFleetReaders = {store::Role::kReader, store::Role::kAdmin};
+// Some 5,000 km.
+constexpr int kMostSurfaces = 100'000;
+// A forward camera's strips reach some tens of metres from its track.
+constexpr double kTrackMarginDeg = 0.001;
+
+http::Request RequestFor(std::string path, const v1::Selection& selection = {}) {
+  http::Request request = {.method = "GET", .path = std::move(path), .headers = {{"host", "grpc"}}};
+  if (!selection.bbox().empty()) request.query["bbox"] = fmt::format("{}", fmt::join(selection.bbox(), ","));
+  if (!selection.drive().empty()) request.query["drive"] = selection.drive();
+  if (!selection.datetime().empty()) request.query["datetime"] = selection.datetime();
+  return request;
+}
+
+template <typename Message>
+Message FromJson(const std::string& text) {
+  google::protobuf::util::JsonParseOptions options;
+  options.ignore_unknown_fields = true;
+  Message message;
+  const auto status = google::protobuf::util::JsonStringToMessage(text, &message, options);
+  if (!status.ok()) throw std::runtime_error("a route's answer is not the JSON expected: " + status.ToString());
+  return message;
+}
+
+[[noreturn]] void ThrowAsRefusal(const http::Response& problem) {
+  const std::string detail = FromJson<Struct>(problem.body).fields().at("detail").string_value();
+  if (problem.status == 404) throw rpc::Refusal(rpc::Refusal::kNotFound, detail);
+  if (problem.status == 503) throw store::Unavailable(detail);
+  if (problem.status < 500) throw InputError("{}", detail);
+  throw std::runtime_error(detail);
+}
+
+// The queries are put to the HTTP routes, so the two interfaces cannot come to differ.
+class MapService : public v1::Map::Service {
+ public:
+  MapService(store::Database& database, const BlobStore& blobs)
+      // rpc::Handle has checked the token by the time that a route is asked.
+      : database_(database),
+        blobs_(blobs),
+        routes_(MakeInterface(database, blobs, {.public_read = true, .cache_mb = 32})) {}
+
+  Status GetTile(ServerContext* call, const v1::TileQuery* query, v1::TileFile* file) override {
+    return Answer(call, "GetTile", kMapReaders, [&] {
+      http::Request request =
+          RequestFor(fmt::format("/v1/tiles/{}/{}/{}/{}.{}", http::PercentEncode(query->layer()), query->z(),
+                                 query->x(), query->y(), http::PercentEncode(query->format())));
+      if (!query->date().empty()) request.query["date"] = query->date();
+      http::Response response = Ask(request);
+      file->set_content_type(response.headers["content-type"]);
+      file->set_data(std::move(response.body));
+    });
+  }
+
+  Status ListDefects(ServerContext* call, const v1::FeatureQuery* query, v1::FeaturePage* page) override {
+    return Answer(call, "ListDefects", kMapReaders, [&] { *page = ListFeatures("/v1/defects", *query); });
+  }
+
+  Status ListSections(ServerContext* call, const v1::FeatureQuery* query, v1::FeaturePage* page) override {
+    return Answer(call, "ListSections", kMapReaders, [&] { *page = ListFeatures("/v1/condition", *query); });
+  }
+
+  Status GetProfile(ServerContext* call, const v1::ProfileQuery* query, Struct* profile) override {
+    return Answer(call, "GetProfile", kMapReaders, [&] {
+      std::vector<std::string> points;
+      for (const auto& point : query->line()) points.push_back(fmt::format("[{},{}]", point.lon(), point.lat()));
+      http::Request request = RequestFor("/v1/profile");
+      request.method = "POST";
+      request.body = fmt::format(R"({{"type":"LineString","coordinates":[{}]}})", fmt::join(points, ","));
+      *profile = FromJson<Struct>(Ask(request).body);
+    });
+  }
+
+  Status GetAhead(ServerContext* call, const v1::AheadQuery* query, Struct* ahead) override {
+    return Answer(call, "GetAhead", kMapReaders, [&] {
+      http::Request request = RequestFor("/v1/ahead");
+      request.query = {{"lat", fmt::to_string(query->lat())},
+                       {"lon", fmt::to_string(query->lon())},
+                       {"heading", fmt::to_string(query->heading_deg())}};
+      if (query->has_distance_m()) request.query["distance"] = fmt::to_string(query->distance_m());
+      *ahead = FromJson<Struct>(Ask(request).body);
+    });
+  }
+
+  Status ListSurfaces(ServerContext* call, const v1::Selection* selection, v1::SurfaceList* list) override {
+    return Answer(call, "ListSurfaces", kFleetReaders, [&] {
+      if (!selection->drive().empty() && !store::FindDrive(database_, selection->drive())) {
+        throw rpc::Refusal(rpc::Refusal::kNotFound,
+                           "there is no drive with that id; `roadweave status` lists the latest");
+      }
+      const http::Request request = RequestFor("", *selection);
+      const auto [west, south, east, north] =
+          BboxParameter(request).value_or(std::array<double, 4>{-180, -90, 180, 90});
+      const store::Period period = PeriodParameter(request);
+      const store::Rows rows = database_.Run(R"(
+          SELECT drive_id, sequence FROM segments
+          WHERE poses_final AND strips_blob IS NOT NULL AND $1 IN ('', drive_id)
+            AND track && ST_Expand(ST_MakeEnvelope($2, $3, $4, $5, 4326), $6)
+            AND coalesce(end_time >= $7, true) AND coalesce(start_time <= $8, true)
+          ORDER BY start_time, drive_id, sequence LIMIT $9)",
+                                             selection->drive(), west, south, east, north, kTrackMarginDeg, period.from,
+                                             period.to, kMostSurfaces + 1);
+      if (std::ssize(rows) > kMostSurfaces)
+        throw InputError("that is more than {} segments: choose a smaller area or period", kMostSurfaces);
+      for (const store::Row& row : rows) {
+        v1::SurfaceName& name = *list->add_surfaces();
+        name.set_drive(row.Text("drive_id"));
+        name.set_sequence(row.Integer("sequence"));
+      }
+    });
+  }
+
+  Status GetSurface(ServerContext* call, const v1::SurfaceName* name, v1::StoredSurface* surface) override {
+    return Answer(call, "GetSurface", kFleetReaders, [&] {
+      store::Rows rows;
+      if (store::IsDriveId(name->drive())) {
+        rows = database_.Run(R"(SELECT * FROM segments
+                                WHERE drive_id = $1 AND sequence = $2::bigint AND poses_final AND strips_blob IS NOT NULL)",
+                             name->drive(), name->sequence());
+      }
+      if (rows.empty()) throw rpc::Refusal(rpc::Refusal::kNotFound, "that segment has no surface");
+      const store::Row& row = rows.front();
+      surface->set_strips(blobs_.Get(row.Text("strips_blob")));
+      surface->set_poses(
+          blobs_.GetPart(row.Text("poses_blob"), row.Integer("poses_offset"), row.Integer("poses_size")));
+    });
+  }
+
+ private:
+  Status Answer(ServerContext* call, const char* method, std::initializer_list<store::Role> roles,
+                const std::function<void()>& handler) {
+    return rpc::Handle(database_, *call, method, roles, [&](const store::Account&) {
+      try {
+        handler();
+      } catch (const http::Problem& problem) {
+        ThrowAsRefusal(problem.ToResponse());
+      }
+    });
+  }
+
+  http::Response Ask(const http::Request& request) const {
+    http::Response response = routes_.handler(request);
+    if (response.status >= 400) ThrowAsRefusal(response);
+    return response;
+  }
+
+  v1::FeaturePage ListFeatures(const std::string& path, const v1::FeatureQuery& query) const {
+    http::Request request = RequestFor(path, query.page().empty() ? query.selection() : v1::Selection());
+    if (!query.page().empty()) {
+      http::ParseTarget(fmt::format("{}?{}", path, query.page()), request);
+    } else if (query.limit() > 0) {
+      request.query["limit"] = std::to_string(query.limit());
+    }
+    auto page = FromJson<v1::FeaturePage>(Ask(request).body);
+    // Of the link, only its query.
+    page.set_next(page.next().substr(page.next().find('?') + 1));
+    return page;
+  }
+
+  store::Database& database_;
+  const BlobStore& blobs_;
+  Interface routes_;
+};
+
+}  // namespace
+
+std::shared_ptr<grpc::Service> MakeMapService(store::Database& database, const BlobStore& blobs) {
+  return std::make_shared<MapService>(database, blobs);
+}
+
+}  // namespace roadweave::tiles

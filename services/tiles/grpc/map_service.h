@@ -1,0 +1,17 @@
+#pragma once
+
+#include <memory>
+
+#include "common/blob/blob_store.h"
+#include "common/store/database.h"
+
+namespace grpc {
+class Service;
+}
+
+namespace roadweave::tiles {
+
+// The calls of proto/rpc/map.proto. The stores must outlive it.
+std::shared_ptr<grpc::Service> MakeMapService(store::Database& database, const BlobStore& blobs);
+
+}  // namespace roadweave::tiles
