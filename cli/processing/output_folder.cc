@@ -46,7 +46,8 @@ void OutputFolder::Publish() const {
   for (auto file = earlier.rbegin(); file != earlier.rend(); ++file) fs::remove(path_ / *file);
 
   std::vector<fs::path> results = reconstruction::ExportedFiles(staging());
-  results.insert(results.end(), {kSectionsFile, kDefectsFile, kMarkingsFile, kTrajectoryFile, kReportFile});
+  results.insert(results.end(),
+                 {kSectionsFile, kDefectsFile, kMarkingsFile, kTrajectoryFile, kReportPageFile, kReportFile});
   for (const fs::path& file : results) {
     fs::create_directories((path_ / file).parent_path());
     fs::rename(staging() / file, path_ / file);

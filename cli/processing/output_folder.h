@@ -8,6 +8,7 @@ inline constexpr const char* kTrajectoryFile = "trajectory.csv";
 inline constexpr const char* kSectionsFile = "condition.geojson";
 inline constexpr const char* kDefectsFile = "defects.geojson";
 inline constexpr const char* kMarkingsFile = "markings.geojson";
+inline constexpr const char* kReportPageFile = "report.html";
 inline constexpr const char* kReportFile = "report.json";
 
 // The folder that a run writes to. Results gather in a hidden folder within it and move into place only when all are

@@ -15,6 +15,7 @@
 #include "cli/processing/output_folder.h"
 #include "cli/processing/report.h"
 #include "cli/processing/shelf.h"
+#include "cli/report_page/report_page.h"
 #include "common/drive/trajectory_csv.h"
 #include "services/odometry/odometry.h"
 #include "services/reconstruction/reconstruction.h"
@@ -49,6 +50,8 @@ class DriveRun {
     Begin("Writing the map", 1);
     Export();
     reconstruction::WriteWholeFile(out_.staging() / kReportFile, report_.ToJson());
+    reconstruction::WriteWholeFile(out_.staging() / kReportPageFile,
+                                   FormatReportPage(out_.staging(), segmenter_.drive().gps.fixes));
     return {.outline = report_.Outline(), .warnings = report_.Warnings()};
   }
 

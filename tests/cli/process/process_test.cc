@@ -119,7 +119,7 @@ TEST_F(Process, MapsTheRoadAcrossSegmentsWhateverTheThreads) {
   ProcessDrive(segmenter, out, {.threads = 2});
   EXPECT_THAT(NamesIn(out),
               ElementsAre("condition.geojson", "defects.geojson", "elevation", "elevation.vrt", "markings.geojson",
-                          "ortho", "ortho.vrt", "points.las", "report.json", "trajectory.csv"));
+                          "ortho", "ortho.vrt", "points.las", "report.html", "report.json", "trajectory.csv"));
   const std::vector<v1::Pose> poses = ReadTrajectory(out / "trajectory.csv");
   ASSERT_EQ(poses.size(), truth->shots().size());
 
@@ -173,7 +173,7 @@ TEST_F(Process, ReplacesEarlierResultsAndKeepsOtherFiles) {
   }
   ASSERT_EQ(Roadweave({"process", drive, "-o", out, "--fusion", "aekf"}).status, 0);
   EXPECT_THAT(NamesIn(out), ElementsAre("condition.geojson", "defects.geojson", "markings.geojson", "notes.txt",
-                                        "ortho", "report.json", "trajectory.csv"));
+                                        "ortho", "report.html", "report.json", "trajectory.csv"));
   EXPECT_THAT(NamesIn(out / "ortho"), ElementsAre("mine.tif"));
   EXPECT_EQ(Report()["fusion"]["method"], "aekf");
   EXPECT_EQ(ReadTrajectory(out / "trajectory.csv").size(), truth->log().samples_size());

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <filesystem>
+#include <span>
+#include <string>
+
+#include "proto/segment.pb.h"
+
+namespace roadweave::cli {
+
+// report.html: one page, with nothing loaded from elsewhere, of the other results in a folder and of the drive's fixes.
+std::string FormatReportPage(const std::filesystem::path& results, std::span<const v1::Fix> fixes);
+
+}  // namespace roadweave::cli
