@@ -9,8 +9,10 @@
 #include "common/store/migrate.h"
 #include "common/telemetry/log.h"
 #include "services/fusion/fusion.h"
+#include "services/fusion/revisit/alignment.h"
 #include "services/ingestion/service.h"
 #include "services/queue/service.h"
+#include "services/reconstruction/revisit/revisits.h"
 #include "services/tiles/grpc/map_service.h"
 #include "services/tiles/service.h"
 
@@ -64,8 +66,13 @@ void ServeIngestion(const ServeFlags& flags) {
 }
 
 void ServeQueue(const ServeFlags& flags) {
+  // The queue knows only where the axle went.
+  constexpr double kCameraOverhangM = 5;
   const fusion::Window window = fusion::WindowAt(0);
   const queue::Options options = {.windows = {.owned = window.owned.end, .margin = window.read.end - window.owned.end},
+                                  .revisits = {.passes = reconstruction::kRevisitedPasses,
+                                               .search_m = reconstruction::kRevisitSearchM + kCameraOverhangM,
+                                               .align_reach_m = fusion::kAlignReachM},
                                   .lease_time = queue::Seconds(flags.queue.lease_seconds),
                                   .most_attempts = flags.most_attempts,
                                   .idle_time = queue::Seconds(flags.queue.idle_seconds)};

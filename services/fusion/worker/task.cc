@@ -1,6 +1,7 @@
 #include "services/fusion/worker/task.h"
 
 #include "common/checksum/sha256.h"
+#include "services/fusion/revisit/alignment.h"
 
 namespace roadweave::fusion {
 namespace {
@@ -20,21 +21,10 @@ void AddTrack(const v1::Poses& poses, v1::FusionResult::Segment& segment) {
   if (last >= 0) add(poses.owned(last));
 }
 
-}  // namespace
-
-worker::Output DoTask(const v1::Task& task, const BlobStore& blobs, const Priors& priors, const Options& options) {
-  if (!task.has_fusion()) throw worker::UnknownTask();
-  const v1::FusionTask& fusion = task.fusion();
-  std::vector<v1::Motion> motions;
-  for (const std::string& key : fusion.motions()) motions.push_back(worker::Load<v1::Motion>(blobs, key));
-  const Window window = {.index = fusion.window(),
-                         .owned = {fusion.owned().begin(), fusion.owned().end()},
-                         .read = {fusion.read().begin(), fusion.read().end()}};
-
+worker::Output OutputOf(const std::vector<v1::Poses>& segments) {
   worker::Output output;
   v1::FusionResult& result = *output.result.mutable_fusion();
-  for (const v1::Poses& poses :
-       Fuse(motions, window, priors, fusion.provisional() ? Options{Method::kAekf} : options)) {
+  for (const v1::Poses& poses : segments) {
     const std::string bytes = poses.SerializeAsString();
     v1::FusionResult::Segment& segment = *result.add_segments();
     segment.set_sequence(poses.sequence());
@@ -44,6 +34,33 @@ worker::Output DoTask(const v1::Task& task, const BlobStore& blobs, const Priors
     for (const v1::Pose& pose : poses.owned()) segment.set_sigma_m(std::max(segment.sigma_m(), pose.sigma_m()));
   }
   return output;
+}
+
+template <typename Message>
+std::vector<Message> LoadEach(const BlobStore& blobs, const auto& places) {
+  std::vector<Message> messages;
+  messages.reserve(places.size());
+  for (const auto& where : places) messages.push_back(worker::Load<Message>(blobs, where));
+  return messages;
+}
+
+worker::Output DoAlign(const v1::AlignTask& task, const BlobStore& blobs) {
+  return OutputOf(Align(LoadEach<v1::Poses>(blobs, task.wanted()), LoadEach<v1::Poses>(blobs, task.around()),
+                        LoadEach<v1::Revisits>(blobs, task.revisits())));
+}
+
+}  // namespace
+
+worker::Output DoTask(const v1::Task& task, const BlobStore& blobs, const Priors& priors, const Options& options) {
+  if (task.has_align()) return DoAlign(task.align(), blobs);
+  if (!task.has_fusion()) throw worker::UnknownTask();
+  const v1::FusionTask& fusion = task.fusion();
+  const auto motions = LoadEach<v1::Motion>(blobs, fusion.motions());
+  const Window window = {.index = fusion.window(),
+                         .owned = {fusion.owned().begin(), fusion.owned().end()},
+                         .read = {fusion.read().begin(), fusion.read().end()}};
+
+  return OutputOf(Fuse(motions, window, priors, fusion.provisional() ? Options{Method::kAekf} : options));
 }
 
 }  // namespace roadweave::fusion

@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <iterator>
 
+#include "common/camera/mount.h"
 #include "services/reconstruction/condition/assess.h"
 #include "services/reconstruction/condition/survey.h"
 #include "services/reconstruction/reconstruction.h"
+#include "services/reconstruction/revisit/revisits.h"
 #include "services/reconstruction/worker/tiling.h"
 
 namespace roadweave::reconstruction {
@@ -18,10 +20,23 @@ std::vector<PlacedStrip> LoadPlaced(const v1::PlaceTask& segment, const BlobStor
 }
 
 worker::Output DoStrips(const v1::StripsTask& task, const BlobStore& blobs) {
-  const v1::Strips strips =
-      BuildStrips(Load<v1::Segment>(blobs, task.segment()), Load<v1::Motion>(blobs, task.motion()));
+  const auto segment = Load<v1::Segment>(blobs, task.segment());
+  const v1::Strips strips = BuildStrips(segment, Load<v1::Motion>(blobs, task.motion()));
   worker::Output output = {.blob = strips.SerializeAsString()};
-  output.result.mutable_strips();
+  output.result.mutable_strips()->set_fine(std::ranges::any_of(segment.log().rig().cameras(), LooksDown));
+  return output;
+}
+
+worker::Output DoRevisit(const v1::RevisitTask& task, const BlobStore& blobs) {
+  const auto strips = Load<v1::Strips>(blobs, task.segment().strips());
+  const auto poses = Load<v1::Poses>(blobs, task.segment().poses());
+  worker::Output output;
+  v1::RevisitResult& result = *output.result.mutable_revisit();
+  for (const v1::PlaceTask& earlier : task.earlier()) {
+    const v1::Revisits found =
+        FindRevisits(strips, poses, Load<v1::Strips>(blobs, earlier.strips()), Load<v1::Poses>(blobs, earlier.poses()));
+    if (!found.spots().empty()) *result.add_revisits() = output.Append(found.SerializeAsString());
+  }
   return output;
 }
 
@@ -59,6 +74,7 @@ worker::Output DoAssess(const v1::AssessTask& task, const BlobStore& blobs) {
 
 worker::Output DoTask(const v1::Task& task, const BlobStore& blobs) {
   if (task.has_strips()) return DoStrips(task.strips(), blobs);
+  if (task.has_revisit()) return DoRevisit(task.revisit(), blobs);
   if (task.has_place()) return DoPlace(task.place(), blobs);
   if (task.has_render()) return DoRender(task.render(), blobs);
   if (task.has_overview()) return DrawOverview(task.overview(), blobs);

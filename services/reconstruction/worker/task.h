@@ -4,7 +4,7 @@
 
 namespace roadweave::reconstruction {
 
-// Does a job of the reconstruction pool: strips, place, render or overview.
+// Does a job of the reconstruction pool.
 worker::Output DoTask(const v1::Task& task, const BlobStore& blobs);
 
 }  // namespace roadweave::reconstruction
