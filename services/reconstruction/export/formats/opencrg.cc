@@ -30,7 +30,7 @@ Vector2d Toward(double phi) { return {std::cos(phi), std::sin(phi)}; }
 class Guide {
  public:
   Guide(std::span<const v1::Pose> path, const Projection& projection) {
-    Vector2d forward;
+    Vector2d forward = Vector2d::UnitX();
     for (const v1::Pose& pose : path) {
       const MapPoint at = projection.forward({pose.lat(), pose.lon()});
       // A step along the heading finds the map's direction for it, whichever way its north points.
@@ -71,7 +71,7 @@ class HeightSampler {
   HeightSampler(Atlas& atlas, double step_m)
       : atlas_(atlas), cells_(std::clamp(cvRound(2 * atlas.page_side_m() / step_m), 1, kCellsPerCrgPage / 2)) {}
 
-  float At(const Vector2d& point) {
+  double At(const Vector2d& point) {
     const Vector2d pages = Vector2d(point.x(), -point.y()) / atlas_.page_side_m();
     const Vector2d page = pages.array().floor();
     const cv::Mat1f& heights = HeightsOf({static_cast<std::int64_t>(page.x()), static_cast<std::int64_t>(page.y())});
@@ -82,7 +82,7 @@ class HeightSampler {
     const auto along_row = [&](int row) {
       return std::lerp(double{heights(row, x)}, double{heights(row, x + 1)}, cells.x() - x);
     };
-    return static_cast<float>(std::lerp(along_row(y), along_row(y + 1), cells.y() - y));
+    return std::lerp(along_row(y), along_row(y + 1), cells.y() - y);
   }
 
  private:
@@ -118,7 +118,7 @@ struct SeenGrid {
   double base_m = 0;
 };
 
-// Writes each row as its heading and then its heights, in the machine's own floats.
+// Writes each row as its heading and then its heights above the base, in the machine's own floats.
 SeenGrid SampleRows(const Guide& guide, HeightSampler& heights, double step_m, const std::filesystem::path& file,
                     const Progress& progress) {
   const int half = cvCeil(kHalfWidthM / step_m);
@@ -137,13 +137,14 @@ SeenGrid SampleRows(const Guide& guide, HeightSampler& heights, double step_m, c
     std::string bytes;
     AppendBytes(bytes, station.phi);
     for (int column = 0; column < seen.columns_sampled; ++column) {
-      const float height_m = heights.At(station.at + (column - half) * step_m * Vector2d(-along.y(), along.x()));
-      AppendBytes(bytes, height_m);
-      if (std::isnan(height_m)) continue;
-      if (seen.cells.empty())
-        std::tie(seen.first, seen.start_phi, seen.base_m) = std::tuple(station, next_phi, std::floor(height_m));
-      seen.cells |= cv::Rect(column, row, 1, 1);
-      seen.last = station;
+      const double height_m = heights.At(station.at + (column - half) * step_m * Vector2d(-along.y(), along.x()));
+      if (!std::isnan(height_m)) {
+        if (seen.cells.empty())
+          std::tie(seen.first, seen.start_phi, seen.base_m) = std::tuple(station, next_phi, std::floor(height_m));
+        seen.cells |= cv::Rect(column, row, 1, 1);
+        seen.last = station;
+      }
+      AppendBytes(bytes, static_cast<float>(height_m - seen.base_m));
     }
     rows.Write(bytes);
     station = {station.at + step_m * Toward(next_phi), next_phi};
@@ -191,8 +192,7 @@ void CopySeenRows(const SeenGrid& seen, const std::filesystem::path& sampled, Bi
     rows.read(reinterpret_cast<char*>(row.data()), row_bytes);
     // No step leads to the first.
     append(number == 0 ? NAN : row[0]);
-    for (const float height_m : std::span(row).subspan(1 + seen.cells.x, seen.cells.width))
-      append(height_m - seen.base_m);
+    for (const float height_m : std::span(row).subspan(1 + seen.cells.x, seen.cells.width)) append(height_m);
     crg.Write(std::exchange(bytes, {}));
   }
   for (std::int64_t floats = std::int64_t{seen.cells.height} * (1 + seen.cells.width); floats % kFloatsPerRecord != 0;

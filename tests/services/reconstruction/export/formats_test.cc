@@ -41,7 +41,9 @@ TEST(OpenCrg, TheReaderOpensTheStandardsOwnExample) {
 
 TEST(OpenCrg, AnExportReadsBackToATenthOfAMillimetre) {
   const test::ScratchFolder folder;
-  const test::MadePass pass;
+  // Heights are drawn as float32, whose own step at the made road's 1,800 m is 0.12 mm.
+  constexpr double kLoweredM = 1500;
+  const test::MadePass pass = {.height_error_m = [](int) { return -kLoweredM; }};
   const v1::Poses poses = pass.Poses();
   const std::vector<v1::Pose> path(poses.owned().begin(), poses.owned().end());
   const Crs utm = {UtmAround(test::kRoadOrigin)};
@@ -66,7 +68,7 @@ TEST(OpenCrg, AnExportReadsBackToATenthOfAMillimetre) {
       const Eigen::Vector3d node = crg.Node(row, column);
       ASSERT_FALSE(std::isnan(node.z())) << row << ' ' << column;
       const Vector2d world = map_from_world.inverse() * (node.head<2>() - project({0, 0}));
-      worst_m = std::max(worst_m, std::abs(node.z() - test::MadeHeightM(world)));
+      worst_m = std::max(worst_m, std::abs(node.z() + kLoweredM - test::MadeHeightM(world)));
     }
   }
   EXPECT_LT(worst_m, 1e-4);
