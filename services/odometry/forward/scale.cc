@@ -17,6 +17,13 @@ constexpr double kMinSigmaM = 0.001;
 constexpr double kProvisionalSigma = 0.5;
 // A speed that puts the camera more than this many times too high or too low is wrong: stuck, or in another unit.
 constexpr double kMaxHeightFactor = 1.5;
+// A speedometer is seldom further off than this, so a greater disagreement is put down to the height in the rig.
+constexpr double kMaxSpeedError = 0.06;
+// With this many patches, the road's shape averages out of the camera's height.
+constexpr std::size_t kAmplePatches = 12;
+// How much the scale then varies from chain to chain: by ruts and the body's lean, or by the speed's rounding.
+constexpr double kHeightScaleSigma = 0.007;
+constexpr double kSpeedScaleSigma = 0.005;
 
 bool TellsDistance(const Link& link) {
   constexpr double kMinLengthInHeights = 0.1;
@@ -137,21 +144,23 @@ std::optional<Lengths> SolveLengths(const std::vector<Link>& links, double camer
   const double height_by_speed_m = heights_by_speed_m.empty() ? camera_height_m : Median(heights_by_speed_m);
   const bool plausible =
       height_by_speed_m < camera_height_m * kMaxHeightFactor && height_by_speed_m > camera_height_m / kMaxHeightFactor;
-  const bool by_speed = !saw_road || (plausible && 2 * timed >= std::ssize(links) - 1);
+  const bool use_odometer = !saw_road || (plausible && 2 * timed >= std::ssize(links) - 1);
 
-  std::vector<Estimate> lengths_m = StartingLengths(links, by_speed);
+  std::vector<Estimate> lengths_m = StartingLengths(links, use_odometer);
   for (int round = 0; round < 8; ++round) {
-    lengths_m = ReweightedLengths(links, lengths_m, by_speed ? height_by_speed_m : camera_height_m, by_speed);
+    lengths_m = ReweightedLengths(links, lengths_m, use_odometer ? height_by_speed_m : camera_height_m, use_odometer);
   }
 
-  double factor = 1;
-  if (by_speed) {
-    factor = FactorToOdometer(links, lengths_m);
-  } else if (const std::vector<double> heights_m = PassingHeights(links, lengths_m); !heights_m.empty()) {
-    factor = std::clamp(camera_height_m / Median(heights_m), 1 / kMaxHeightFactor, kMaxHeightFactor);
-  }
-  for (Estimate& length_m : lengths_m) length_m.value *= factor;
-  return Lengths{lengths_m, by_speed ? v1::Chain::MEASURED_SPEED : v1::Chain::CAMERA_HEIGHT, by_speed ? 0.005 : 0.02};
+  // The camera's height is preferred, because it is a witness that fusion does not have already.
+  const std::vector<double> heights_m = PassingHeights(links, lengths_m);
+  const double to_height =
+      heights_m.empty() ? 1 : std::clamp(camera_height_m / Median(heights_m), 1 / kMaxHeightFactor, kMaxHeightFactor);
+  const double to_speed = FactorToOdometer(links, lengths_m);
+  const bool ample = heights_m.size() >= kAmplePatches;
+  const bool by_height = !use_odometer || (ample && std::abs(to_height / to_speed - 1) < kMaxSpeedError);
+  for (Estimate& length_m : lengths_m) length_m.value *= by_height ? to_height : to_speed;
+  if (!by_height) return Lengths{lengths_m, v1::Chain::MEASURED_SPEED, kSpeedScaleSigma};
+  return Lengths{lengths_m, v1::Chain::CAMERA_HEIGHT, ample ? kHeightScaleSigma : kRoadShapeSigma};
 }
 
 std::vector<Eigen::Isometry3d> PosesOf(const std::vector<Link>& links, const std::vector<Estimate>& lengths_m) {

@@ -16,8 +16,8 @@ struct Lengths {
 };
 
 // Weighs the three witnesses of each step's length. The corners tie each step to the one before, which smooths the
-// odometer's rounding and bridges a hidden road. The measured speed sets the overall scale, or without it the camera's
-// height. Empty if neither was measured.
+// odometer's rounding and bridges a hidden road. The camera's height sets the overall scale if enough road was seen,
+// and else the measured speed. Empty if neither was measured.
 std::optional<Lengths> SolveLengths(const std::vector<Link>& links, double camera_height_m);
 
 // chain_from_camera for each link.
