@@ -15,7 +15,9 @@ struct PriorKind {
 
 constexpr std::array kPriorKinds{
     PriorKind{"dem", &fusion::PriorPaths::dem, "A terrain model, in any format and CRS that GDAL reads"},
-    PriorKind{"roads", &fusion::PriorPaths::roads, "OpenStreetMap data, as .osm or .osm.pbf"}};
+    PriorKind{"roads", &fusion::PriorPaths::roads, "OpenStreetMap data, as .osm or .osm.pbf"},
+    PriorKind{"aerial", &fusion::PriorPaths::aerial,
+              "Aerial imagery of 1 m or finer, in any format and CRS that GDAL reads"}};
 
 // Files of one name from different folders are numbered.
 void LinkInto(const std::filesystem::path& folder, const std::filesystem::path& path) {

@@ -17,6 +17,7 @@
 #include "cli/processing/shelf.h"
 #include "cli/report_page/report_page.h"
 #include "common/drive/trajectory_csv.h"
+#include "common/strip/sketch.h"
 #include "services/odometry/odometry.h"
 #include "services/reconstruction/reconstruction.h"
 
@@ -35,6 +36,7 @@ class DriveRun {
         report_(segmenter, fusion::NameOf(options.fusion.method)),
         motions_(out.scratch()),
         strips_(out.scratch()),
+        sketches_(out.scratch()),
         poses_(out.scratch()) {}
 
   ProcessSummary Run() {
@@ -91,7 +93,9 @@ class DriveRun {
       const v1::Motion motion = odometry::Track(segment);
       motions_.Put(sequence, motion);
       half_done();
-      strips_.Put(sequence, reconstruction::BuildStrips(segment, motion));
+      const v1::Strips strips = reconstruction::BuildStrips(segment, motion);
+      strips_.Put(sequence, strips);
+      sketches_.Put(sequence, options_.priors.aerial != nullptr ? Sketch(strips) : v1::Sketches());
       half_done();
       return motion.frames();
     };
@@ -109,10 +113,14 @@ class DriveRun {
     for (fusion::Window window = fusion::WindowAt(0); window.owned.begin < segments;
          window = fusion::WindowAt(window.index + 1)) {
       std::vector<v1::Motion> motions;
+      std::vector<v1::Sketches> sketches;
       for (std::uint32_t sequence = window.read.begin; sequence < std::min(window.read.end, segments); ++sequence) {
         motions.push_back(motions_.Get(static_cast<int>(sequence)));
+        sketches.push_back(sketches_.Get(static_cast<int>(sequence)));
       }
-      for (const v1::Poses& poses : fusion::Fuse(motions, window, options_.priors, options_.fusion)) {
+      fusion::Priors priors = options_.priors;
+      priors.sketches = sketches;
+      for (const v1::Poses& poses : fusion::Fuse(motions, window, priors, options_.fusion)) {
         poses_.Put(static_cast<int>(poses.sequence()), poses);
         trajectory.Write(drive::TrajectoryRows(poses));
         report_.Add(poses);
@@ -145,6 +153,7 @@ class DriveRun {
   Report report_;
   Shelf<v1::Motion> motions_;
   Shelf<v1::Strips> strips_;
+  Shelf<v1::Sketches> sketches_;
   Shelf<v1::Poses> poses_;
 
   std::string_view activity_;

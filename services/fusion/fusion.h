@@ -9,9 +9,14 @@
 #include "common/osm/road_map.h"
 #include "proto/motion.pb.h"
 #include "proto/poses.pb.h"
+#include "proto/sketch.pb.h"
 #include "services/fusion/model/placement.h"
 
 namespace roadweave::fusion {
+
+namespace aerial {
+class Mosaic;
+}  // namespace aerial
 
 // The segments with begin <= sequence < end.
 struct SequenceRange {
@@ -51,6 +56,9 @@ std::string_view NameOf(Method method);
 struct Priors {
   const Dem* dem = nullptr;
   const osm::RoadMap* roads = nullptr;
+  // Only the smoother heeds it, and only for segments whose sketches it is given, in any order.
+  const aerial::Mosaic* aerial = nullptr;
+  std::span<const v1::Sketches> sketches;
   // Of this drive, in any order; those from other times are ignored. Only the smoother heeds them. Neighbouring windows
   // meet without a step if both were given the same ones for the segments that they share.
   std::span<const Placement> placements;

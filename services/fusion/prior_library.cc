@@ -42,6 +42,7 @@ PriorLibrary::PriorLibrary(PriorPaths paths) : paths_(std::move(paths)) { Refres
 void PriorLibrary::Refresh() {
   Reopen(paths_.dem, dem_);
   Reopen(paths_.roads, roads_, paths_.driving_side);
+  Reopen(paths_.aerial, aerial_);
 }
 
 template <typename Prior, typename... Settings>

@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "services/fusion/aerial/mosaic.h"
 #include "services/fusion/fusion.h"
 
 namespace roadweave::fusion {
@@ -13,6 +14,7 @@ namespace roadweave::fusion {
 struct PriorPaths {
   std::vector<std::filesystem::path> dem;
   std::vector<std::filesystem::path> roads;
+  std::vector<std::filesystem::path> aerial;
   std::optional<osm::Side> driving_side;
 };
 
@@ -26,7 +28,9 @@ class PriorLibrary {
   // stays as it was until its files change once more.
   void Refresh();
 
-  Priors priors() const { return {.dem = dem_.prior.get(), .roads = roads_.prior.get()}; }
+  Priors priors() const {
+    return {.dem = dem_.prior.get(), .roads = roads_.prior.get(), .aerial = aerial_.prior.get()};
+  }
 
  private:
   struct Stamp {
@@ -48,6 +52,7 @@ class PriorLibrary {
   PriorPaths paths_;
   Opened<Dem> dem_;
   Opened<osm::RoadMap> roads_;
+  Opened<aerial::Mosaic> aerial_;
 };
 
 }  // namespace roadweave::fusion

@@ -17,13 +17,28 @@ Estimate Filtered(const Recording& recording, const Priors& priors, bool adaptiv
   return Filter(recording, {priors.dem, roads->OnBridgesAndInTunnels()}, adaptive);
 }
 
+std::vector<const v1::Sketches*> SketchesOf(Motions motions, std::span<const v1::Sketches> all) {
+  std::vector<const v1::Sketches*> sketches;
+  for (const v1::Motion* motion : motions) {
+    const auto found = std::ranges::find(all, motion->log().sequence(), &v1::Sketches::sequence);
+    if (found != all.end()) sketches.push_back(&*found);
+  }
+  return sketches;
+}
+
 // A front end that needs to know roughly where the vehicle was matches against a first solution.
-Estimate Smoothed(const Recording& recording, const Priors& priors, std::optional<RoadMatch>& roads) {
+Estimate Smoothed(Motions motions, const Recording& recording, const Priors& priors, std::optional<RoadMatch>& roads,
+                  std::optional<aerial::Matches>& matches) {
   Smoother smoother(recording, Filter(recording, {priors.dem}, /*adaptive=*/true));
   smoother.Use(priors.placements);
   Terrain terrain{priors.dem};
+  const Estimate* first = priors.roads != nullptr || priors.aerial != nullptr ? &smoother.Solve() : nullptr;
+  if (priors.aerial != nullptr) {
+    matches = aerial::Match(*priors.aerial, SketchesOf(motions, priors.sketches), recording, *first);
+    smoother.Use(matches->placements);
+  }
   if (priors.roads != nullptr) {
-    roads.emplace(smoother.Solve().nodes, recording.gps.frame, *priors.roads);
+    roads.emplace(first->nodes, recording.gps.frame, *priors.roads);
     smoother.Use(*roads);
     terrain.off_the_ground = roads->OnBridgesAndInTunnels();
   }
@@ -46,11 +61,16 @@ bool HasFix(Motions motions) {
 Solution Solution::Of(Motions motions, const Priors& priors, const Options& options) {
   Recording recording = Gather(motions);
   std::optional<RoadMatch> roads;
+  std::optional<aerial::Matches> matches;
   Estimate estimate = options.method == Method::kSmoother
-                          ? Smoothed(recording, priors, roads)
+                          ? Smoothed(motions, recording, priors, roads, matches)
                           : Filtered(recording, priors, options.method == Method::kAekf, roads);
+  if (matches) {
+    for (const double time : matches->refused_times)
+      estimate.prior_readings.push_back({v1::PriorUse::AERIAL, time, /*used=*/false});
+  }
   Trajectory trajectory(recording, estimate);
-  return {std::move(recording.gps), std::move(estimate), std::move(trajectory), std::move(roads)};
+  return {std::move(recording.gps), std::move(estimate), std::move(trajectory), std::move(roads), std::move(matches)};
 }
 
 Eigen::Isometry3d Solution::PoseIn(const MapFrame& other, double time) const {

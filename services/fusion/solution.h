@@ -3,6 +3,7 @@
 #include <optional>
 #include <span>
 
+#include "services/fusion/aerial/aerial.h"
 #include "services/fusion/fusion.h"
 #include "services/fusion/model/trajectory.h"
 #include "services/fusion/roads/road_match.h"
@@ -28,6 +29,8 @@ struct Solution {
   Trajectory trajectory;
   // Empty if there is no map of roads.
   std::optional<RoadMatch> roads;
+  // Empty if no imagery was matched against.
+  std::optional<aerial::Matches> aerial;
 };
 
 }  // namespace roadweave::fusion

@@ -65,6 +65,28 @@ void WarnOfRoads(const Solution& solution, const osm::RoadMap& map, v1::FusionSu
   }
 }
 
+void WarnOfImagery(const Solution& solution, const aerial::Mosaic& mosaic, v1::FusionSummary& summary) {
+  if (!solution.aerial) {
+    summary.add_warnings("the aerial imagery was not used, because only the smoother takes it");
+    return;
+  }
+  const auto& [placements, refused_times, uncovered] = *solution.aerial;
+  const std::size_t covered = placements.size() + refused_times.size();
+  const Extent driven = ExtentOf(solution.gps);
+  if (uncovered > covered || !mosaic.extent().Intersects(driven)) {
+    summary.add_warnings(
+        fmt::format("most of the drive is outside the aerial imagery: that covers {}, and the fixes span {}",
+                    mosaic.extent().Describe(), driven.Describe()));
+  } else if (covered == 0) {
+    summary.add_warnings("the aerial imagery was not used, because no camera saw a marking to look for in it");
+  } else if (refused_times.size() > 2 * placements.size()) {
+    summary.add_warnings(
+        fmt::format("within {}, only {} of {} marked stretches were found beyond doubt in the aerial imagery; check "
+                    "its CRS and its date",
+                    driven.Describe(), placements.size(), covered));
+  }
+}
+
 void WarnOfMounts(const v1::Rig& rig, const Estimate& estimate, v1::FusionSummary& summary) {
   for (int i = 0; i < rig.cameras_size(); ++i) {
     const Eigen::Isometry3d error = VehicleFromCamera(rig.cameras(i)).inverse() * estimate.vehicle_from_camera[i];
@@ -83,6 +105,7 @@ v1::FusionSummary SummariseWindow(Motions motions, const Solution& solution, con
   v1::FusionSummary summary;
   DescribeHeights(solution.gps, priors.dem, summary);
   if (priors.roads != nullptr) WarnOfRoads(solution, *priors.roads, summary);
+  if (priors.aerial != nullptr) WarnOfImagery(solution, *priors.aerial, summary);
   if (estimate.gyro_bias_radps) summary.set_gyro_bias_dps(Degrees(*estimate.gyro_bias_radps));
   if (estimate.speed_scale) summary.set_speed_scale(*estimate.speed_scale);
 

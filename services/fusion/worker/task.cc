@@ -60,7 +60,12 @@ worker::Output DoTask(const v1::Task& task, const BlobStore& blobs, const Priors
                          .owned = {fusion.owned().begin(), fusion.owned().end()},
                          .read = {fusion.read().begin(), fusion.read().end()}};
 
-  return OutputOf(Fuse(motions, window, priors, fusion.provisional() ? Options{Method::kAekf} : options));
+  Priors known = priors;
+  if (fusion.provisional()) known.aerial = nullptr;
+  std::vector<v1::Sketches> sketches;
+  if (known.aerial != nullptr) sketches = LoadEach<v1::Sketches>(blobs, fusion.sketches());
+  known.sketches = sketches;
+  return OutputOf(Fuse(motions, window, known, fusion.provisional() ? Options{Method::kAekf} : options));
 }
 
 }  // namespace roadweave::fusion

@@ -4,6 +4,7 @@
 #include <iterator>
 
 #include "common/camera/mount.h"
+#include "common/strip/sketch.h"
 #include "services/reconstruction/condition/assess.h"
 #include "services/reconstruction/condition/survey.h"
 #include "services/reconstruction/reconstruction.h"
@@ -24,6 +25,7 @@ worker::Output DoStrips(const v1::StripsTask& task, const BlobStore& blobs) {
   const v1::Strips strips = BuildStrips(segment, Load<v1::Motion>(blobs, task.motion()));
   worker::Output output = {.blob = strips.SerializeAsString()};
   output.result.mutable_strips()->set_fine(std::ranges::any_of(segment.log().rig().cameras(), LooksDown));
+  *output.result.mutable_strips()->mutable_sketches() = output.Append(Sketch(strips).SerializeAsString());
   return output;
 }
 
