@@ -4,7 +4,9 @@
 
 #include "cli/settings.h"
 #include "cli/status_line.h"
+#include "cli/time_flags.h"
 #include "common/admin/admin_client.h"
+#include "common/drive/gaps.h"
 #include "common/drive/segmenter.h"
 #include "common/error/input_error.h"
 #include "common/upload/ingestion_client.h"
@@ -20,7 +22,7 @@ struct UploadFlags {
   ClientFlags client;
   std::string folder;
   std::string name;
-  std::string timezone;
+  TimeFlags times;
   drive::CutOptions cut;
   double patience_s = 30;
   bool wait = false;
@@ -93,8 +95,7 @@ void Send(const UploadFlags& flags, const drive::Segmenter& segmenter) {
              added < segmenter.size() ? "; the server had the rest" : "");
 }
 
-void Upload(const UploadFlags& flags) {
-  const drive::Segmenter segmenter(drive::ReadDriveFolder(flags.folder, drive::TimeReader(flags.timezone)), flags.cut);
+void Upload(const UploadFlags& flags, const drive::Segmenter& segmenter) {
   for (const std::string& warning : segmenter.drive().warnings) fmt::print(stderr, "warning: {}\n", warning);
   Send(flags, segmenter);
   if (flags.wait) {
@@ -113,14 +114,19 @@ void AddUpload(CLI::App& app) {
   command.add_option("DRIVE", flags->folder, "The drive folder")->required();
   command.add_flag("--wait", flags->wait, "Wait until it is on the map");
   command.add_option("--name", flags->name, "The drive's name, if not the folder's");
-  command.add_option("--timezone", flags->timezone, "The zone of times that name none, such as Europe/Berlin");
+  flags->times.AddTo(command);
   command.add_option("--segment-length", flags->cut.length_m, "Metres of road in a segment")
       ->check(CLI::Range(1.0, 200.0))
       ->capture_default_str();
   command.add_option("--patience", flags->patience_s, "Seconds to keep trying a server that does not answer")
       ->check(CLI::Range(0.0, 1e6))
       ->capture_default_str();
-  command.callback([flags] { Upload(*flags); });
+  command.callback([flags] {
+    for (drive::DriveFolder& part :
+         drive::SplitAtLongGaps(drive::ReadDriveFolder(flags->folder, flags->times.Reader()))) {
+      Upload(*flags, drive::Segmenter(std::move(part), flags->cut));
+    }
+  });
 }
 
 }  // namespace roadweave::cli
