@@ -37,11 +37,17 @@ GDALDatasetUniquePtr OpenHeights(const std::string& name) {
   return dataset;
 }
 
-double MetresPerUnit(GDALRasterBand& band, const OGRSpatialReference& crs) {
+double MetresPerUnit(GDALRasterBand& band, const OGRSpatialReference& crs, const std::string& name) {
   if (crs.IsCompound()) return crs.GetTargetLinearUnits("VERT_CS");
   const CPLString unit = CPLString(band.GetUnitType()).tolower();
   if (unit == "ft" || unit == "foot" || unit == "feet") return 0.3048;
   if (unit == "us survey foot" || unit == "ftus" || unit == "us-ft") return 1200.0 / 3937;
+  // State plane rasters come with heights in either unit.
+  if (unit.empty() && crs.IsProjected() && crs.GetLinearUnits() != 1) {
+    throw InputError(
+        "{}: its grid is not in metres and its heights name no unit; set one with `gdal_edit.py -units ft` or `m`",
+        name);
+  }
   return 1;
 }
 
@@ -72,7 +78,7 @@ class Dem::Raster {
 
     geographic_ = crs->IsGeographic();
     ellipsoidal_ = !crs->IsCompound() && crs->GetAxesCount() == 3;
-    metres_per_unit_ = MetresPerUnit(band(), *crs);
+    metres_per_unit_ = MetresPerUnit(band(), *crs, name_);
     datum_ = DatumName(*crs, ellipsoidal_);
     cell_size_m_ = MeasureCell(horizontal);
     extent_ = MeasureExtent();

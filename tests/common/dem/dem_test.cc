@@ -123,6 +123,7 @@ TEST_F(DemTest, NamesWhatIsWrongWithAFile) {
   EXPECT_THAT([&] { Dem(folder_ / "absent.tif"); }, ThrowsMessage<InputError>(HasSubstr("absent.tif: no such file")));
   EXPECT_THAT([&] { Dem(folder_.Write("notes.tif", "hello")); }, ThrowsMessage<InputError>(HasSubstr("not a raster")));
   EXPECT_THAT([&] { Dem(Write({.crs = ""})); }, ThrowsMessage<InputError>(HasSubstr("no place on Earth")));
+  EXPECT_THAT([&] { Dem(Write({.crs = "EPSG:2263"})); }, ThrowsMessage<InputError>(HasSubstr("heights name no unit")));
 }
 
 TEST_F(DemTest, AFileCutShortIsAnErrorAndNotAVoid) {
