@@ -2,6 +2,7 @@ roadweave_program(roadweave
   CLI11::CLI11
   cli_description
   cli_exporting
+  cli_importing
   cli_processing
   common_drive
   common_error

@@ -8,6 +8,8 @@ namespace roadweave::cli {
 // reports failure by throwing: InputError for exit status 2, any other exception for 1.
 
 void AddCracks(CLI::App& app);
+void AddImport(CLI::App& app);
+void AddCalibrate(CLI::App& app);
 void AddInspect(CLI::App& app);
 void AddProcess(CLI::App& app);
 void AddSimulate(CLI::App& app);

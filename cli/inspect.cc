@@ -5,23 +5,68 @@
 
 #include "cli/commands.h"
 #include "cli/description/description.h"
+#include "cli/time_flags.h"
+#include "common/calibration/calibration_file.h"
+#include "common/drive/gaps.h"
 #include "common/drive/rig_file.h"
 #include "common/drive/text.h"
 #include "common/error/input_error.h"
+#include "common/footage/footage.h"
 
 namespace roadweave::cli {
 namespace {
 
 struct InspectFlags {
   std::filesystem::path path;
-  std::string timezone;
+  TimeFlags times;
   bool json = false;
 };
 
+// With its own fixes it reads as a track does.
+Json DescribeFootage(const footage::Facts& facts) {
+  Json json = facts.track.fixes.empty() ? Json::object() : Describe(facts.track);
+  json["kind"] = facts.kind;
+  Json& pictures = json["pictures"] = {{"count", facts.pictures},
+                                       {"width", facts.size.width},
+                                       {"height", facts.size.height},
+                                       {"duration_s", facts.duration_s}};
+  if (facts.start_time) pictures["time"] = *facts.start_time;
+  if (facts.focal_px) pictures["focal_px"] = *facts.focal_px;
+  if (facts.dropped.total() > 0) pictures["dropped_by_reason"] = facts.dropped.by_reason;
+  return json;
+}
+
+Json DescribeYaml(const std::filesystem::path& file) {
+  const std::string text = drive::ReadText(file, drive::kMostSettingsBytes);
+  if (!calibration::IsCalibration(text)) return Describe(drive::ParseRig(text, file));
+  Json cameras = Json::array();
+  for (const calibration::Calibration& camera : calibration::ParseCalibrations(text, file)) {
+    cameras.push_back({{"name", camera.name},
+                       {"model", NameOf(camera.model)},
+                       {"width", camera.width},
+                       {"height", camera.height},
+                       {"fx", camera.lens.fx},
+                       {"fy", camera.lens.fy},
+                       {"cx", camera.lens.cx},
+                       {"cy", camera.lens.cy}});
+  }
+  return {{"kind", "calibration"}, {"cameras", cameras}};
+}
+
+Json DescribeFolder(const std::filesystem::path& path, const drive::TimeReader& times) {
+  Json parts = Json::array();
+  for (drive::DriveFolder& part : drive::SplitAtLongGaps(drive::ReadDriveFolder(path, times))) {
+    parts.push_back(Describe(drive::Segmenter(std::move(part))));
+  }
+  return parts.size() == 1 ? parts[0] : Json{{"kind", "drives"}, {"drives", parts}};
+}
+
 Json DescribePath(const std::filesystem::path& path, const drive::TimeReader& times) {
-  if (std::filesystem::is_directory(path)) return Describe(drive::Segmenter(drive::ReadDriveFolder(path, times)));
+  if (footage::IsFootage(path) && !drive::IsDriveFolder(path))
+    return DescribeFootage(footage::Open({path}, times)->facts());
+  if (std::filesystem::is_directory(path)) return DescribeFolder(path, times);
   const std::string name = drive::Lowercase(path.filename().string());
-  if (name.ends_with(".yaml") || name.ends_with(".yml")) return Describe(drive::ReadRig(path));
+  if (name.ends_with(".yaml") || name.ends_with(".yml")) return DescribeYaml(path);
   if (name == "frames.csv") throw InputError("{}: is read together with its rig; inspect its folder", path.string());
   return Describe(drive::ReadSensorLog(path, times));
 }
@@ -30,16 +75,16 @@ Json DescribePath(const std::filesystem::path& path, const drive::TimeReader& ti
 
 void AddInspect(CLI::App& app) {
   const auto flags = std::make_shared<InspectFlags>();
-  CLI::App* command =
-      app.add_subcommand("inspect", "Say what is read from a drive folder, a track, a speed log or a rig");
-  command->add_option("FILE_OR_DRIVE", flags->path, "A folder, or an NMEA, GPX, CSV or YAML file")
+  CLI::App* command = app.add_subcommand("inspect", "Say what is read from a drive folder, or from one file");
+  command
+      ->add_option("FILE_OR_DRIVE", flags->path,
+                   "A drive, a track, a speed log, a rig, a calibration, a video or photographs")
       ->required()
       ->type_name("");
   command->add_flag("--json", flags->json, "Print JSON");
-  command->add_option("--timezone", flags->timezone, "The zone of times that name none, such as UTC or Europe/Berlin")
-      ->type_name("ZONE");
+  flags->times.AddTo(*command);
   command->callback([flags] {
-    const Json description = DescribePath(flags->path, drive::TimeReader(flags->timezone));
+    const Json description = DescribePath(flags->path, flags->times.Reader());
     std::cout << (flags->json ? FormatJson(description) : FormatText(description));
   });
 }

@@ -21,6 +21,8 @@ int Run(int argc, char** argv) {
   app.require_subcommand(1);
   roadweave::cli::AddProcess(app);
   roadweave::cli::AddInspect(app);
+  roadweave::cli::AddImport(app);
+  roadweave::cli::AddCalibrate(app);
   roadweave::cli::AddSimulate(app);
   roadweave::cli::AddCracks(app);
   roadweave::cli::AddUp(app);

@@ -1,0 +1,80 @@
+#include <memory>
+
+#include "cli/commands.h"
+#include "cli/importing/import_drive.h"
+#include "cli/processing/progress_bar.h"
+#include "cli/time_flags.h"
+#include "common/drive/text.h"
+#include "common/error/input_error.h"
+
+namespace roadweave::cli {
+namespace {
+
+struct ImportFlags {
+  importing::ImportOptions options;
+  TimeFlags times;
+  std::string start;
+};
+
+importing::ImportSummary ImportWithProgress(importing::ImportOptions options) {
+  const ProgressBar bar;
+  options.on_progress = [&](std::string_view activity, double share) { bar.Show(activity, share); };
+  return importing::ImportDrive(options);
+}
+
+void RunImport(ImportFlags& flags) {
+  importing::ImportOptions& options = flags.options;
+  options.times = flags.times.Reader();
+  if (!flags.start.empty()) {
+    options.start_time = options.times.Parse(flags.start);
+    if (!options.start_time)
+      throw InputError("--start: {} is no time; write it as in 2024-05-31T14:03:20Z", drive::Quote(flags.start));
+  }
+  const importing::ImportSummary summary = ImportWithProgress(options);
+  for (const std::string& warning : summary.warnings) fmt::print(stderr, "roadweave: warning: {}\n", warning);
+  fmt::print("{}: {} frames over {:.0f} m\n", options.out.string(), summary.frames, summary.length_m);
+  for (const std::string& finding : summary.findings) fmt::print("  {}\n", finding);
+}
+
+}  // namespace
+
+void AddImport(CLI::App& app) {
+  const auto flags = std::make_shared<ImportFlags>();
+  importing::ImportOptions& options = flags->options;
+  CLI::App& command = *app.add_subcommand("import", "Make a drive folder of a video or of photographs");
+  command.add_option("FOOTAGE", options.footage, "A video, or JPEG photographs or their folder")
+      ->required()
+      ->type_name("");
+  command.add_option("-o,--output", options.out, "The new drive folder")->required()->type_name("DRIVE");
+  command.add_option("--track", options.track, "NMEA, GPX or CSV; by default GoPro's or the photographs' own fixes")
+      ->type_name("FILE");
+  command.add_option("--vehicle", options.vehicle, "A log of the vehicle's own speed, on GPS time")->type_name("FILE");
+
+  CLI::Option* rig =
+      command.add_option("--rig", options.rig, "A rig.yaml with the camera's lens and mount")->type_name("FILE");
+  CLI::Option* lens =
+      command.add_option("--calibration", options.calibration, "An OpenCV, ROS or Kalibr file, fisheye or not")
+          ->type_name("FILE")
+          ->excludes(rig);
+  command.add_option("--camera", options.camera, "Which of several in that file")->type_name("NAME");
+  const auto add_number = [&](const char* name, auto& value, const char* help, double least, double most) {
+    return command.add_option(name, value, help)->check(CLI::Range(least, most).description(""));
+  };
+  add_number("--fov", options.fov_deg, "Roughly, the degrees from the picture's left edge to its right", 10, 150)
+      ->excludes(rig, lens);
+  add_number("--height", options.height_m, "Metres from the road up to the lens", 0.05, 30)->excludes(rig);
+  add_number("--pitch", options.pitch_deg, "Roughly, the degrees that the camera looks down", -45, 135)->excludes(rig);
+  add_number("--yaw", options.yaw_deg, "Roughly, the degrees that it looks left; 180 is backward", -360, 360)
+      ->excludes(rig);
+  add_number("--readout-ms", options.readout_ms, "A rolling shutter's time from its first row to its last", -100, 100);
+  add_number("--spacing", options.spacing_m, "Metres between frames; by default 1, or a quarter of a downward picture",
+             0.01, 20);
+  add_number("--time-offset", options.time_offset_s,
+             "Seconds to add to the camera's clock; by default found from the motion", -2e9, 2e9);
+  command.add_option("--start", flags->start, "The camera's time of the first picture, if the file's is wrong")
+      ->type_name("TIME");
+  flags->times.AddTo(command);
+  command.callback([flags] { RunImport(*flags); });
+}
+
+}  // namespace roadweave::cli

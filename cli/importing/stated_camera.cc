@@ -1,0 +1,64 @@
+#include "cli/importing/stated_camera.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "cli/importing/straightener.h"
+#include "common/calibration/mounting.h"
+#include "common/drive/rig_file.h"
+#include "common/error/input_error.h"
+#include "common/geometry/angle.h"
+
+namespace roadweave::importing {
+namespace {
+
+using calibration::Calibration;
+
+v1::Camera ChooseCamera(const v1::Rig& rig, const ImportOptions& options) {
+  if (options.camera.empty() && rig.cameras_size() == 1) return rig.cameras(0);
+  const auto camera = std::ranges::find(rig.cameras(), options.camera, &v1::Camera::name);
+  if (camera == rig.cameras().end())
+    throw InputError("{}: name one of its cameras with --camera", options.rig->string());
+  return *camera;
+}
+
+Calibration RoughLens(const ImportOptions& options, const footage::Facts& facts) {
+  const auto [width, height] = std::pair(facts.size.width, facts.size.height);
+  if (!options.fov_deg && !facts.focal_px) {
+    throw InputError(
+        "the lens is unknown; pass --fov with the rough angle across the picture, or --calibration or --rig");
+  }
+  const double focal_px = options.fov_deg ? width / 2.0 / std::tan(Radians(*options.fov_deg) / 2) : *facts.focal_px;
+  return {.width = width, .height = height, .lens = {focal_px, focal_px, (width - 1) / 2.0, (height - 1) / 2.0}};
+}
+
+}  // namespace
+
+StatedCamera StateCamera(const ImportOptions& options, const footage::Facts& facts) {
+  StatedCamera stated{.is_calibrated = options.rig || options.calibration};
+  if (options.rig) {
+    const v1::Rig rig = drive::ReadRig(*options.rig);
+    *stated.rig.mutable_gps_antenna() = rig.gps_antenna();
+    const v1::Camera& camera = *stated.rig.add_cameras() = ChooseCamera(rig, options);
+    stated.source = {.width = static_cast<int>(camera.width()),
+                     .height = static_cast<int>(camera.height()),
+                     .lens = FromProto(camera.lens())};
+  } else {
+    if (!options.height_m)
+      throw InputError("the camera's height is unknown; pass --height in metres above the road, or --rig");
+    stated.source = options.calibration ? calibration::ReadCalibration(*options.calibration, options.camera)
+                                        : RoughLens(options, facts);
+    v1::Camera camera;
+    camera.set_pitch_deg(options.pitch_deg);
+    camera.set_yaw_deg(options.yaw_deg);
+    stated.rig = calibration::RigAround(camera, *options.height_m);
+  }
+  stated.source = stated.source.Resized(facts.size.width, facts.size.height);
+  v1::Camera& camera = *stated.rig.mutable_cameras(0);
+  camera.set_width(facts.size.width);
+  camera.set_height(facts.size.height);
+  *camera.mutable_lens() = ToProto(RigLensFor(stated.source));
+  return stated;
+}
+
+}  // namespace roadweave::importing

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "cli/importing/import_drive.h"
+#include "common/calibration/calibration_file.h"
+#include "common/footage/footage.h"
+#include "proto/rig.pb.h"
+
+namespace roadweave::importing {
+
+// The camera as the user describes it.
+struct StatedCamera {
+  // The lens through which the footage was taken, and a rig with the one camera that the drive will have.
+  calibration::Calibration source;
+  v1::Rig rig;
+  bool is_calibrated = false;
+};
+
+// Throws InputError, naming the flag that is missing.
+StatedCamera StateCamera(const ImportOptions& options, const footage::Facts& facts);
+
+}  // namespace roadweave::importing

@@ -1,0 +1,2 @@
+pkg_check_modules(footage REQUIRED IMPORTED_TARGET libavcodec libavformat libavutil libexif libswscale)
+roadweave_library(PUBLIC common_drive OpenCV::core PRIVATE common_image PkgConfig::footage PkgConfig::libturbojpeg)
