@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
+#include <limits>
 #include <numeric>
 #include <vector>
 
@@ -19,7 +21,7 @@ constexpr float kMinLogContrast = 0.1F;
 constexpr int kCrossSections = 15;
 
 // The change of log brightness from each lane, one pixel wide, to the next. It is the median along the lane, which the
-// edges of a shadow cross only here and there.
+// edges of a shadow cross only here and there. It is NaN beside the picture.
 std::vector<float> StepsAcross(const cv::Mat1b& picture, const GroundView& view, const Eigen::Vector2d& course,
                                int lanes) {
   const Eigen::Vector2d across = view.MetresPerPixel() * Eigen::Vector2d(-course.y(), course.x());
@@ -36,7 +38,7 @@ std::vector<float> StepsAcross(const cv::Mat1b& picture, const GroundView& view,
   cv::remap(picture, samples, pixels, cv::noArray(), cv::INTER_LINEAR, cv::BORDER_REPLICATE);
 
   const cv::Rect2f inside(0, 0, picture.cols - 1, picture.rows - 1);
-  std::vector<float> steps(lanes, 0);
+  std::vector<float> steps(lanes, std::numeric_limits<float>::quiet_NaN());
   std::vector<float> ratios;
   for (int lane = 1; lane < lanes; ++lane) {
     ratios.clear();
@@ -50,17 +52,24 @@ std::vector<float> StepsAcross(const cv::Mat1b& picture, const GroundView& view,
 }
 
 // For each lane, the factor that takes its stripe away.
-std::vector<float> StripeFactors(std::vector<float> profile, int reach) {
-  std::partial_sum(profile.begin(), profile.end(), profile.begin());
-  const int lanes = static_cast<int>(profile.size());
-  std::vector<float> factors(lanes);
-  std::vector<float> window;
-  for (int lane = 0; lane < lanes; ++lane) {
-    // A window kept symmetric follows a slope, such as vignetting, or a step, such as the side of a shadow.
-    const int near = std::min({reach, lane, lanes - 1 - lane});
-    window.assign(profile.begin() + lane - near, profile.begin() + lane + near + 1);
-    const float contrast = profile[lane] - Median(window);
-    factors[lane] = std::abs(contrast) > kMinLogContrast ? std::exp(-contrast) : 1;
+std::vector<float> StripeFactors(const std::vector<float>& steps, int reach) {
+  const auto is_seen = [](float step) { return !std::isnan(step); };
+  const auto first_seen = std::ranges::find_if(steps, is_seen);
+  std::vector<float> profile;
+  std::partial_sum(first_seen, std::find_if_not(first_seen, steps.end(), is_seen), std::back_inserter(profile));
+  const int seen = static_cast<int>(profile.size());
+
+  std::vector<float> factors(steps.size(), 1);
+  std::vector<float> window(2 * reach + 1);
+  for (int lane = 0; lane < std::ssize(steps) && seen > 0; ++lane) {
+    // A symmetric window follows a slope, such as vignetting, or a step, such as the side of a shadow. Mirrored at the
+    // picture's edge, it also finds a line that lies half outside.
+    const int middle = std::clamp<int>(lane - (first_seen - steps.begin()), 0, seen - 1);
+    for (int offset = -reach; offset <= reach; ++offset) {
+      window[reach + offset] = profile[cv::borderInterpolate(middle + offset, seen, cv::BORDER_REFLECT)];
+    }
+    const float contrast = profile[middle] - Median(window);
+    factors[lane] = contrast > kMinLogContrast ? std::exp(-contrast) : 1;
   }
   return factors;
 }

@@ -7,7 +7,8 @@
 namespace roadweave::odometry {
 
 // A lane line stays in one place in the picture, just as the vehicle's shadow does. What tells them apart is that the
-// line is narrow and runs the whole length of the picture, in the direction of travel.
+// line is bright and narrow, and runs the whole length of the picture in the direction of travel. A dark stripe like
+// that is the shadow of the camera's boom.
 class StripeRemover {
  public:
   explicit StripeRemover(const GroundView& view);
