@@ -26,6 +26,15 @@ struct Pass {
 
 int FirstFrameOf(const PatchTrack& track) { return std::ranges::min(track, {}, &Observation::frame).frame; }
 
+double LengthOf(const Bundle& bundle) {
+  const std::vector<Eigen::Isometry3d>& poses = bundle.chain_from_camera;
+  double length_m = 0;
+  for (std::size_t frame = 1; frame < poses.size(); ++frame) {
+    length_m += (poses[frame].translation() - poses[frame - 1].translation()).norm();
+  }
+  return length_m;
+}
+
 // The unknowns are the steps between frames, and each point in the frame of the first camera that saw it. With poses
 // as unknowns, bending the chain would be a long curved valley, and take tens of iterations in place of two.
 class Adjustment {
@@ -118,12 +127,8 @@ class Adjustment {
 
   // Holds the steps level on average, and near the rigid shift in case no track crosses one.
   ceres::NormalPrior StepPrior() const {
-    // Over a shorter chain, the body's sway would pass for a curl.
-    constexpr double kMinLengthM = 50;
-    double length_m = 0;
-    for (const Eigen::Isometry3d& step : starts_) length_m += step.translation().norm();
     // n tilts of this deviation add up to that of the whole chain's curl.
-    const double tilt = options_.curl_sigma_per_m * std::max(length_m, kMinLengthM) / std::sqrt(starts_.size());
+    const double tilt = CurlSigmaPerM(options_, bundle_) * LengthOf(bundle_) / std::sqrt(starts_.size());
     Matrix6d weights = Matrix6d::Identity() / kRigidShiftSigma;
     weights.topLeftCorner<2, 3>() = view_.vehicle_from_camera().linear().topRows<2>() / tilt;
     weights.block<1, 3>(2, 0) = view_.vehicle_from_camera().linear().row(2) / kRigidShiftSigma;
@@ -149,6 +154,11 @@ void DropMisses(Bundle& bundle, double max_sigmas) {
 }
 
 }  // namespace
+
+double CurlSigmaPerM(const AdjustmentOptions& options, const Bundle& bundle) {
+  constexpr double kLongChainM = 50;
+  return options.curl_sigma_per_m * std::max(kLongChainM / LengthOf(bundle), 1.0);
+}
 
 void Adjust(const GroundView& view, const AdjustmentOptions& options, Bundle& bundle) {
   // The flat start misses by pixels, which is tens of standard deviations. A few of the points bring the poses close

@@ -22,6 +22,10 @@ struct AdjustmentOptions {
   double height_sigma = 0.05;
 };
 
+// How far a chain may still curl after adjustment, per metre. Over a short one the body's sway would pass for a curl,
+// so it is held less firmly.
+double CurlSigmaPerM(const AdjustmentOptions& options, const Bundle& bundle);
+
 // Refines the poses, the points and the lens together, and drops the observations that do not fit.
 void Adjust(const GroundView& view, const AdjustmentOptions& options, Bundle& bundle);
 

@@ -31,7 +31,7 @@ v1::Chain ChainOf(const TrackedRun& tracked) {
   *chain.mutable_lens() = ToProto(tracked.bundle.lens.Reduced(1.0 / tracked.view.reduction()));
   chain.set_scale(v1::Chain::CAMERA_HEIGHT);
   chain.set_scale_sigma(kChainScaleSigma);
-  chain.set_curl_sigma_per_m(kAdjustment.curl_sigma_per_m);
+  chain.set_curl_sigma_per_m(CurlSigmaPerM(kAdjustment, tracked.bundle));
 
   const Illumination illumination = MeasureIllumination(tracked);
   chain.mutable_lighting()->Add(illumination.lighting.begin(), illumination.lighting.end());

@@ -30,7 +30,8 @@ struct LastStep {
 class ShiftFinder {
  public:
   explicit ShiftFinder(const CameraFrames& frames)
-      : odometer_(frames.log()),
+      : frames_(frames),
+        odometer_(frames.log()),
         fine_(frames.camera(), TrackingReduction(frames.camera())),
         coarse_(frames.camera(), 2 * fine_.reduction()),
         length_m_(fine_.footprint().sizes().x()) {}
@@ -50,11 +51,12 @@ class ShiftFinder {
       if (shift) break;
     }
     if (!shift && odometer_m.value_or(0) < kMaxSpacing * length_m_) {
-      shift = ByDescriptors(previous.picture, current.picture, min_length_m);
+      shift = ByDescriptors(previous.time, current.time, min_length_m);
     }
     if (!shift) return std::nullopt;
-    if (!IsTooShort(shift->previous_from_current)) last_ = {shift->previous_from_current, duration_s};
-    return shift->previous_from_current;
+    const Eigen::Isometry2d step = shift->RigidAt(fine_.centre());
+    if (!IsTooShort(step)) last_ = {step, duration_s};
+    return step;
   }
 
  private:
@@ -96,20 +98,26 @@ class ShiftFinder {
     std::optional<Shift> shift =
         EstimateShift(matches, {.max_residual = kMaxResidual * length_m_, .min_length = min_length_m});
     // The edges of a shadow can pass for a standstill, but they do not fill half the picture.
-    if (shift && IsTooShort(shift->previous_from_current) && 2 * shift->inliers < kGridSide * kGridSide) return {};
+    const bool stands_still = shift && IsTooShort(shift->RigidAt(fine_.centre()));
+    if (stands_still && 2 * shift->inliers < kGridSide * kGridSide) return {};
     return shift;
   }
 
-  std::optional<Shift> ByDescriptors(const Picture& previous, const Picture& current, double min_length_m) const {
+  std::optional<Shift> ByDescriptors(double previous_time, double current_time, double min_length_m) const {
     // Among thousands of descriptors, a few false matches agree by chance.
     constexpr int kMinInliers = 10;
-    std::vector<Match> matches = MatchDescriptors(previous.fine, current.fine);
+    // This is too rare to keep every frame's plain picture for.
+    const auto decoded = [&](double time) {
+      return frames_.Decode(frames_.FrameAt(time), {.as_grey = true, .reduction = fine_.reduction()});
+    };
+    std::vector<Match> matches = MatchDescriptors(decoded(previous_time), decoded(current_time));
     for (Match& match : matches) match = {fine_.GroundOf(match.previous), fine_.GroundOf(match.current)};
     return EstimateShift(matches, {.max_residual = kMaxResidual * length_m_,
                                    .min_length = std::max(min_length_m, 2 * kMaxResidual * length_m_),
                                    .min_inliers = kMinInliers});
   }
 
+  const CameraFrames& frames_;
   Odometer odometer_;
   GroundView fine_;
   GroundView coarse_;
