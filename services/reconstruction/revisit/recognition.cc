@@ -60,7 +60,7 @@ std::optional<Eigen::Vector2d> FindSwatch(const cv::Mat1f& source, const Eigen::
     const double after = scores(at + step);
     return (after - before) / (2 * (2 * best - before - after));
   };
-  const Eigen::Vector2d found(area.x + at.x + peak_along({1, 0}) + middle, area.y + at.y + peak_along({0, 1}) + middle);
+  Eigen::Vector2d found(area.x + at.x + peak_along({1, 0}) + middle, area.y + at.y + peak_along({0, 1}) + middle);
   constexpr int kPeakRadius = 3;
   cv::circle(scores, at, kPeakRadius, 0, cv::FILLED);
   double runner_up = 0;

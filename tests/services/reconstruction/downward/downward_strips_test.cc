@@ -1,0 +1,128 @@
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include <gtest/gtest.h>
+#include <opencv2/imgproc.hpp>
+#include <tbb/global_control.h>
+
+#include "common/geometry/transform.h"
+#include "common/strip/block.h"
+#include "services/odometry/odometry.h"
+#include "services/reconstruction/reconstruction.h"
+#include "sim/drive.h"
+
+namespace roadweave::reconstruction {
+namespace {
+
+// The seen cells of a block, beside the truth at the places where the cameras' true poses put them.
+struct Judged {
+  BlockLayers layers;
+  cv::Mat1f error_mm;
+  cv::Mat3f true_colour;
+};
+
+// A single camera cannot know its height better than the rig states it, and fusion corrects that later.
+double TrueScaleOf(const sim::Drive& drive, const v1::Strip& strip) {
+  const v1::Station& first = *strip.stations().begin();
+  const v1::Station& last = *strip.stations().rbegin();
+  return (drive.WorldFromCamera(0, last.time()).translation() - drive.WorldFromCamera(0, first.time()).translation())
+             .norm() /
+         (FromProto(last.chain_from_camera()).translation() - FromProto(first.chain_from_camera()).translation())
+             .norm();
+}
+
+Judged Judge(const sim::Drive& drive, const v1::Strip& strip, const v1::StripBlock& block) {
+  Judged judged{DecodeBlock(strip, block)};
+  const cv::Size size = judged.layers.relief_m.size();
+  judged.error_mm.create(size);
+  judged.true_colour.create(size);
+  const double scale = TrueScaleOf(drive, strip);
+  const double cell_m = strip.cell_m() * strip.relief_step();
+  for (int row = 0; row < size.height; ++row) {
+    const double stations = (block.first_row() + (row + 0.5) * strip.relief_step()) / strip.rows_per_station();
+    const auto from_station = [&](int index) -> Eigen::Matrix4d {
+      const v1::Station& station = strip.stations(index);
+      return (drive.WorldFromCamera(0, station.time()) * Eigen::Scaling(scale) *
+              FromProto(station.camera_from_station()))
+          .matrix();
+    };
+    const int before = static_cast<int>(stations);
+    const Eigen::Affine3d world_from_row((before + 1 - stations) * from_station(before) +
+                                         (stations - before) * from_station(before + 1));
+    for (int column = 0; column < size.width; ++column) {
+      const Eigen::Vector3d world = world_from_row * Eigen::Vector3d(0, (size.width / 2.0 - column - 0.5) * cell_m,
+                                                                     judged.layers.relief_m(row, column));
+      judged.error_mm(row, column) = 1000 * (world.z() - drive.HeightAt(world.head<2>()));
+      judged.true_colour(row, column) = drive.ColourAt(world.head<2>(), cell_m);
+    }
+  }
+  return judged;
+}
+
+// What is left when the errors of the poses, which change over half a metre or more, are taken out.
+double ReliefRmsMm(const Judged& judged) {
+  cv::Mat1f slow;
+  cv::blur(judged.error_mm, slow, {75, 75});
+  const cv::Mat1f fast = judged.error_mm - slow;
+  return std::sqrt(cv::mean(fast.mul(fast), judged.layers.weight > 128)[0]);
+}
+
+// For one channel: how far the picture over the truth strays from its mean over decimetres, as a share.
+double BlotchShare(const Judged& judged, int channel) {
+  cv::Mat1f ratio;
+  cv::Mat3f seen;
+  cv::Mat3f truth;
+  const cv::Size decimetres = judged.error_mm.size() / 25;
+  cv::resize(cv::Mat3f(judged.layers.colour), seen, decimetres, 0, 0, cv::INTER_AREA);
+  cv::resize(judged.true_colour, truth, decimetres, 0, 0, cv::INTER_AREA);
+  cv::extractChannel(seen / truth, ratio, channel);
+  cv::Scalar mean;
+  cv::Scalar deviation;
+  cv::meanStdDev(ratio, mean, deviation);
+  return deviation[0] / mean[0];
+}
+
+v1::Strips StripsOf(const v1::Segment& segment) { return BuildStrips(segment, odometry::Track(segment)); }
+
+TEST(DownwardStrips, ShowAPotholeToAMillimetreAndTheRoadWithoutShadowOrVignetting) {
+  const sim::Drive drive({.road = {.length_m = 25}, .rig = sim::DownwardRig(640)});
+  const sim::Pothole& pothole = drive.road().potholes().at(0);
+  const double camera_at_pothole_m = pothole.centre().along_m + 1.6;
+  const v1::Strips strips = StripsOf(drive.MakeSegment({camera_at_pothole_m - 3, camera_at_pothole_m + 4}));
+
+  ASSERT_EQ(strips.strips_size(), 1);
+  const v1::Strip& strip = strips.strips(0);
+  double deepest_m = 0;
+  for (int block = 1; block < strip.blocks_size() - 1; ++block) {
+    const Judged judged = Judge(drive, strip, strip.blocks(block));
+    EXPECT_LT(ReliefRmsMm(judged), 0.8) << block;
+    ASSERT_EQ(judged.layers.colour.channels(), 3);
+    for (int channel = 0; channel < 3; ++channel) EXPECT_LT(BlotchShare(judged, channel), 0.04) << block;
+    EXPECT_GT(cv::countNonZero(judged.layers.confidence), 0.9 * judged.layers.confidence.total());
+    deepest_m = std::max<double>(deepest_m, -std::ranges::min(judged.layers.relief_m));
+  }
+  EXPECT_NEAR(deepest_m, pothole.depth_m(), 0.01);
+}
+
+TEST(DownwardStrips, ReversingGivesAStripForEachDirection) {
+  const sim::Drive drive({.road = {.length_m = 7},
+                          .driving = {.speed_mps = 2, .stop = sim::Stop{.at_m = 4, .reverse_m = 2.5}},
+                          .rig = sim::DownwardRig(320)});
+  const v1::Strips strips = StripsOf(drive.MakeSegment());
+
+  ASSERT_EQ(strips.strips_size(), 3);
+  for (const v1::Strip& strip : strips.strips()) EXPECT_LT(ReliefRmsMm(Judge(drive, strip, strip.blocks(0))), 1.5);
+}
+
+TEST(DownwardStrips, DoNotDependOnTheNumberOfThreads) {
+  const v1::Segment segment = sim::Drive({.road = {.length_m = 6}, .rig = sim::DownwardRig(320)}).MakeSegment();
+  const auto with_threads = [&](int threads) {
+    const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, threads);
+    return StripsOf(segment).SerializeAsString();
+  };
+  EXPECT_TRUE(with_threads(1) == with_threads(3));
+}
+
+}  // namespace
+}  // namespace roadweave::reconstruction
