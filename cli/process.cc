@@ -58,14 +58,13 @@ std::vector<drive::Segmenter> ReadDrives(const ProcessFlags& flags) {
   return drives;
 }
 
-ProcessSummary ProcessWithProgress(const drive::Segmenter& drive, const std::filesystem::path& out,
-                                   ProcessOptions options) {
+std::vector<ProcessSummary> ProcessWithProgress(std::span<const DriveToProcess> drives, ProcessOptions options) {
   const ProgressBar bar;
   options.on_progress = [&](std::string_view activity, double share) {
-    if (process_interrupted) throw std::runtime_error("interrupted; nothing was written to " + out.string());
+    if (process_interrupted) throw std::runtime_error("interrupted; nothing was written");
     bar.Show(activity, share);
   };
-  return ProcessDrive(drive, out, options);
+  return ProcessDrives(drives, options);
 }
 
 void RunProcess(const ProcessFlags& flags) {
@@ -78,13 +77,17 @@ void RunProcess(const ProcessFlags& flags) {
                                .rating = flags.rating,
                                .threads = flags.threads};
   CatchInterruptions();
+  std::vector<DriveToProcess> jobs;
+  jobs.reserve(drives.size());
   for (const drive::Segmenter& drive : drives) {
-    const std::string& name = drive.drive().name;
-    const std::filesystem::path out = drives.size() > 1 ? flags.out / name : flags.out;
-    const ProcessSummary summary = ProcessWithProgress(drive, out, options);
-    for (const std::string& warning : summary.warnings)
-      std::cerr << "roadweave: warning: " << name << ": " << warning << '\n';
-    std::cout << out.string() << ": " << summary.outline << '\n' << std::flush;
+    jobs.push_back({&drive, drives.size() > 1 ? flags.out / drive.drive().name : flags.out});
+  }
+  const std::vector<ProcessSummary> summaries = ProcessWithProgress(jobs, options);
+  for (std::size_t index = 0; index < jobs.size(); ++index) {
+    for (const std::string& warning : summaries[index].warnings) {
+      std::cerr << "roadweave: warning: " << drives[index].drive().name << ": " << warning << '\n';
+    }
+    std::cout << jobs[index].out.string() << ": " << summaries[index].outline << '\n' << std::flush;
   }
 }
 

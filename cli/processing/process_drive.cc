@@ -1,7 +1,8 @@
 #include "cli/processing/process_drive.h"
 
 #include <algorithm>
-#include <cmath>
+#include <deque>
+#include <iterator>
 #include <mutex>
 #include <utility>
 
@@ -13,9 +14,11 @@
 
 #include "cli/processing/condition_files.h"
 #include "cli/processing/output_folder.h"
+#include "cli/processing/repeat_drives.h"
 #include "cli/processing/report.h"
 #include "cli/processing/shelf.h"
 #include "cli/report_page/report_page.h"
+#include "common/camera/mount.h"
 #include "common/drive/trajectory_csv.h"
 #include "common/strip/sketch.h"
 #include "services/odometry/odometry.h"
@@ -27,29 +30,60 @@ namespace {
 // The stages are parallel inside, so one large segment keeps the threads busy; only small ones need company.
 constexpr std::size_t kPictureBytesPerThread = std::size_t{24} << 20;
 
+// Turns the shares done of one activity after another into the share done of the whole.
+class Progress {
+ public:
+  explicit Progress(const ProcessOptions& options) : options_(options) {}
+
+  void Begin(std::string_view activity, double share_of_whole) {
+    activity_ = activity;
+    before_ += std::exchange(share_, share_of_whole);
+    Advance(0);
+  }
+
+  void Advance(double share_of_activity) const {
+    options_.on_progress(activity_, before_ + share_ * share_of_activity);
+  }
+
+ private:
+  const ProcessOptions& options_;
+  std::string_view activity_;
+  double before_ = 0;
+  double share_ = 0;
+};
+
 class DriveRun {
  public:
-  DriveRun(const drive::Segmenter& segmenter, const OutputFolder& out, const ProcessOptions& options)
-      : segmenter_(segmenter),
-        out_(out),
+  DriveRun(const DriveToProcess& drive, const ProcessOptions& options, Progress& progress, double share_of_whole)
+      : segmenter_(*drive.segmenter),
+        out_(drive.out),
         options_(options),
-        report_(segmenter, fusion::NameOf(options.fusion.method)),
-        motions_(out.scratch()),
-        strips_(out.scratch()),
-        sketches_(out.scratch()),
-        poses_(out.scratch()) {}
+        progress_(progress),
+        share_of_whole_(share_of_whole),
+        report_(segmenter_, fusion::NameOf(options.fusion.method)),
+        motions_(out_.scratch()),
+        strips_(out_.scratch()),
+        sketches_(out_.scratch()),
+        fused_(out_.scratch(), "Fused"),
+        poses_(out_.scratch()) {}
 
-  ProcessSummary Run() {
-    // The shares are those of a typical drive's time.
-    const bool has_frames = !segmenter_.drive().frame_list.frames.empty();
-    Begin("Tracking and building strips", has_frames ? 0.82 : 0.02);
+  // All that needs no other drive.
+  FusedDrive Start() {
+    Begin("Tracking and building strips", 0.75, 0.02);
     TrackAndBuild();
     report_.RequireUsableFrames();
-    Begin("Fusing", has_frames ? 0.85 : 1);
+    Begin("Fusing", 0.03, 0.98);
     Fuse();
-    Begin("Measuring the road's condition", has_frames ? 0.9 : 1);
+    return {segmenter_.size(), std::ranges::any_of(segmenter_.drive().rig.cameras(), LooksDown), &strips_, &fused_,
+            &poses_};
+  }
+
+  // Once the poses are aligned.
+  ProcessSummary Finish() {
+    Begin("Measuring the road's condition", 0.08, 0);
+    WriteTrajectory();
     MeasureCondition();
-    Begin("Writing the map", 1);
+    Begin("Writing the map", 0.14, 0);
     Export();
     reconstruction::WriteWholeFile(out_.staging() / kReportFile, report_.ToJson());
     reconstruction::WriteWholeFile(out_.staging() / kReportPageFile,
@@ -57,16 +91,16 @@ class DriveRun {
     return {.outline = report_.Outline(), .warnings = report_.Warnings()};
   }
 
+  void Publish() const { out_.Publish(); }
+
  private:
-  void Begin(std::string_view activity, double until_share) {
-    activity_ = activity;
-    from_share_ = std::exchange(until_share_, until_share);
-    Advance(0);
+  // The shares are those of a typical drive's time.
+  void Begin(std::string_view activity, double share, double share_without_frames) {
+    const bool has_frames = !segmenter_.drive().frame_list.frames.empty();
+    progress_.Begin(activity, share_of_whole_ * (has_frames ? share : share_without_frames));
   }
 
-  void Advance(double share_of_activity) const {
-    options_.on_progress(activity_, std::lerp(from_share_, until_share_, share_of_activity));
-  }
+  void Advance(double share_of_activity) const { progress_.Advance(share_of_activity); }
 
   std::size_t SegmentsAtOnce() const {
     std::size_t largest = 1;
@@ -108,8 +142,6 @@ class DriveRun {
 
   void Fuse() {
     const auto segments = static_cast<std::uint32_t>(segmenter_.size());
-    reconstruction::BinaryFile trajectory(out_.staging() / kTrajectoryFile);
-    trajectory.Write(drive::kTrajectoryHeadings);
     for (fusion::Window window = fusion::WindowAt(0); window.owned.begin < segments;
          window = fusion::WindowAt(window.index + 1)) {
       std::vector<v1::Motion> motions;
@@ -121,11 +153,19 @@ class DriveRun {
       fusion::Priors priors = options_.priors;
       priors.sketches = sketches;
       for (const v1::Poses& poses : fusion::Fuse(motions, window, priors, options_.fusion)) {
-        poses_.Put(static_cast<int>(poses.sequence()), poses);
-        trajectory.Write(drive::TrajectoryRows(poses));
-        report_.Add(poses);
+        fused_.Put(static_cast<int>(poses.sequence()), poses);
       }
       Advance(std::min(1.0, 1.0 * window.owned.end / segments));
+    }
+  }
+
+  void WriteTrajectory() {
+    reconstruction::BinaryFile trajectory(out_.staging() / kTrajectoryFile);
+    trajectory.Write(drive::kTrajectoryHeadings);
+    for (int sequence = 0; sequence < segmenter_.size(); ++sequence) {
+      const v1::Poses poses = poses_.Get(sequence);
+      trajectory.Write(drive::TrajectoryRows(poses));
+      report_.Add(poses);
     }
     trajectory.Close();
   }
@@ -148,32 +188,46 @@ class DriveRun {
   }
 
   const drive::Segmenter& segmenter_;
-  const OutputFolder& out_;
+  const OutputFolder out_;
   const ProcessOptions& options_;
+  Progress& progress_;
+  double share_of_whole_;
   Report report_;
   Shelf<v1::Motion> motions_;
   Shelf<v1::Strips> strips_;
   Shelf<v1::Sketches> sketches_;
+  Shelf<v1::Poses> fused_;
   Shelf<v1::Poses> poses_;
-
-  std::string_view activity_;
-  double from_share_ = 0;
-  double until_share_ = 0;
 };
+
+std::vector<ProcessSummary> RunAll(std::span<const DriveToProcess> drives, const ProcessOptions& options) {
+  const double aligning_share = drives.size() > 1 ? 0.05 : 0;
+  double segments = 0;
+  for (const DriveToProcess& drive : drives) segments += drive.segmenter->size();
+  Progress progress(options);
+  std::deque<DriveRun> runs;
+  for (const DriveToProcess& drive : drives) {
+    runs.emplace_back(drive, options, progress, (1 - aligning_share) * drive.segmenter->size() / segments);
+  }
+
+  std::vector<FusedDrive> fused;
+  std::ranges::transform(runs, std::back_inserter(fused), &DriveRun::Start);
+  progress.Begin("Aligning repeat passes", aligning_share);
+  AlignDrives(fused, [&](double share) { progress.Advance(share); });
+  std::vector<ProcessSummary> summaries;
+  std::ranges::transform(runs, std::back_inserter(summaries), &DriveRun::Finish);
+  std::ranges::for_each(runs, &DriveRun::Publish);
+  return summaries;
+}
 
 }  // namespace
 
-ProcessSummary ProcessDrive(const drive::Segmenter& segmenter, const std::filesystem::path& out,
-                            const ProcessOptions& options) {
+std::vector<ProcessSummary> ProcessDrives(std::span<const DriveToProcess> drives, const ProcessOptions& options) {
   const int threads = options.threads > 0 ? options.threads : tbb::info::default_concurrency();
   const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, threads);
   // OpenCV would split its own small loops among further threads, which costs more than it gains.
   cv::setNumThreads(0);
-
-  const OutputFolder folder(out);
-  ProcessSummary summary = tbb::task_arena(threads).execute([&] { return DriveRun(segmenter, folder, options).Run(); });
-  folder.Publish();
-  return summary;
+  return tbb::task_arena(threads).execute([&] { return RunAll(drives, options); });
 }
 
 }  // namespace roadweave::cli

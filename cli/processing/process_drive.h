@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <functional>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -29,9 +30,13 @@ struct ProcessSummary {
   std::vector<std::string> warnings;
 };
 
-// Runs every stage on a drive, as the workers would, and writes the results to `out`: all of them or, if it throws,
-// none.
-ProcessSummary ProcessDrive(const drive::Segmenter& segmenter, const std::filesystem::path& out,
-                            const ProcessOptions& options = {});
+struct DriveToProcess {
+  const drive::Segmenter* segmenter = nullptr;
+  std::filesystem::path out;
+};
+
+// Runs every stage on the drives, as the workers would, and aligns them to one another. Writes the results of all of
+// them or, if it throws, of none.
+std::vector<ProcessSummary> ProcessDrives(std::span<const DriveToProcess> drives, const ProcessOptions& options = {});
 
 }  // namespace roadweave::cli

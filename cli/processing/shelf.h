@@ -14,7 +14,8 @@ namespace roadweave::cli {
 template <typename Message>
 class Shelf {
  public:
-  explicit Shelf(std::filesystem::path folder) : folder_(std::move(folder)) {}
+  explicit Shelf(std::filesystem::path folder, std::string name = Message::descriptor()->name())
+      : folder_(std::move(folder)), name_(std::move(name)) {}
 
   void Put(int sequence, const Message& message) const {
     reconstruction::WriteWholeFile(FileOf(sequence), message.SerializeAsString());
@@ -32,11 +33,10 @@ class Shelf {
   }
 
  private:
-  std::filesystem::path FileOf(int sequence) const {
-    return folder_ / (std::to_string(sequence) + "." + Message::descriptor()->name());
-  }
+  std::filesystem::path FileOf(int sequence) const { return folder_ / (std::to_string(sequence) + "." + name_); }
 
   std::filesystem::path folder_;
+  std::string name_;
 };
 
 }  // namespace roadweave::cli

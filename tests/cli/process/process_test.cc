@@ -112,11 +112,63 @@ class Process : public testing::Test {
   std::optional<sim::Drive> truth;
 };
 
+// Two passes over one short road, whose receivers err by metres. The cameras are mounted just as the rig says.
+class RepeatPasses : public Process {
+ protected:
+  RepeatPasses() {
+    sim::WriteDriveFolder(first, folder / "first");
+    sim::WriteDriveFolder(second, folder / "second");
+  }
+
+  static sim::Scenario Pass(std::uint64_t seed) {
+    return {.seed = seed,
+            .start_time = 1'750'000'000 + 100.0 * seed,
+            .road = {.length_m = 12},
+            .driving = {.speed_mps = 4},
+            .rig = sim::DownwardRig(400),
+            .calibration_error = 0,
+            .gps = {.rate_hz = 10}};
+  }
+
+  // How far from the truth a trajectory has a pass when it is halfway.
+  static Eigen::Vector2d ErrorOf(const sim::Drive& pass, const fs::path& results) {
+    const std::vector<v1::Pose> poses = ReadTrajectory(results / "trajectory.csv");
+    const v1::Pose& pose = *std::ranges::lower_bound(poses, pass.TimeAt(6), {}, &v1::Pose::time);
+    return pass.WorldOf({pose.lat(), pose.lon()}) - pass.WorldFromVehicle(pose.time()).translation().head<2>();
+  }
+
+  sim::Drive first{Pass(1)};
+  sim::Drive second{Pass(2)};
+};
+
+TEST_F(RepeatPasses, OfTwoDrivesAreAlignedToEachOther) {
+  ASSERT_EQ(Roadweave({"process", folder / "first", "-o", folder / "alone"}).status, 0);
+  ASSERT_EQ(Roadweave({"process", folder / "first", folder / "second", "-o", out}).status, 0);
+
+  EXPECT_GT((ErrorOf(first, out / "first") - ErrorOf(first, folder / "alone")).norm(), 0.3);
+  EXPECT_LT((ErrorOf(first, out / "first") - ErrorOf(second, out / "second")).norm(), 0.05);
+}
+
+TEST_F(RepeatPasses, OfOneDriveCloseTheLoop) {
+  drive::DriveFolder laps = drive::ReadDriveFolder(folder / "first");
+  const drive::DriveFolder again = drive::ReadDriveFolder(folder / "second");
+  for (drive::ListedFrame frame : again.frame_list.frames) {
+    frame.file = "../second/" + frame.file;
+    laps.frame_list.frames.push_back(frame);
+  }
+  std::ranges::copy(again.gps.fixes, std::back_inserter(laps.gps.fixes));
+  std::ranges::copy(again.vehicle.samples, std::back_inserter(laps.vehicle.samples));
+  const drive::Segmenter segmenter(laps, {.length_m = 5});
+  ProcessDrives(std::array{DriveToProcess{&segmenter, out}});
+
+  EXPECT_LT((ErrorOf(first, out) - ErrorOf(second, out)).norm(), 0.05);
+}
+
 TEST_F(Process, MapsTheRoadAcrossSegmentsWhateverTheThreads) {
   Simulate(14, sim::DownwardRig(640));
   const drive::Segmenter segmenter(drive::ReadDriveFolder(drive), {.length_m = 7});
   ASSERT_EQ(segmenter.size(), 2);
-  ProcessDrive(segmenter, out, {.threads = 2});
+  ProcessDrives(std::array{DriveToProcess{&segmenter, out}}, {.threads = 2});
   EXPECT_THAT(NamesIn(out),
               ElementsAre("condition.geojson", "defects.geojson", "elevation", "elevation.vrt", "markings.geojson",
                           "ortho", "ortho.vrt", "points.las", "report.html", "report.json", "trajectory.csv"));
@@ -141,7 +193,7 @@ TEST_F(Process, MapsTheRoadAcrossSegmentsWhateverTheThreads) {
     EXPECT_GT(RasterAt(out / "ortho.vrt", below), 0);
   }
 
-  ProcessDrive(segmenter, folder / "alone", {.threads = 1});
+  ProcessDrives(std::array{DriveToProcess{&segmenter, folder / "alone"}}, {.threads = 1});
   for (const std::string& name : NamesIn(out / "elevation")) {
     EXPECT_TRUE(test::ReadFile(out / "elevation" / name) == test::ReadFile(folder / "alone" / "elevation" / name))
         << name;
@@ -185,7 +237,8 @@ TEST_F(Process, AFailedRunLeavesEarlierResultsAsTheyWere) {
   const ProcessOptions failing{.on_progress = [](std::string_view, double share) {
     if (share == 1) throw std::runtime_error("stop");
   }};
-  EXPECT_THROW(ProcessDrive(drive::Segmenter(drive::ReadDriveFolder(drive)), out, failing), std::runtime_error);
+  const drive::Segmenter segmenter(drive::ReadDriveFolder(drive));
+  EXPECT_THROW(ProcessDrives(std::array{DriveToProcess{&segmenter, out}}, failing), std::runtime_error);
   EXPECT_THAT(NamesIn(out), ElementsAre("trajectory.csv"));
   EXPECT_EQ(test::ReadFile(out / "trajectory.csv"), "earlier");
 }
