@@ -1,0 +1,1 @@
+roadweave_test(common_forward_view sim tests_support_simd)

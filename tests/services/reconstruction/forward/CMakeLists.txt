@@ -1,0 +1,1 @@
+roadweave_test(services_reconstruction_forward sim)
