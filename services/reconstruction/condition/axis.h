@@ -10,8 +10,9 @@ namespace roadweave::condition {
 // 1 if the vehicle mostly drove forward in the segment, and -1 if it mostly backed.
 int GearOf(const v1::Poses& poses);
 
-// The line that the rear axle followed, with `reach_m` added at each end. Road that was driven again after backing up
-// counts once. Empty if the vehicle hardly moved, or if its poses leap so far that they cannot be one segment's.
+// The line that the rear axle followed, with a positive `reach_m` added at each end. Road that was driven again after
+// backing up counts once. Empty if the vehicle hardly moved, or if its poses leap so far that they cannot be one
+// segment's.
 std::optional<v1::LaneAxis> AxisOf(const v1::Poses& poses, double reach_m);
 
 }  // namespace roadweave::condition

@@ -14,7 +14,8 @@ namespace {
 
 // Lines in the same or in neighbouring squares of this size are one crack, which closes or fills with grit in places.
 constexpr double kLinkM = 0.06;
-constexpr double kShortestCrackM = 0.25;
+// From end to end. The gaps between stones can join up nearly so far, and a shorter seam cannot be told by its line.
+constexpr double kShortestCrackM = 0.3;
 // A mesh holds several times its own diameter in crack, and its cells are under half a metre.
 constexpr double kMeshLengthPerDiameter = 2.5;
 constexpr double kMeshLengthPerM2 = 4;
@@ -70,7 +71,16 @@ std::map<int, std::vector<const Strand*>> Linked(const std::vector<Strand>& stra
   return groups;
 }
 
-void Classify(CrackNetwork& network) {
+// Catches the streaks that come and go too quickly for LiftStreaks, such as the fringe of a painted line.
+bool IsStreak(std::vector<LanePoint> vertices) {
+  constexpr double kWidestStreakM = 0.04;
+  std::ranges::sort(vertices, {}, &LanePoint::left_m);
+  const std::size_t strays = vertices.size() / 8;
+  return vertices[vertices.size() - 1 - strays].left_m - vertices[strays].left_m < kWidestStreakM;
+}
+
+// False if it is too small to be a crack.
+bool Classify(CrackNetwork& network) {
   std::vector<cv::Point2f> points;
   for (const LanePoint vertex : network.vertices) points.emplace_back(vertex.along_m, vertex.left_m);
   std::vector<cv::Point2f> hull;
@@ -80,6 +90,8 @@ void Classify(CrackNetwork& network) {
   const double along_m = last.along_m - first.along_m;
   const double across_m = left.left_m - right.left_m;
   network.middle = {first.along_m + along_m / 2, right.left_m + across_m / 2};
+
+  if (std::hypot(along_m, across_m) < kShortestCrackM) return false;
 
   v1::Crack& size = network.size;
   const double hull_m2 = cv::contourArea(hull);
@@ -91,6 +103,7 @@ void Classify(CrackNetwork& network) {
     size.set_pattern(along_m >= across_m ? v1::Crack::LONGITUDINAL : v1::Crack::TRANSVERSE);
     size.set_area_m2(size.length_m() * size.width_mm() / 1000);
   }
+  return true;
 }
 
 }  // namespace
@@ -109,11 +122,10 @@ std::vector<CrackNetwork> CrackNetworksOf(const Route& route, double from_m, dou
       network.lines.push_back(LineOnEarth(strand->line, strand->leg->lane));
       for (int i = 0; i < strand->line.along_m_size(); ++i) network.vertices.push_back(strand->OnRoute(i));
     }
-    if (length_m < kShortestCrackM) continue;
+    if (IsStreak(network.vertices)) continue;
     network.size.set_length_m(length_m);
     network.size.set_width_mm(width_by_length / length_m);
-    Classify(network);
-    networks.push_back(std::move(network));
+    if (Classify(network)) networks.push_back(std::move(network));
   }
   return networks;
 }

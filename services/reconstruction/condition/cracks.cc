@@ -33,7 +33,7 @@ constexpr double kLeastEvidenceM2 = 500e-6;
 constexpr int kGritCells = CrackCells(0.0125) | 1;
 // No crack runs this far within a few millimetres of a straight line.
 constexpr int kSeamCells = CrackCells(0.3);
-constexpr double kStraightnessCells = 1.6;
+constexpr double kStraightnessCells = 3;
 // An open crack returns about a third of the road's light. One that looks paler is narrower than the blur.
 constexpr double kOpenCrackDarkness = 0.65;
 constexpr int kVertexCells = CrackCells(0.025);
@@ -133,21 +133,42 @@ CentreLine Thinned(std::span<const cv::Point> path, double width_m) {
   return line;
 }
 
-// Adds the crooked parts of a path as lines, and rubs the straight ones off the mask.
-void AddCrookedParts(const std::vector<cv::Point>& path, double band_cells, double width_m, Cracks& cracks) {
-  std::vector<cv::Point> corners;
-  cv::approxPolyDP(path, corners, std::max(kStraightnessCells, band_cells / 3), false);
-  auto start = path.begin();
-  const auto add_until = [&](auto end) {
-    if (end - start >= kShortestCells / 2) cracks.lines.push_back(Thinned({start, end}, width_m));
-  };
-  for (std::size_t i = 1; i < corners.size(); ++i) {
-    if (cv::norm(corners[i] - corners[i - 1]) < kSeamCells) continue;
-    add_until(std::find(start, path.end(), corners[i - 1]));
-    start = std::find(start, path.end(), corners[i]);
-    cv::line(cracks.mask, corners[i - 1], corners[i], 0, cvCeil(2 * band_cells) + 2);
+using Cells = std::span<const cv::Point>;
+
+// Of a run along the middle of a dark band that is `band_cells` wide.
+bool IsStraight(Cells run, double band_cells) {
+  const cv::Size2f box = cv::minAreaRect(std::vector(run.begin(), run.end())).size;
+  return std::min(box.width, box.height) <= std::max(kStraightnessCells, band_cells / 2);
+}
+
+// Rubs the seams of a patch off the mask, and returns the rest of its paths.
+std::vector<Cells> WithoutSeams(const std::vector<std::vector<cv::Point>>& paths, double band_cells, cv::Mat1b& mask) {
+  constexpr std::size_t kStrideCells = 4;
+  const auto rub_off = [&](Cells run) { cv::line(mask, run.front(), run.back(), 0, cvCeil(2 * band_cells) + 2); };
+  std::vector<Cells> rest;
+  bool has_seam = false;
+  for (const Cells path : paths) {
+    std::size_t start = 0;
+    for (std::size_t from = 0; from + kSeamCells <= path.size(); from += kStrideCells) {
+      if (!IsStraight(path.subspan(from, kSeamCells), band_cells)) continue;
+      if (from > start) rest.push_back(path.subspan(start, from - start));
+      rub_off(path.subspan(from, kSeamCells));
+      start = from + kSeamCells;
+      has_seam = true;
+    }
+    rest.push_back(path.subspan(start));
   }
-  add_until(path.end());
+  if (!has_seam) return rest;
+
+  // Corners and junctions break a seam into shorter pieces, whose ends turn toward its edge.
+  const auto end_cells = static_cast<std::size_t>(band_cells);
+  std::erase_if(rest, [&](Cells piece) {
+    const bool is_seam = piece.size() < 2 * end_cells + kShortestCells ||
+                         IsStraight(piece.subspan(end_cells, piece.size() - 2 * end_cells), band_cells);
+    if (is_seam && !piece.empty()) rub_off(piece);
+    return is_seam;
+  });
+  return rest;
 }
 
 void AddLinesOf(const std::vector<cv::Point>& patch, const cv::Mat1f& darkness, const Texture& texture,
@@ -164,8 +185,8 @@ void AddLinesOf(const std::vector<cv::Point>& patch, const cv::Mat1f& darkness, 
   double total = 0;
   for (const cv::Point cell : patch) total += darkness(cell) - texture.darkness;
   const double full = std::max(Median(std::move(along_middle)) - texture.darkness, kOpenCrackDarkness);
-  for (const std::vector<cv::Point>& path : paths) {
-    AddCrookedParts(path, patch.size() / length_cells, total / full / length_cells * kCrackCellM, cracks);
+  for (const Cells path : WithoutSeams(paths, patch.size() / length_cells, cracks.mask)) {
+    cracks.lines.push_back(Thinned(path, total / full / length_cells * kCrackCellM));
   }
 }
 

@@ -19,7 +19,7 @@ constexpr double kFlakeM = 0.07;
 constexpr double kSmallestMarkingM2 = 0.04;
 constexpr double kSmallestHoleM2 = 0.03;
 // An outline follows paint's edge to within this.
-constexpr double kOutlineToleranceCells = 1.2;
+constexpr double kOutlineToleranceCells = 0.9;
 
 using Contours = std::vector<std::vector<cv::Point>>;
 
@@ -54,12 +54,27 @@ cv::Mat1b UsualRoad(const Sheet& sheet, const cv::Mat1b& bare) {
   return cv::repeat(level, 1, bare.cols);
 }
 
+// Sunlight through leaves is as light as paint, but its outline is ragged.
+bool HasStraightSides(const std::vector<cv::Point>& outline) {
+  constexpr double kToleranceCells = 2;
+  constexpr double kShortestSideCells = 32;
+  constexpr double kLeastStraightShare = 0.65;
+  std::vector<cv::Point> corners;
+  cv::approxPolyDP(outline, corners, kToleranceCells, true);
+  double straight = 0;
+  for (std::size_t i = 0; i < corners.size(); ++i) {
+    const double side = cv::norm(corners[i] - corners[(i + 1) % corners.size()]);
+    if (side >= kShortestSideCells) straight += side;
+  }
+  return straight > kLeastStraightShare * cv::arcLength(corners, true);
+}
+
 double WearPercent(const Contours& rings, const cv::Mat1b& paint) {
   const cv::Rect box = cv::boundingRect(rings.front());
   cv::Mat1b inside(box.size(), 0);
   cv::fillPoly(inside, rings, 255, cv::LINE_8, 0, -box.tl());
   // The outermost cells are part paint and part road, however new it is.
-  cv::erode(inside, inside, cv::Mat(), {-1, -1}, 1, cv::BORDER_CONSTANT, 0);
+  cv::erode(inside, inside, cv::Mat(), {-1, -1}, 2, cv::BORDER_CONSTANT, 0);
   return cv::countNonZero(inside) == 0 ? 0 : 100 * (1 - cv::mean(paint(box), inside)[0] / 255);
 }
 
@@ -74,6 +89,9 @@ std::vector<v1::Survey::Paint> FindMarkings(const Sheet& sheet) {
   cv::morphologyEx(whole, whole, cv::MORPH_CLOSE, SquareKernel(grid, kFlakeM));
   cv::morphologyEx(whole, whole, cv::MORPH_OPEN, SquareKernel(grid, kNarrowestPaintM));
 
+  // OpenCV traces the middles of the outermost cells. With one more row and column, it traces their corners instead.
+  cv::dilate(whole, whole, cv::Mat1b::ones(2, 2));
+  const LaneGrid corner_grid{grid.start_m - grid.cell_m / 2, grid.left_edge_m + grid.cell_m / 2, grid.cell_m};
   Contours contours;
   std::vector<cv::Vec4i> family;
   cv::findContours(whole, contours, family, cv::RETR_CCOMP, cv::CHAIN_APPROX_SIMPLE);
@@ -83,7 +101,8 @@ std::vector<v1::Survey::Paint> FindMarkings(const Sheet& sheet) {
   std::vector<v1::Survey::Paint> markings;
   // OpenCV lists the last rows first.
   for (int index = static_cast<int>(contours.size()) - 1; index >= 0; --index) {
-    if (family[index][kParent] >= 0 || area_m2(index) < kSmallestMarkingM2) continue;
+    if (family[index][kParent] >= 0 || area_m2(index) < kSmallestMarkingM2 || !HasStraightSides(contours[index]))
+      continue;
     Contours rings = {contours[index]};
     for (int hole = family[index][kFirstChild]; hole >= 0; hole = family[hole][kNextSibling]) {
       if (area_m2(hole) >= kSmallestHoleM2) rings.push_back(contours[hole]);
@@ -93,7 +112,7 @@ std::vector<v1::Survey::Paint> FindMarkings(const Sheet& sheet) {
     for (const std::vector<cv::Point>& ring : rings) {
       std::vector<cv::Point> corners;
       cv::approxPolyDP(ring, corners, kOutlineToleranceCells, true);
-      *marking.add_rings() = grid.LineThrough(corners.size() >= 4 ? corners : ring);
+      *marking.add_rings() = corner_grid.LineThrough(corners.size() >= 4 ? corners : ring);
     }
   }
   return markings;

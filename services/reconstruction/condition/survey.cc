@@ -13,6 +13,7 @@
 #include "services/reconstruction/condition/lane_line.h"
 #include "services/reconstruction/condition/markings.h"
 #include "services/reconstruction/condition/potholes.h"
+#include "services/reconstruction/condition/streaks.h"
 
 namespace roadweave::condition {
 namespace {
@@ -30,11 +31,13 @@ constexpr double kPieceM = 3;
 constexpr double kPieceRimM = 0.2;
 // At a strip's very ends so few frames saw the road that the edge of the vehicle's shadow is left in the picture.
 constexpr int kLeastCrackWeight = 16;
+// About 10 cm; anything wider is not taken for a crack.
+constexpr int kWidestStreakCells = 41;
 
 // Joins a piece of the lane, copies it into the whole with its picture reduced, and returns the cracks on it.
 std::vector<v1::Survey::CrackLine> SurveyPiece(const StripJoiner& joiner, cv::Range rows, const Sheet& whole) {
   const int rim = whole.grid.CellsIn(kPieceRimM);
-  const Sheet piece = joiner.Join(whole.grid.Rows({rows.start - rim, rows.end + rim}), kCrackCellsPerCell);
+  Sheet piece = joiner.Join(whole.grid.Rows({rows.start - rim, rows.end + rim}), kCrackCellsPerCell);
   if (cv::countNonZero(piece.seen) == 0) return {};
   const cv::Range own(rim, rim + rows.size());
   piece.heights_m.rowRange(own).copyTo(whole.heights_m.rowRange(rows));
@@ -45,6 +48,7 @@ std::vector<v1::Survey::CrackLine> SurveyPiece(const StripJoiner& joiner, cv::Ra
 
   cv::Mat1b seen;
   cv::resize(piece.weight >= kLeastCrackWeight, seen, piece.grey.size(), 0, 0, cv::INTER_NEAREST);
+  LiftStreaks(piece.grey, seen, kWidestStreakCells);
   const auto is_own = [&](LanePoint point) {
     const int row = whole.grid.CellOf(point).y;
     return rows.start <= row && row < rows.end;

@@ -1,0 +1,1 @@
+roadweave_test(common_error services_reconstruction_condition OpenCV::imgproc)

@@ -1,0 +1,1 @@
+roadweave_test(common_condition services_tiles tests_support_system)
