@@ -1,0 +1,1 @@
+roadweave_program(bench-ahead common_condition_store services_tiles tests_support_database)
