@@ -74,6 +74,7 @@ class MadeSurvey {
 
 TEST(Assess, RoughnessRunsOnAcrossSegmentsAndStretchesWhateverTheirSteps) {
   std::vector<v1::Survey> surveys;
+  surveys.reserve(12);
   for (int sequence = 0; sequence < 12; ++sequence) surveys.push_back(MadeSurvey(sequence, sequence % 2 * 0.005));
   const v1::Condition first = Assess(surveys, {0});
   const v1::Condition second = Assess(std::span(surveys).subspan(Stretch{1}.first_read()), {1});
