@@ -62,7 +62,7 @@ class Quantity {
     if (!column_) return std::nullopt;
     const std::string& cell = row[column_->index];
     if (const std::optional<double> number = ParseNumber(cell)) return *number * factor_;
-    if (cell.find_first_of("0123456789") == std::string::npos) return std::nullopt;
+    if (cell.find_first_of("0123456789") == std::string::npos || cell == "#DIV/0!") return std::nullopt;
     throw InputError("{} is not a number; write digits with at most a sign and a decimal mark", Quote(cell));
   }
 

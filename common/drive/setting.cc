@@ -5,6 +5,8 @@
 #include <set>
 #include <utility>
 
+#include <absl/strings/str_replace.h>
+
 #include "common/drive/text.h"
 #include "common/error/input_error.h"
 
@@ -19,7 +21,8 @@ Setting Setting::Load(const std::filesystem::path& file, std::string title) {
 
 Setting Setting::Parse(const std::string& text, const std::filesystem::path& file, std::string title) {
   try {
-    return {YAML::Load(text), std::move(title), file.string(), true};
+    // Text that is copied from a web page has no-break spaces.
+    return {YAML::Load(absl::StrReplaceAll(text, {{"\u00a0", " "}})), std::move(title), file.string(), true};
   } catch (const YAML::Exception& error) {
     throw InputError("{}:{}: is not sound YAML ({}); check the brackets, and indent with spaces", file.string(),
                      error.mark.line + 1, Quote(error.msg));

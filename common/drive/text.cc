@@ -53,6 +53,26 @@ std::string InUtf8(std::string bytes) {
   return is_utf8 ? bytes : ToUtf8(bytes, "WINDOWS-1252");
 }
 
+// Takes out the marks between thousands, as in 1,234.5, 1.234.567 or 1 234. One lone point or comma is a decimal mark.
+std::string Ungrouped(std::string number) {
+  const std::size_t first = number.find_first_not_of("-0123456789");
+  if (first == 0 || first > 4) return number;
+  const std::string mark = number.substr(first, number.compare(first, 2, "\u00a0") == 0 ? 2 : 1);
+  if (mark == "." || mark == ",") {
+    if (number.find_first_of(".,", first + 1) == std::string::npos) return number;
+  } else if (mark != " " && mark != "'" && mark != "\u00a0") {
+    return number;
+  }
+  std::string plain = number.substr(0, first);
+  std::string_view rest = std::string_view(number).substr(first);
+  for (; rest.starts_with(mark); rest.remove_prefix(3)) {
+    rest.remove_prefix(mark.size());
+    if (std::min(rest.find_first_not_of("0123456789"), rest.size()) != 3) return number;
+    plain += rest.substr(0, 3);
+  }
+  return plain += rest;
+}
+
 std::size_t EditDistance(std::string_view a, std::string_view b) {
   std::vector<std::size_t> row(b.size() + 1);
   std::iota(row.begin(), row.end(), 0);
@@ -125,6 +145,7 @@ std::optional<double> ParseNumber(std::string_view text) {
   std::string digits(Trim(text));
   if (digits.starts_with('+')) digits.erase(0, 1);
   if (digits.starts_with(kMinusSign)) digits.replace(0, kMinusSign.size(), "-");
+  digits = Ungrouped(std::move(digits));
   std::ranges::replace(digits, ',', '.');
   double number = 0;
   const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), number);

@@ -4,6 +4,7 @@
 #include "common/drive/frame_list.h"
 #include "common/drive/rig_file.h"
 #include "common/drive/sensor_log.h"
+#include "common/drive/text.h"
 #include "common/error/input_error.h"
 #include "tests/support/files.h"
 
@@ -122,15 +123,13 @@ std::string Utf16(std::string_view ascii) {
 }
 
 TEST_F(Readers, CsvReadsTheSameHoweverItWasSaved) {
-  for (const std::string& text : std::vector<std::string>{
-           "time,lat,lon,speed_mps\n1709251198.5,48.5,-8.25,10\n",
-           "\xef\xbb\xbf\"Time\",\"Lat\",\"Lon\",\"Speed "
-           "(km/h)\"\r\n\"1709251198500\",\"48.5\",\"-8.25\",\"36\"\r\n,,,\r\n",
-           Utf16("longitude\tlatitude\tspeed_kmh\ttimestamp\r\n-8.25\t48.5\t36\t2024-02-29T23:59:58.5Z"),
-           "Fahrt S\xfc"
-           "d;;;\r\rDate;Time;Latitude;Longitude;Speed [m/s]\r01.03.2024;00:59:58,5;48,5;-8,25;10,0\r",
-           "sep=|\ntime | lat | lon | note | speed_mps\n2024-02-29 23:59:58.5 UTC | 48.5 | -8.25 | \"a|\n\"\"b\" | "
-           "10\n"}) {
+  const std::vector<std::string> texts = {
+      "time,lat,lon,speed_mps\n1709251198.5,48.5,-8.25,10\n",
+      "\xef\xbb\xbf\"Time\",\"Lat\",\"Lon\",\"Speed (km/h)\"\r\n\"1709251198500\",\"48.5\",\"-8.25\",\"36\"\r\n,,,\r\n",
+      Utf16("longitude\tlatitude\tspeed_kmh\ttimestamp\r\n-8.25\t48.5\t36\t2024-02-29T23:59:58.5Z"),
+      "Fahrt S\374d;;;\r\rDate;Time;Latitude;Longitude;Speed [m/s]\r01.03.2024;00:59:58,5;48,5;-8,25;10,0\r",
+      "sep=|\ntime | lat | lon | note | speed_mps\n2024-02-29 23:59:58.5 UTC | 48.5 | -8.25 | \"a|\n\"\"b\" | 10\n"};
+  for (const std::string& text : texts) {
     const SensorLog log = Read(text, "Europe/Berlin");
     ASSERT_EQ(log.fixes.size(), 1) << text;
     EXPECT_EQ(log.fixes[0].time(), kLateEvening + 0.5) << text;
@@ -234,6 +233,15 @@ TEST_F(Readers, ALongTableGivesAFixForEachTimeInAnyOrder) {
   ASSERT_EQ(log.fixes.size(), 2);
   EXPECT_EQ(log.fixes[1].lat(), 48.5001);
   EXPECT_DOUBLE_EQ(log.samples.at(0).speed_mps(), 4.4704);
+}
+
+TEST_F(Readers, ThousandsMayBeGroupedButALoneMarkIsDecimal) {
+  for (const char* text : {"-1,234,567.5", "-1.234.567,5", "-1 234 567,5", "-1'234'567.5", "-1\u00a0234\u00a0567,5"}) {
+    EXPECT_EQ(ParseNumber(text), -1234567.5) << text;
+  }
+  EXPECT_EQ(ParseNumber("1,250"), 1.25);
+  for (const char* text : {"15.06.2025", "1,23.5", "1 2", "1.234.5"})
+    EXPECT_EQ(ParseNumber(text), std::nullopt) << text;
 }
 
 TEST_F(Readers, AStrayQuoteSwallowsNoRows) {
