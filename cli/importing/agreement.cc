@@ -131,7 +131,7 @@ Agreement MotionComparer::At(double start_time) const {
   return agreement;
 }
 
-std::optional<double> MotionComparer::FindStart(double earliest, double latest) const {
+Peak MotionComparer::FindStart(double earliest, double latest) const {
   constexpr double kCoarseStepS = 0.25;
   constexpr double kFineStepS = 0.01;
   // Every time further than a second from the best must be three sigmas worse.
@@ -148,12 +148,12 @@ std::optional<double> MotionComparer::FindStart(double earliest, double latest) 
     return trials;
   };
   const std::vector<Trial> coarse = scan(earliest, latest, kCoarseStepS);
-  if (coarse.empty()) return std::nullopt;
+  if (coarse.empty()) return {};
   const Trial best = std::ranges::max(coarse, {}, &Trial::evidence);
   const auto is_rival = [&](const Trial& trial) {
     return std::abs(trial.time - best.time) > kNearS && trial.evidence > best.evidence - kMargin;
   };
-  if (best.evidence < kLeastEvidence || std::ranges::any_of(coarse, is_rival)) return std::nullopt;
+  if (best.evidence < kLeastEvidence || std::ranges::any_of(coarse, is_rival)) return {.evidence = best.evidence};
 
   // The mean by likelihood, since the evidence steps wherever a chord enters or leaves the footage.
   double weights = 0;
@@ -163,7 +163,7 @@ std::optional<double> MotionComparer::FindStart(double earliest, double latest) 
     weights += weight;
     shifts_s += weight * (trial.time - best.time);
   }
-  return best.time + shifts_s / weights;
+  return {best.time + shifts_s / weights, best.evidence};
 }
 
 }  // namespace roadweave::importing

@@ -18,6 +18,12 @@ struct Agreement {
   double turn_ratio_sigma = HUGE_VAL;
 };
 
+struct Peak {
+  // Empty if no time stands out, as on a straight, steady drive.
+  std::optional<double> start_time;
+  double evidence = 0;
+};
+
 class MotionComparer {
  public:
   // The path must outlive it. `antenna_ahead_m` is from the rear axle: in a turn the antenna heads into it.
@@ -25,8 +31,8 @@ class MotionComparer {
 
   Agreement At(double start_time) const;
 
-  // The start time in a range at which they agree best. Empty if no time stands out, as on a straight, steady drive.
-  std::optional<double> FindStart(double earliest, double latest) const;
+  // The start time in a range at which they agree best.
+  Peak FindStart(double earliest, double latest) const;
 
  private:
   // Integrals from the start of the footage, by which any mean is a difference.

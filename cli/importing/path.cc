@@ -14,7 +14,10 @@ double MiddleOf(const Chord& chord) { return (chord.from + chord.to) / 2; }
 }  // namespace
 
 Path::Path(const v1::SegmentLog& log)
-    : odometer_(log), start_time_(log.fixes().begin()->time()), end_time_(log.fixes().rbegin()->time()) {
+    : odometer_(log),
+      has_own_speed_(!log.samples().empty()),
+      start_time_(log.fixes().begin()->time()),
+      end_time_(log.fixes().rbegin()->time()) {
   constexpr double kLeastStepS = 0.9;
   constexpr double kLeastSpanS = 1.9;
   const auto& fixes = log.fixes();
@@ -31,6 +34,13 @@ Path::Path(const v1::SegmentLog& log)
 }
 
 std::optional<double> Path::SpeedAt(double time) const {
+  // A receiver at rest seems to move at up to this.
+  constexpr double kNoiseFloorMps = 0.6;
+  const std::optional<double> speed_mps = RawSpeedAt(time);
+  return speed_mps && *speed_mps < kNoiseFloorMps && !has_own_speed_ ? 0 : speed_mps;
+}
+
+std::optional<double> Path::RawSpeedAt(double time) const {
   if (const std::optional<double> measured = odometer_.SpeedAt(time)) return measured;
   if (chords_.empty() || time < start_time_ || time > end_time_) return std::nullopt;
   auto chord = std::ranges::lower_bound(chords_, time, {}, MiddleOf);

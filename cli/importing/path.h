@@ -35,7 +35,10 @@ class Path {
   double TurnRateAt(double time) const;
 
  private:
+  std::optional<double> RawSpeedAt(double time) const;
+
   Odometer odometer_;
+  bool has_own_speed_;
   double start_time_;
   double end_time_;
   std::vector<Chord> chords_;

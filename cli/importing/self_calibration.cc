@@ -9,17 +9,18 @@
 namespace roadweave::importing {
 namespace {
 
-// Near the stated time first, which tells laps of one route apart. A clock may also be hours out, or never set.
+// A clock may be hours out, or never set, so all of the track is searched. A time near the stated one wins unless it
+// agrees much worse, which tells the laps of one route apart.
 std::optional<double> SearchStart(const MotionComparer& comparer, const Path& path, double duration_s,
                                   std::optional<double> stated) {
   constexpr double kNearS = 60;
-  constexpr double kLongestSearchS = 2 * 86400;
+  constexpr double kLongestSearchS = 86400;
+  constexpr double kNearlyAsGood = 0.7;
   const double earliest = path.start_time() - duration_s;
-  if (stated) {
-    const std::optional<double> near = comparer.FindStart(*stated - kNearS, *stated + kNearS);
-    if (near) return near;
-  }
-  return path.end_time() - earliest > kLongestSearchS ? std::nullopt : comparer.FindStart(earliest, path.end_time());
+  const Peak near = stated ? comparer.FindStart(*stated - kNearS, *stated + kNearS) : Peak();
+  const Peak anywhere =
+      path.end_time() - earliest > kLongestSearchS ? Peak() : comparer.FindStart(earliest, path.end_time());
+  return near.evidence >= kNearlyAsGood * anywhere.evidence ? near.start_time : anywhere.start_time;
 }
 
 v1::Camera WithFocalScaled(v1::Camera camera, double factor) {
