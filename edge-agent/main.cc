@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cstdlib>
 #include <iostream>
 
 #include <CLI/CLI.hpp>
@@ -78,18 +79,23 @@ CLI::App& AddCommand(CLI::App& app, const std::string& name, const std::string& 
   if (name != "doctor")
     command.add_option("--spool", flags.spool, "The folder that holds drives until they are uploaded");
   if (name != "record") {
-    command.add_option("--server", flags.server, "The server's gRPC address, as HOST:PORT")
-        ->envname("ROADWEAVE_SERVER");
-    command.add_option("--token-file", flags.token_file, "Holds the vehicle's token")->envname("ROADWEAVE_TOKEN_FILE");
+    command.add_option("--server", flags.server, "The server's gRPC address, as HOST:PORT");
+    command.add_option("--token-file", flags.token_file, "Holds the vehicle's token");
   }
   return command;
+}
+
+std::string FromEnvironment(const char* name) {
+  const char* value = secure_getenv(name);
+  return value == nullptr ? "" : value;
 }
 
 int Main(int argc, char** argv) {
   CLI::App app("Records a vehicle's drives and sends them to Roadweave.", "roadweave-agent");
   app.set_version_flag("--version", ROADWEAVE_VERSION);
   app.require_subcommand(1);
-  Flags flags;
+  // CLI11 would let the environment, through the other commands' options, override this command's flags.
+  Flags flags{.server = FromEnvironment("ROADWEAVE_SERVER"), .token_file = FromEnvironment("ROADWEAVE_TOKEN_FILE")};
 
   AddCommand(app, "run", "Record and upload", flags).callback([&] {
     RunUntilStopped(ConfigOf(flags, false), {.record = true, .upload = true});
