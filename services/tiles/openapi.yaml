@@ -193,6 +193,40 @@ paths:
                   runs: {type: array, items: {type: object, required: [from_m, to_m, time, fine]}}
         default: *problem
 
+  /v1/ogc:
+    get:
+      summary: The landing page of OGC API Features
+      responses: &linked
+        "200":
+          description: As the standard has it
+          content: {application/json: {schema: {type: object, required: [links]}}}
+        default: *problem
+  /v1/ogc/conformance:
+    get:
+      summary: The parts of the standard that are followed
+      responses:
+        "200": {description: Their names, content: {application/json: {schema: {type: object, required: [conformsTo]}}}}
+        default: *problem
+  /v1/ogc/collections:
+    get: {summary: The collections, responses: *linked}
+  /v1/ogc/collections/{collection}:
+    get:
+      summary: One collection
+      parameters:
+        - &collection {name: collection, in: path, required: true, schema: {type: string, enum: [defects, sections]}, example: defects}
+      responses: *linked
+  /v1/ogc/collections/{collection}/items:
+    get:
+      summary: The features of /v1/defects or /v1/condition
+      parameters: [*collection, *bbox, *period, *featureLimit, *afterFeature]
+      responses:
+        "200":
+          description: A page
+          content: {application/geo+json: {schema: {type: object, required: [type, features, links, numberReturned]}}}
+        default: *problem
+  /v1/ogc/collections/{collection}/items/{id}:
+    get: {summary: One feature, parameters: [*collection, *id], responses: *oneFeature}
+
   /v1/drives:
     get:
       summary: Drives, newest first

@@ -61,6 +61,14 @@ http::Response GetTileJson(const Call& call);
 http::Response GetTile(const Call& call);
 http::Response GetWmtsCapabilities(const Call& call);
 
+http::Response GetOgcLandingPage(const Call& call);
+http::Response GetOgcConformance(const Call& call);
+http::Response GetOgcCollections(const Call& call);
+// The wildcard is COLLECTION, or COLLECTION/items/ID for one of its features.
+http::Response GetOgcCollection(const Call& call);
+// The wildcard is COLLECTION.
+http::Response GetOgcItems(const Call& call);
+
 http::Response GetDrives(const Call& call);
 // The wildcard is the drive's id.
 http::Response GetDrive(const Call& call);
