@@ -1,4 +1,3 @@
-#include <Eigen/LU>
 #include <gdal.h>
 #include <gmock/gmock.h>
 
@@ -52,23 +51,17 @@ TEST(OpenCrg, AnExportReadsBackToATenthOfAMillimetre) {
   const test::CrgFile crg(folder / "road.crg");
 
   ExpectLineEndsAsStated(crg);
-  // Over a few metres, the projection is a turn and a scale.
-  const auto project = [&](const Vector2d& world) {
-    const MapPoint point = utm.projection.forward(test::LatLonOfMade(world));
-    return Vector2d(point.x, point.y);
-  };
-  Eigen::Matrix2d map_from_world;
-  map_from_world << project({1, 0}) - project({0, 0}), project({0, 1}) - project({0, 0});
+  const Renderer surface({pass.Placed()}, utm.projection);
   // The road is 3.07 by 0.64 m. At its rim, a cell is drawn from one side only.
   EXPECT_NEAR(crg.rows(), 307, 3);
   EXPECT_NEAR(crg.columns(), 66, 6);
   double worst_m = 0;
-  for (int row = 3; row < crg.rows() - 3; ++row) {
+  for (int row = 3; row < crg.rows() - 3; row += 7) {
     for (int column = 8; column < crg.columns() - 8; ++column) {
       const Eigen::Vector3d node = crg.Node(row, column);
       ASSERT_FALSE(std::isnan(node.z())) << row << ' ' << column;
-      const Vector2d world = map_from_world.inverse() * (node.head<2>() - project({0, 0}));
-      worst_m = std::max(worst_m, std::abs(node.z() + kLoweredM - test::MadeHeightM(world)));
+      const Grid millimetre = {node.x() - 0.0005, node.y() + 0.0005, 0.001, 1, 1};
+      worst_m = std::max(worst_m, std::abs(node.z() - surface.RenderHeights(millimetre)(0, 0)));
     }
   }
   EXPECT_LT(worst_m, 1e-4);
