@@ -13,7 +13,7 @@ export default defineConfig({
   expect: { timeout: 60_000 },
   use: {
     viewport: { width: 1000, height: 600 },
-    launchOptions: { executablePath: "/usr/bin/chromium", args: ["--disable-gpu"] },
+    launchOptions: { executablePath: "/usr/bin/chromium", args: ["--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--disable-gpu-compositing"] },
     screenshot: "only-on-failure",
   },
 });
