@@ -14,6 +14,8 @@
 #include "cli/processing/process_drive.h"
 #include "cli/processing/progress_bar.h"
 #include "cli/rating_flags.h"
+#include "cli/time_flags.h"
+#include "common/drive/gaps.h"
 #include "common/drive/text.h"
 #include "common/error/input_error.h"
 
@@ -25,7 +27,7 @@ struct ProcessFlags {
   std::filesystem::path out;
   PriorFlags priors;
   std::string fusion = "smoother";
-  std::string timezone;
+  TimeFlags times;
   std::optional<double> point_spacing_m;
   condition::RatingLimits rating;
   int threads = 0;
@@ -45,14 +47,15 @@ void CatchInterruptions() {
 
 // All are read before any is processed, so that a mistake in the last does not show only after an hour.
 std::vector<drive::Segmenter> ReadDrives(const ProcessFlags& flags) {
-  const drive::TimeReader times(flags.timezone);
   std::vector<drive::Segmenter> drives;
   std::set<std::string> names;
   for (const std::filesystem::path& path : flags.drives) {
-    const std::string& name = drives.emplace_back(drive::ReadDriveFolder(path, times)).drive().name;
-    if (!names.insert(name).second) {
-      throw InputError("two drives are called {}, so their results would share a folder; rename one",
-                       drive::Quote(name));
+    for (drive::DriveFolder& part : drive::SplitAtLongGaps(drive::ReadDriveFolder(path, flags.times.Reader()))) {
+      const std::string& name = drives.emplace_back(std::move(part)).drive().name;
+      if (!names.insert(name).second) {
+        throw InputError("two drives are called {}, so their results would share a folder; rename one",
+                         drive::Quote(name));
+      }
     }
   }
   return drives;
@@ -108,8 +111,7 @@ void AddProcess(CLI::App& app) {
           "--point-spacing", flags->point_spacing_m,
           "Metres between the points of points.las; by default 0.02 from a downward camera, 0.1 from a forward one")
       ->check(CLI::Range(0.001, 100.0));
-  command->add_option("--timezone", flags->timezone, "The zone of times that name none, such as UTC or Europe/Berlin")
-      ->type_name("ZONE");
+  flags->times.AddTo(*command);
   AddRatingFlags(*command, flags->rating);
   command->callback([flags] { RunProcess(*flags); });
 }
