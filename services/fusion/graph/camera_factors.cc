@@ -111,7 +111,8 @@ class CameraFactors final : public FactorSource {
     }
     for (auto& [kind, shared] : shared_) {
       for (int i = 0; i <= kStretch; ++i) {
-        graph.AddLinear({{shared.correction, i}}, kNoCorrection[i], shared.sigmas[i], Errors::kWithOutliers);
+        graph.AddLinear({{shared.correction, i}}, kNoCorrection[i], shared.sigmas[i],
+                        i == kStretch ? Errors::kGaussian : Errors::kWithOutliers);
       }
     }
   }
@@ -121,7 +122,11 @@ class CameraFactors final : public FactorSource {
     Correction& shared = shared_[KindOf(chain)].correction;
     const Correction sigmas = SigmasOf(chain);
     for (int i = 0; i <= kStretch; ++i) {
-      graph.AddLinear({{corrections_[index], i}, {shared, i, -1}}, 0, sigmas[i], Errors::kWithOutliers);
+      // A downward camera's height holds its scale. Were that allowed to be an outlier, the slightest disagreement
+      // between a pair's chains in a bend would stretch both by several per cent.
+      const bool held = i >= kScale && recording_.cameras[chain.camera].looks_down;
+      graph.AddLinear({{corrections_[index], i}, {shared, i, -1}}, 0, sigmas[i],
+                      held ? Errors::kGaussian : Errors::kWithOutliers);
     }
     if (!chain.ground) return;
     // The further from the wheels a camera looks, the less the road there says about its height.
