@@ -15,7 +15,7 @@ constexpr double kFaintContrast = 0.01;
 constexpr double kMinPeak = 0.3;
 constexpr int kPeakReachCells = 3;
 // What does not correlate is noise, of which an anchor holds about this many independent samples.
-constexpr double kIndependentSamples = 12;
+constexpr double kIndependentSamples = 40;
 // However sharp the peak, the strip's own shape and the imagery's pixels limit it.
 constexpr double kMinSigmaM = 0.05;
 constexpr double kMinSigmaPixels = 0.25;
