@@ -38,7 +38,10 @@ bool TakeTimeOfDay(std::string_view& text, WrittenDate& date) {
   TakeWord(text, ":");
   const std::string_view minute = TakeRun(text, kDigits, 2);
   date.minute = ValueOf(minute);
-  if (TakeWord(text, ":") && !(date.second = ParseNumber(TakeRun(text, "0123456789.,")))) return false;
+  if (TakeWord(text, ":")) {
+    date.second = ParseNumber(TakeRun(text, "0123456789.,"));
+    if (!date.second) return false;
+  }
   TakeRun(text, " ");
   const bool afternoon = TakeWord(text, "pm") || TakeWord(text, "p.m.");
   if (afternoon || TakeWord(text, "am") || TakeWord(text, "a.m.")) {

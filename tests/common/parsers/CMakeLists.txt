@@ -1,0 +1,1 @@
+roadweave_test(common_drive rapidcheck tests_common_parsers_targets)

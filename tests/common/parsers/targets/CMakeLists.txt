@@ -1,0 +1,1 @@
+roadweave_library(PRIVATE common_calibration common_drive edge_agent_obd edge_agent_spool)

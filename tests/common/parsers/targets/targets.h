@@ -1,0 +1,26 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace roadweave::test {
+
+// One of our parsers, as the property tests drive it.
+struct ParserTarget {
+  std::string_view name;
+  // A sound input, from which others are bred.
+  std::string sample;
+  // True if the bytes gave something, false if they were refused or held nothing. Anything else, such as a result that
+  // breaks the parser's promises or a refusal of several lines, throws.
+  bool (*run)(std::string_view bytes);
+};
+
+std::span<const ParserTarget> ParserTargets();
+
+// An item of GoPro's telemetry.
+std::string GpmfItem(std::string_view key, char type, int record_bytes, std::string records);
+// Big-endian.
+std::string GpmfIntegers(std::initializer_list<int> values);
+
+}  // namespace roadweave::test
