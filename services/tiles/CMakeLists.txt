@@ -6,4 +6,4 @@ roadweave_library(
 # The API's description is compiled in, as a string literal.
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS openapi.yaml)
 file(READ openapi.yaml openapi)
-file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/generated/services/tiles/openapi.inc CONTENT "R\"yaml(@openapi@)yaml\"" @ONLY)
+file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/generated/services/tiles/openapi.inc CONTENT "R\"yaml(@openapi@)yaml\"\n" @ONLY)
