@@ -117,7 +117,8 @@ class Video : public Footage {
       while (avcodec_receive_frame(codec.get(), frame.get()) >= 0) {
         const double elapsed_s = av_q2d(stream.time_base) * frame->best_effort_timestamp - first_s_;
         if (frame->best_effort_timestamp == AV_NOPTS_VALUE || elapsed_s <= last_s) continue;
-        if (!visit(last_s = elapsed_s, [&](bool grey) { return Convert(*frame, grey, scaler); })) return;
+        last_s = elapsed_s;
+        if (!visit(elapsed_s, [&](bool grey) { return Convert(*frame, grey, scaler); })) return;
       }
     }
   }
