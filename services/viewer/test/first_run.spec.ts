@@ -11,7 +11,9 @@ import { System } from "./system";
 test("leads from no token and no drive to the first road, and says when the server is gone", async ({ page }) => {
   // The viewer's icon stands in for someone else's tiles.
   const basemap = createServer((_, response) =>
-    response.setHeader("content-type", "image/svg+xml").end(readFileSync("public/icon.svg")),
+    response
+      .writeHead(200, { "content-type": "image/svg+xml", "access-control-allow-origin": "*" })
+      .end(readFileSync("public/icon.svg")),
   );
   await once(basemap.listen(0, "127.0.0.1").unref(), "listening");
   const origin = `http://127.0.0.1:${(basemap.address() as AddressInfo).port}`;
