@@ -34,8 +34,8 @@ Limits ParseLimits(std::string_view text, std::string_view setting) {
   };
   const std::size_t comma = text.find(',');
   const Limits limits{number(text.substr(0, comma)), number(text.substr(comma + 1))};
-  if (comma == std::string_view::npos || !(0 <= limits.good_below && limits.good_below <= limits.poor_above) ||
-      std::isinf(limits.poor_above)) {
+  const bool in_order = 0 <= limits.good_below && limits.good_below <= limits.poor_above;
+  if (comma == std::string_view::npos || !in_order || std::isinf(limits.poor_above)) {
     throw InputError("{}: give two numbers as GOOD,POOR with the smaller first, such as 1.5,2.68", setting);
   }
   return limits;

@@ -20,7 +20,8 @@ Surface::Surface(const v1::LaneHeights& heights)
 double Surface::HeightAt(LanePoint point) const {
   const double y = point.along_m / cell_m_ - 0.5;
   const double x = (left_edge_m_ - point.left_m) / cell_m_ - 0.5;
-  if (!(x >= 0 && y >= 0 && x < columns_ - 1 && y < rows_ - 1)) return NAN;
+  const bool inside = x >= 0 && y >= 0 && x < columns_ - 1 && y < rows_ - 1;
+  if (!inside) return NAN;
   const int column = static_cast<int>(x);
   const int row = static_cast<int>(y);
   const auto across = [&](const float* pair) { return pair[0] + (x - column) * (pair[1] - pair[0]); };

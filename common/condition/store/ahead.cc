@@ -98,6 +98,7 @@ std::optional<double> DistanceTo(const v1::Spot& spot, const RoadAhead& road) {
 
 void AddDefects(store::Database& database, RoadAhead& road) {
   std::vector<std::int64_t> ids;
+  ids.reserve(road.parts.size());
   for (const RoadAhead::Part& part : road.parts) ids.push_back(part.stored.id);
   // Boxes are enough here, since DistanceTo decides.
   for (const store::Row& row : database.Read(R"(
