@@ -6,6 +6,7 @@
 #include <limits>
 #include <random>
 #include <span>
+#include <utility>
 
 #include <Eigen/Cholesky>
 
@@ -70,8 +71,8 @@ struct Candidate {
 
 class HeadingSolver {
  public:
-  HeadingSolver(const std::vector<RayPair>& pairs, const Heading& guess, const HeadingOptions& options)
-      : pairs_(pairs), guess_(guess), options_(options) {}
+  HeadingSolver(const std::vector<RayPair>& pairs, Heading guess, const HeadingOptions& options)
+      : pairs_(pairs), guess_(std::move(guess)), options_(options) {}
 
   Candidate Ransac() const {
     // A fixed seed: the same frames must always give the same motion.

@@ -36,7 +36,7 @@ class RunPainter {
     reduction_ = ReductionFor(cell_px, 3);
     cv::Mat1b distance;
     cv::distanceTransform(view.clear().pixels, distance, cv::DIST_L1, 3, CV_8U);
-    feather_.pixels = cv::Mat1b(distance * (255 / kFeatherPx));
+    feather_.pixels = cv::Mat1b(distance * (255.0 / kFeatherPx));
   }
 
   double view_spacing_m() const { return kViewSpacingShare * nearest_m_; }

@@ -47,7 +47,10 @@ Line Trail(const Run& run, const Eigen::Vector3d& in_camera, const Eigen::Vector
   for (std::size_t i = 0; i + 1 < run.size(); ++i) {
     abreast.push_back(static_cast<int>(line.size()));
     const Eigen::Vector3d step = point_at(run[i + 1]) - point_at(run[i]);
-    for (; next_m < step.norm(); next_m += kTileM) line.emplace_back(point_at(run[i]) + next_m * step.normalized());
+    while (next_m < step.norm()) {
+      line.emplace_back(point_at(run[i]) + next_m * step.normalized());
+      next_m += kTileM;
+    }
     next_m -= step.norm();
   }
   abreast.push_back(static_cast<int>(line.size()));
