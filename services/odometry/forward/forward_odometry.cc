@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "services/odometry/forward/chain.h"
+#include "services/odometry/forward/road_structure.h"
 #include "services/odometry/forward/tracker.h"
 
 namespace roadweave::odometry {
@@ -28,6 +29,7 @@ class ChainFinder {
   // Tracks from the first usable frame at or after `next`, and moves `next` past the last frame that it used.
   std::optional<v1::Chain> NextChain(int& next) {
     std::optional<forward::Tracker> tracker;
+    forward::RoadAxesLog road_axes(view_);
     int misses = 0;
     for (int frame = next; frame < frames_.size() && misses < kMaxMisses; ++frame) {
       const double time = frames_.time(frame);
@@ -44,12 +46,16 @@ class ChainFinder {
         ++misses;
         continue;
       }
+      road_axes.Add(tracker->links().back(), *pyramid);
       misses = 0;
       next = frame + 1;
     }
     if (!tracker || tracker->links().size() < 2) return std::nullopt;
     const std::optional<forward::Lengths> lengths = forward::SolveLengths(tracker->links(), view_.height_m());
-    return lengths ? std::optional(forward::AssembleChain(tracker->links(), *lengths, view_)) : std::nullopt;
+    if (!lengths) return std::nullopt;
+    v1::Chain chain = forward::AssembleChain(tracker->links(), *lengths, view_);
+    chain.mutable_road_axes()->Assign(road_axes.sightings().begin(), road_axes.sightings().end());
+    return chain;
   }
 
  private:

@@ -10,6 +10,7 @@
 #include "common/statistics/median.h"
 #include "services/odometry/descriptors/descriptor_matches.h"
 #include "services/odometry/forward/klt.h"
+#include "services/odometry/forward/road_structure.h"
 #include "services/odometry/forward/traffic.h"
 
 namespace roadweave::odometry::forward {
@@ -109,6 +110,8 @@ std::optional<Tracker::Measurement> Tracker::Find(double time, const Pyramid& fr
   if (settles(predicted)) return best;
   const std::optional<double> length_m = ground_.SearchLength(reference_frame_, frame, predicted, LongestStep(time));
   if ((length_m && settles(WithLength(predicted, *length_m))) || best) return best;
+  const std::optional<Step> by_structure = GuessFromStructure(reference_frame_, corners_, frame, predicted, view_);
+  if (by_structure && settles(*by_structure)) return best;
   if (const std::optional<Step> guess = GuessFromDescriptors(time, frame, predicted)) settles(*guess);
   return best;
 }

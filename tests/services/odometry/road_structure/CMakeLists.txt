@@ -1,0 +1,1 @@
+roadweave_test(services_odometry_forward OpenCV::imgproc)
