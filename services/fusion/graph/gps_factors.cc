@@ -13,8 +13,9 @@ namespace {
 // Most fixes carry the time at which they were true; those stamped on arrival are outliers to this.
 constexpr double kLatencySigmaS = 0.02;
 constexpr double kExactS = 1e-4;
-// A receiver's smoothing delays its speed and course further.
-constexpr double kSmoothingSigmaS = 0.1;
+// Likewise those whose smoothing delays their speed and course further. A looser sigma would let the whole track slide
+// along its own bends, by a metre at highway speed.
+constexpr double kSmoothingSigmaS = 0.02;
 // Faster fixes share one bias, and their noise is no longer independent.
 constexpr double kBiasIntervalS = 0.95;
 // Before the noise is learnt it is taken to be that of a street among tall buildings.

@@ -9,7 +9,8 @@ namespace {
 
 // The roads of a district were traced from the same imagery, and share its offset.
 constexpr double kMapOffsetSigmaM = 0.5;
-// A wrong choice of lane lasts about this far.
+// A cut corner, and a wrong choice of lane, last about this far.
+constexpr double kCornerLengthM = 5;
 constexpr double kWrongLaneLengthM = 300;
 // A longer step is a gap in the recording.
 constexpr double kLongestStationStepM = 15;
@@ -54,18 +55,16 @@ class RoadFactors final : public FactorSource {
     const Node& node = graph.nodes()[station.node];
     const Foot foot = match_.RoadOf(on_road).FootNear(on_road.distance_m, node.position().head<2>());
     const Eigen::Vector2d left = foot.Left(on_road.lane_id.backward);
-    LaneFactor factor{left, left.dot(foot.point) + on_road.lane.left_m,
-                      std::hypot(on_road.lane.sigma_m, CornerSigmaM(left, node.pose[kYaw]), foot.overshoot_m)};
+    const double corner_m = std::hypot(CornerSigmaM(left, node.pose[kYaw]), foot.overshoot_m);
+    LaneFactor factor{left, left.dot(foot.point) + on_road.lane.left_m, std::hypot(on_road.lane.sigma_m, corner_m)};
     // The graph's own loss would judge by the sigma below, which is far larger than any one station's error.
-    if (graph.pass().drops_outliers) {
-      double sigmas = 0;
-      factor(node.pose.data(), map_offset_m_.data(), &sigmas);
-      factor.sigma_m *= 1 + std::pow(sigmas / kRejectedSigmas, 2);
-    }
+    double sigmas = 0;
+    if (graph.pass().drops_outliers) factor(node.pose.data(), map_offset_m_.data(), &sigmas);
+    const double lane_m = on_road.lane.sigma_m * (1 + std::pow(sigmas / kRejectedSigmas, 2));
     // An error that lasts over a length L counts once in 2 L, however many stations see it. So weak a pull also cannot
     // bend the track at the wavelengths of the road's relief.
-    const double variance_m3 =
-        2 * (kLaneErrorLengthM * std::pow(factor.sigma_m, 2) + kWrongLaneLengthM * std::pow(on_road.doubt_m, 2));
+    const double variance_m3 = 2 * (kLaneErrorLengthM * lane_m * lane_m + kCornerLengthM * corner_m * corner_m +
+                                    kWrongLaneLengthM * on_road.doubt_m * on_road.doubt_m);
     factor.sigma_m = std::sqrt(variance_m3 / std::min(station.step_m, kLongestStationStepM));
     return factor;
   }
