@@ -1,0 +1,1 @@
+roadweave_program(bench-accuracy common_drive services_fusion services_odometry)
