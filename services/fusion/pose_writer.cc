@@ -37,7 +37,7 @@ PoseWriter::PoseWriter(const v1::SegmentLog& log, const Solution& own, std::span
     vehicle_from_camera_.push_back(MountAt(camera, log.start_time()));
   }
   const auto& cameras = log.rig().cameras();
-  const auto downward = std::find_if(cameras.begin(), cameras.end(), LooksDown);
+  const auto downward = std::ranges::find_if(cameras, LooksDown);
   if (downward != cameras.end()) main_camera_ = downward - cameras.begin();
 }
 

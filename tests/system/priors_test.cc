@@ -59,7 +59,7 @@ TEST_F(PriorsTest, UpRegistersThemAndItsWorkerFollowsTheFolder) {
   const auto easting_m = [&](const std::string& name, double start_time) {
     EXPECT_EQ(system.Run({"upload", WriteDrive(name, start_time), "--wait"}).status, 0);
     const auto drives = nlohmann::json::parse(system.Get("/v1/drives").body)["drives"];
-    const auto drive = std::find_if(drives.begin(), drives.end(), [&](const auto& one) { return one["name"] == name; });
+    const auto drive = std::ranges::find_if(drives, [&](const auto& one) { return one["name"] == name; });
     return LastEastingM(
         system.Get("/v1/drives/" + drive->at("id").template get<std::string>() + "/trajectory.csv").body);
   };

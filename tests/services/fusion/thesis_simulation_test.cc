@@ -82,6 +82,7 @@ double FilterErrorM(const Trial& trial, bool adaptive) {
   options.measurement_variance << Eigen::Vector3d::Constant(kGpsVarianceRad2),
       Eigen::Vector3d::Constant(kGpsVarianceM2);
   std::vector<Node> nodes;
+  nodes.reserve(trial.truth.size());
   for (const Node& node : trial.truth) nodes.push_back({.time = node.time});
   nodes[0].pose = trial.truth[0].pose;
   nodes[0].variance.fill(0.001);

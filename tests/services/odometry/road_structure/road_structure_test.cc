@@ -21,7 +21,7 @@ double DegreesBetween(const Eigen::Vector3d& a, const Eigen::Vector3d& b) { retu
 // Bright lines, given in the road's frame about a camera that is 1.5 m up.
 class Street {
  public:
-  explicit Street(const Eigen::Matrix3d& camera_from_road) : camera_from_road_(camera_from_road) {}
+  explicit Street(Eigen::Matrix3d camera_from_road) : camera_from_road_(std::move(camera_from_road)) {}
 
   void Draw(const Eigen::Vector3d& from, const Eigen::Vector3d& step) {
     constexpr int kShift = 4;
