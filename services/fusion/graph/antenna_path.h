@@ -3,6 +3,7 @@
 #include <array>
 #include <cstddef>
 #include <span>
+#include <utility>
 
 #include "services/fusion/graph/pose_math.h"
 
@@ -12,8 +13,8 @@ namespace roadweave::fusion {
 class AntennaPath {
  public:
   // `lag_s` is how much earlier than the fix the path will be asked about, roughly.
-  AntennaPath(std::span<const Node> nodes, const Eigen::Vector3d& antenna, double fix_time, double lag_s)
-      : antenna_(antenna), nodes_(NodesAround(nodes, fix_time - lag_s)) {
+  AntennaPath(std::span<const Node> nodes, Eigen::Vector3d antenna, double fix_time, double lag_s)
+      : antenna_(std::move(antenna)), nodes_(NodesAround(nodes, fix_time - lag_s)) {
     for (std::size_t i = 0; i < nodes_.size(); ++i) times_s_[i] = nodes[nodes_[i]].time - fix_time;
   }
 
