@@ -65,8 +65,7 @@ class ReportPage {
         track_(results / "trajectory.csv"),
         ortho_(results / "ortho.vrt", track_.projection().epsg),
         fixes_(fixes) {
-    std::stable_sort(defects_.begin(), defects_.end(),
-                     [](const json& a, const json& b) { return BadnessOf(a) > BadnessOf(b); });
+    std::ranges::stable_sort(defects_.get_ref<json::array_t&>(), std::ranges::greater(), BadnessOf);
   }
 
   std::string Format() const {

@@ -18,7 +18,7 @@ namespace roadweave::cli {
 namespace {
 
 // The columns of trajectory.csv.
-enum TrackColumn { kTime, kLat, kLon, kSigma = 7, kSigmaHeight, kTrackColumns };
+enum TrackColumn { kTime, kLat, kLon, kHeight, kRoll, kPitch, kHeading, kSigma, kSigmaHeight, kTrackColumns };
 
 // Frames may be centimetres apart, and the page needs far fewer points.
 constexpr double kShortestStepM = 0.5;

@@ -25,9 +25,10 @@ std::vector<PlacedStrip> Clip(std::vector<PlacedStrip> strips, const std::array<
   const Eigen::AlignedBox2d wanted(Eigen::Vector2d(box[0], box[1]), Eigen::Vector2d(box[2], box[3]));
   for (PlacedStrip& placed : strips) {
     auto kept = std::make_shared<v1::Strip>(*placed.strip);
-    auto& blocks = *kept->mutable_blocks();
-    const auto is_outside = [&](const v1::StripBlock& block) { return !wanted.intersects(BoxAround(block, placed)); };
-    blocks.erase(std::remove_if(blocks.begin(), blocks.end(), is_outside), blocks.end());
+    kept->clear_blocks();
+    for (const v1::StripBlock& block : placed.strip->blocks()) {
+      if (wanted.intersects(BoxAround(block, placed))) *kept->add_blocks() = block;
+    }
     placed.strip = std::move(kept);
   }
   std::erase_if(strips, [](const PlacedStrip& placed) { return placed.strip->blocks().empty(); });
