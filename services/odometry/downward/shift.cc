@@ -16,17 +16,19 @@ namespace {
 
 // Kabsch and Umeyama: the rotation is U Vᵀ of the centred points' cross-covariance, kept from being a reflection, and
 // the zoom is the sum of its singular values over the points' spread.
-Eigen::Affine2d FitShift(std::span<const Match> matches, double max_zoom) {
+Eigen::Affine2d FitShift(std::span<const Match> matches, const Eigen::VectorXd& weights, double max_zoom) {
+  const Eigen::VectorXd shares = weights / weights.sum();
   Match centre{Eigen::Vector2d::Zero(), Eigen::Vector2d::Zero()};
-  for (const Match& match : matches) {
-    centre.previous += match.previous / matches.size();
-    centre.current += match.current / matches.size();
+  for (int i = 0; i < shares.size(); ++i) {
+    centre.previous += shares[i] * matches[i].previous;
+    centre.current += shares[i] * matches[i].current;
   }
   Eigen::Matrix2d covariance = Eigen::Matrix2d::Zero();
   double spread = std::numeric_limits<double>::min();
-  for (const Match& match : matches) {
-    spread += (match.current - centre.current).squaredNorm();
-    covariance += (match.previous - centre.previous) * (match.current - centre.current).transpose();
+  for (int i = 0; i < shares.size(); ++i) {
+    const Eigen::Vector2d current = matches[i].current - centre.current;
+    spread += shares[i] * current.squaredNorm();
+    covariance += shares[i] * (matches[i].previous - centre.previous) * current.transpose();
   }
   const Eigen::JacobiSVD<Eigen::Matrix2d> svd(covariance, Eigen::ComputeFullU | Eigen::ComputeFullV);
   const Eigen::Vector2d handedness(1, (svd.matrixU() * svd.matrixV().transpose()).determinant());
@@ -39,13 +41,14 @@ Eigen::Affine2d FitShift(std::span<const Match> matches, double max_zoom) {
   return previous_from_current;
 }
 
-std::vector<Match> InliersOf(const Eigen::Affine2d& previous_from_current, std::span<const Match> matches,
-                             double max_residual) {
-  std::vector<Match> inliers;
-  std::ranges::copy_if(matches, std::back_inserter(inliers), [&](const Match& match) {
-    return (previous_from_current * match.current - match.previous).norm() <= max_residual;
-  });
-  return inliers;
+// How far each match is from a shift, in units of the largest residual of an inlier.
+Eigen::ArrayXd MissesOf(const Eigen::Affine2d& previous_from_current, std::span<const Match> matches,
+                        double max_residual) {
+  Eigen::ArrayXd misses(matches.size());
+  for (int i = 0; i < misses.size(); ++i) {
+    misses[i] = (previous_from_current * matches[i].current - matches[i].previous).norm() / max_residual;
+  }
+  return misses;
 }
 
 double DrawsNeeded(double inlier_share, double confidence) {
@@ -67,25 +70,30 @@ std::optional<Shift> EstimateShift(std::span<const Match> matches, const ShiftOp
   if (std::cmp_less(moving.size(), std::max(2, options.min_inliers))) return std::nullopt;
 
   std::minstd_rand random;  // Seeded alike every time, so that the same frames give the same map.
-  std::vector<Match> best;
+  const auto shift_of = [&](const Eigen::Affine2d& fitted) {
+    return Shift{fitted, static_cast<int>((MissesOf(fitted, moving, options.max_residual) <= 1).count())};
+  };
+  Shift best{Eigen::Affine2d::Identity()};
   double draws = options.max_draws;
   for (int draw = 0; draw < draws; ++draw) {
     const std::size_t first = random() % moving.size();
     const std::size_t second = (first + 1 + random() % (moving.size() - 1)) % moving.size();
-    std::vector<Match> inliers =
-        InliersOf(FitShift(std::array{moving[first], moving[second]}, options.max_zoom), moving, options.max_residual);
-    if (inliers.size() <= best.size()) continue;
-    best = std::move(inliers);
-    draws = std::min(draws, DrawsNeeded(static_cast<double>(best.size()) / moving.size(), options.confidence));
+    const Shift drawn =
+        shift_of(FitShift(std::array{moving[first], moving[second]}, Eigen::Vector2d::Ones(), options.max_zoom));
+    if (drawn.inliers <= best.inliers) continue;
+    best = drawn;
+    draws = std::min(draws, DrawsNeeded(static_cast<double>(best.inliers) / moving.size(), options.confidence));
   }
 
-  // Two points fix the turn poorly, so their inliers may be only those nearby. A wider net first reaches the rest.
-  for (const double widening : {2.0, 1.5, 1.0, 1.0}) {
-    if (best.size() < 2) break;
-    best = InliersOf(FitShift(best, options.max_zoom), moving, widening * options.max_residual);
+  // Two points fix the turn poorly, so their inliers may be only those nearby. Cauchy's weights reach the rest.
+  constexpr int kRefits = 8;
+  constexpr double kMaxMiss = 3;
+  for (int refit = 0; refit < kRefits && best.inliers >= 2; ++refit) {
+    const Eigen::ArrayXd misses = MissesOf(best.previous_from_current, moving, options.max_residual);
+    best = shift_of(FitShift(moving, (misses < kMaxMiss).select(1 / (1 + misses.square()), 0), options.max_zoom));
   }
-  if (std::cmp_less(best.size(), options.min_inliers)) return std::nullopt;
-  return Shift{FitShift(best, options.max_zoom), static_cast<int>(best.size())};
+  if (best.inliers < options.min_inliers) return std::nullopt;
+  return best;
 }
 
 }  // namespace roadweave::odometry
