@@ -87,7 +87,8 @@ cv::Mat1f Sweep(const Comparison& comparison, const ReliefOptions& options) {
       if (std::abs(level) > 1) best.In(box).Try(part, level * step_m);
     }
   }
-  cv::medianBlur(best.height_m, best.height_m, 3);
+  // On faint paint a few neighbouring cells may agree on a false level.
+  cv::medianBlur(best.height_m, best.height_m, 5);
 
   cv::Mat1f precision(comparison.cells());
   Cells(precision) = BeliefIn(best.score, kNoCorrelation + kChance, kFullCorrelation + kChance) / (step_m * step_m / 4);
