@@ -23,6 +23,7 @@ constexpr double kHeightScaleSigmaM = 0.025;
 constexpr double kSpeedFittedScaleSigma = 0.1;
 // Over a chain, the road that a camera sees differs from the plane of the wheels by its crown and ruts.
 constexpr double kGroundSigmaRad = 0.02;
+constexpr double kCrownSigmaRad = 0.03;
 constexpr double kGroundSigmaM = 0.015;
 // A chain's scale creeps, and may do so by the chain's own sigma over this length.
 constexpr double kStretchLengthM = 50;
@@ -131,8 +132,12 @@ class CameraFactors final : public FactorSource {
     if (!chain.ground) return;
     // The further from the wheels a camera looks, the less the road there says about its height.
     const double sigma_m = kGroundSigmaM * (recording_.cameras[chain.camera].looks_down ? 1 : 10);
+    // The same crown or rut lies under all of a downward camera's chains, so together they count as one.
+    const double chains = std::ranges::count(recording_.chains, chain.camera, &Chain::camera);
+    const double roll_sigma_rad =
+        recording_.cameras[chain.camera].looks_down ? kCrownSigmaRad * std::sqrt(chains) : kGroundSigmaRad;
     const GroundFactor factor{StatedMount(chain.camera).linear() * chain.ground->normal, chain.ground->distance_m,
-                              kGroundSigmaRad, sigma_m};
+                              kGroundSigmaRad, roll_sigma_rad, sigma_m};
     graph.Add<3, 6, 5>(factor, Errors::kWithOutliers, mounts_[chain.camera], corrections_[index]);
   }
 

@@ -51,8 +51,8 @@ struct GroundFactor {
   template <typename T>
   bool operator()(const T* mount, const T* correction, T* residual) const {
     const Vector3<T> up = QuaternionFromVector(mount) * stated_up.cast<T>();
-    residual[0] = up.x() / sigma_rad;
-    residual[1] = up.y() / sigma_rad;
+    residual[0] = up.x() / pitch_sigma_rad;
+    residual[1] = up.y() / roll_sigma_rad;
     residual[2] = (correction[kScale] * distance_m - mount[kZ]) / sigma_m;
     return true;
   }
@@ -60,7 +60,8 @@ struct GroundFactor {
   // The road's normal in the vehicle frame, were the mount as stated.
   Eigen::Vector3d stated_up;
   double distance_m;
-  double sigma_rad;
+  double pitch_sigma_rad;
+  double roll_sigma_rad;
   double sigma_m;
 };
 
