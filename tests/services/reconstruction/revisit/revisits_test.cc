@@ -1,6 +1,7 @@
 #include "services/reconstruction/revisit/revisits.h"
 
 #include <string>
+#include <utility>
 
 #include <gtest/gtest.h>
 
@@ -20,7 +21,7 @@ struct Visit {
   v1::Strips strips;
   v1::Poses poses;
 
-  Visit(const sim::Scenario& scenario, const Eigen::Vector2d& error_m) : drive(scenario), gps_error_m(error_m) {
+  Visit(const sim::Scenario& scenario, Eigen::Vector2d error_m) : drive(scenario), gps_error_m(std::move(error_m)) {
     v1::Segment segment = drive.MakeSegment();
     segment.mutable_log()->set_drive_id(std::to_string(scenario.seed));
     const v1::Motion motion = odometry::Track(segment);
