@@ -104,6 +104,7 @@ std::vector<double> ChainedLogExposures(const TrackedRun& tracked, const std::ve
     }
   }
   std::vector<double> log_exposures;
+  log_exposures.reserve(ratios.size());
   double sum = 0;
   for (std::vector<float>& step : ratios) log_exposures.push_back(sum += std::log(Median(step)));
   return log_exposures;

@@ -54,7 +54,7 @@ class ShiftFinder {
       shift = ByDescriptors(previous.time, current.time, min_length_m);
     }
     if (!shift) return std::nullopt;
-    const Eigen::Isometry2d step = shift->RigidAt(fine_.centre());
+    Eigen::Isometry2d step = shift->RigidAt(fine_.centre());
     if (!IsTooShort(step)) last_ = {step, duration_s};
     return step;
   }

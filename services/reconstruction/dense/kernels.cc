@@ -53,10 +53,19 @@ void CompareRowKernel(std::span<const GrainRow> views, const float* relief_m, in
   const RowFloats d;
   for (int column = 0; column < columns; column += hn::Lanes(d)) {
     const Lanes relief = hn::LoadU(d, relief_m + column);
-    Lanes sum_w = All(kTiny), sum_ww = All(kTiny), sum_wg = All(0), sum_wgg = All(0), sum_wwgg = All(0);
-    Lanes sum_wp = All(0), sum_wpp = All(0), sum_wgp = All(0);
+    Lanes sum_w = All(kTiny);
+    Lanes sum_ww = All(kTiny);
+    Lanes sum_wg = All(0);
+    Lanes sum_wgg = All(0);
+    Lanes sum_wwgg = All(0);
+    Lanes sum_wp = All(0);
+    Lanes sum_wpp = All(0);
+    Lanes sum_wgp = All(0);
     for (const GrainRow& view : views) {
-      Lanes x, y, code, w;
+      Lanes x;
+      Lanes y;
+      Lanes code;
+      Lanes w;
       Project(view.projection, hn::Iota(d, column), relief, x, y);
       SamplePair(view.grain, x, y, code, w);
       const Lanes g = hn::MulAdd(code, All(1 / kGrainUnit), All(-kGrainZero / kGrainUnit));
@@ -97,10 +106,14 @@ void BlendChannels(std::span<const ColourRow> views, const float* relief_m, int 
   std::array<Opinion<kChannels>, reconstruction::kMaxViewsPerRow> opinions;
   for (int column = 0; column < columns; column += hn::Lanes(d)) {
     const Lanes relief = hn::LoadU(d, relief_m + column);
-    Lanes brightest_seen = All(kTiny), brightest_light = All(kTiny);
+    Lanes brightest_seen = All(kTiny);
+    Lanes brightest_light = All(kTiny);
     for (std::size_t index = 0; index < views.size(); ++index) {
       const ColourRow& view = views[index];
-      Lanes x, y, code, w;
+      Lanes x;
+      Lanes y;
+      Lanes code;
+      Lanes w;
       Project(view.projection, hn::Iota(d, column), relief, x, y);
       const Lanes shrink = All(1 / view.light_reduction), shift = All(0.5F / view.light_reduction - 0.5F);
       SamplePair(view.light, hn::MulAdd(x, shrink, shift), hn::MulAdd(y, shrink, shift), code, w);
