@@ -1,6 +1,7 @@
 #include "cli/processing/output_folder.h"
 
 #include <cerrno>
+#include <ranges>
 #include <utility>
 #include <vector>
 
@@ -43,7 +44,7 @@ OutputFolder::~OutputFolder() {
 void OutputFolder::Publish() const {
   fs::remove(path_ / kReportFile);
   const std::vector<fs::path> earlier = reconstruction::ExportedFiles(path_);
-  for (auto file = earlier.rbegin(); file != earlier.rend(); ++file) fs::remove(path_ / *file);
+  for (const fs::path& file : earlier | std::views::reverse) fs::remove(path_ / file);
 
   std::vector<fs::path> results = reconstruction::ExportedFiles(staging());
   results.insert(results.end(),
