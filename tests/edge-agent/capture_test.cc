@@ -219,7 +219,7 @@ TEST(Areas, ReachAcrossTheDateLineAndMayBeConcave) {
 
 TEST(Exposure, SettlesOnAWellLitPictureWithoutExceedingTheBlur) {
   for (const auto& [speed_mps, light] : {std::pair{27.8, 5e6}, {27.8, 3e5}, {1.0, 3e5}}) {
-    const auto brightness = [light = light](const Exposure& set) {
+    const auto brightness = [&](const Exposure& set) {
       return std::min(255.0, light * set.time_s * std::exp2(4 * set.gain_share));
     };
     Exposure exposure;
