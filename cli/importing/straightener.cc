@@ -31,8 +31,8 @@ Lens RigLensFor(const calibration::Calibration& source) {
   return {.fx = focal_px, .fy = focal_px, .cx = source.lens.cx, .cy = source.lens.cy};
 }
 
-Straightener::Straightener(calibration::Calibration source, const v1::Camera& camera)
-    : source_(std::move(source)), camera_(camera) {}
+Straightener::Straightener(calibration::Calibration source, v1::Camera camera)
+    : source_(std::move(source)), camera_(std::move(camera)) {}
 
 cv::Mat Straightener::Redraw(const cv::Mat& picture, const Readout& readout) {
   const bool rolls = !readout.duration_s.isZero();

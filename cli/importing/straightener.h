@@ -22,7 +22,7 @@ struct Readout {
 // Redraws pictures as the rig's camera would have taken them, all at the instant of their middle row.
 class Straightener {
  public:
-  Straightener(calibration::Calibration source, const v1::Camera& camera);
+  Straightener(calibration::Calibration source, v1::Camera camera);
 
   // A rolling shutter is corrected exactly for the road's plane and for what is far away.
   cv::Mat Redraw(const cv::Mat& picture, const Readout& readout = {});
