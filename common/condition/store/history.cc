@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <map>
+#include <tuple>
 
 #include "common/condition/store/same_road.h"
 
@@ -87,7 +88,8 @@ std::map<std::string, double> InspectionsOf(const v1::Spot& spot, std::span<cons
 
 }  // namespace
 
-std::vector<int> MatchDefects(std::span<const v1::Defect* const> found, std::span<const v1::Defect* const> known) {
+std::vector<int> MatchDefects(std::span<const v1::Defect* const> found, std::span<const v1::Defect* const> known,
+                              int confirmed) {
   if (found.empty()) return {};
   std::vector<Pairing> pairs = PossiblePairs(found, known);
   for (Pairing& pair : pairs) {
@@ -95,7 +97,9 @@ std::vector<int> MatchDefects(std::span<const v1::Defect* const> found, std::spa
       return (other.shift - pair.shift).norm() < kSameShiftM && (other.at - pair.at).norm() < kSameErrorM;
     }));
   }
-  std::ranges::stable_sort(pairs, {}, [](const Pairing& pair) { return std::pair(-pair.support, pair.shift.norm()); });
+  std::ranges::stable_sort(pairs, {}, [&](const Pairing& pair) {
+    return std::tuple(pair.known >= confirmed, -pair.support, pair.shift.norm());
+  });
 
   std::vector<int> matches(found.size(), -1);
   std::vector<bool> taken(known.size());

@@ -16,9 +16,12 @@ struct Sighting {
 };
 
 // Says for each defect that a drive found which of the known ones it is, by index, or -1 if it is new.
+// The first `confirmed` of those were seen by another pass. The rest are what this pass itself left before it was
+// assessed again: they keep ids steady, but must not keep one defect split in two, so they are taken last.
 //
 // A drive's GPS error moves all its defects alike, so the pairs that agree on a shift are believed first.
-std::vector<int> MatchDefects(std::span<const v1::Defect* const> found, std::span<const v1::Defect* const> known);
+std::vector<int> MatchDefects(std::span<const v1::Defect* const> found, std::span<const v1::Defect* const> known,
+                              int confirmed);
 
 // Puts a defect's sightings in order, with the drives that inspected its place and did not find it. There must be a
 // sighting, and `around` must hold every section within twice kWidestSlackM.

@@ -62,19 +62,23 @@ void InsertSightings(Transaction& sql, const std::string& drive_id, const Row& s
                      const v1::Condition& condition) {
   std::vector<std::int64_t> known_ids;
   std::vector<v1::DefectRecord> records;
+  int confirmed = 0;
   for (const Row& row :
        sql.Run(R"(
-      SELECT id, message FROM defects WHERE is_near(shape, $1, $2) AND NOT EXISTS (
+      SELECT id, message, EXISTS (SELECT FROM sightings WHERE defect_id = defects.id) AS confirmed
+      FROM defects WHERE is_near(shape, $1, $2) AND NOT EXISTS (
         SELECT FROM sightings WHERE defect_id = defects.id AND drive_id = $3 AND time BETWEEN $4 AND $5)
-      ORDER BY id)",
+      ORDER BY confirmed DESC, id)",
                stretch.Text("shape"), kAffectedM, drive_id, condition.sections().begin()->start_time() - kSamePassS,
                condition.sections().rbegin()->end_time() + kSamePassS)) {
     known_ids.push_back(row.Integer("id"));
+    confirmed += row.Flag("confirmed") ? 1 : 0;
     records.push_back(MessageOf<v1::DefectRecord>(row));
   }
   std::vector<const v1::Defect*> known(records.size());
   std::ranges::transform(records, known.begin(), [](const v1::DefectRecord& record) { return &record.latest(); });
-  const std::vector<int> matches = MatchDefects(std::span(condition.defects().data(), condition.defects_size()), known);
+  const std::vector<int> matches =
+      MatchDefects(std::span(condition.defects().data(), condition.defects_size()), known, confirmed);
 
   for (int i = 0; i < condition.defects_size(); ++i) {
     const v1::Defect& defect = condition.defects(i);

@@ -119,6 +119,14 @@ TEST_F(ConditionApi, PotholesCloserThanTheGpsErrorKeepTheirOwnHistories) {
   EXPECT_THAT(Column(Features("/v1/defects"), "status"), ElementsAre("stable", "stable", "stable"));
 }
 
+// While its segments are being moved one by one, a drive may hold a pothole twice.
+TEST_F(ConditionApi, AssessingADriveAgainRejoinsASplitPothole) {
+  Drive({.potholes = {{42}}});
+  Drive({.id = "again", .day = 1, .potholes = {{42}, {44}}});
+  Drive({.id = "again", .day = 1, .potholes = {{44}}});
+  EXPECT_THAT(Column(Features("/v1/defects"), "status"), ElementsAre("stable"));
+}
+
 TEST_F(ConditionApi, SectionsKeepTheirTrendAndTheLatestIsCurrent) {
   Drive({.id = "b", .day = 10, .start = {1, 1}, .iri = 3, .rut_mm = 12});
   Drive({.id = "a"});
