@@ -19,7 +19,8 @@ namespace roadweave::sim {
 namespace {
 
 void RequireWithin(std::string_view what, double value, double low, double high) {
-  if (!(value >= low && value <= high)) throw InputError("{} is {}; give {} to {}", what, value, low, high);
+  const bool within = value >= low && value <= high;
+  if (!within) throw InputError("{} is {}; give {} to {}", what, value, low, high);
 }
 
 Scenario Checked(Scenario scenario) {

@@ -60,7 +60,8 @@ GroundPainter::Hit GroundPainter::Cast(int x, int y) const {
     if (gap_m > 0 && depth_m >= kVisibilityM) return Hit::Zero();
     (gap_m > 0 ? near_m : far_m) = depth_m;
     double next_m = depth_m + gap_m * (depth_m - last_m) / (last_gap_m - gap_m);
-    if (!(next_m > near_m && next_m < far_m)) next_m = (near_m + far_m) / 2;
+    const bool bracketed = next_m > near_m && next_m < far_m;
+    if (!bracketed) next_m = (near_m + far_m) / 2;
     last_m = depth_m;
     last_gap_m = gap_m;
     depth_m = std::min({next_m, 2 * depth_m, double{kVisibilityM}});

@@ -25,6 +25,7 @@ std::shared_ptr<const Texture::Tile> Texture::Fetch(Key key, int level, int firs
     tile->last_use = ++uses_;
     if (tiles_.size() > kMaxTiles) {
       std::vector<std::uint64_t> uses;
+      uses.reserve(tiles_.size());
       for (const auto& [place, kept] : tiles_) uses.push_back(kept->last_use);
       std::ranges::nth_element(uses, uses.begin() + kForgottenAtOnce);
       std::erase_if(tiles_, [&](const auto& entry) { return entry.second->last_use < uses[kForgottenAtOnce]; });

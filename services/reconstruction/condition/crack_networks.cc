@@ -82,6 +82,7 @@ bool IsStreak(std::vector<LanePoint> vertices) {
 // False if it is too small to be a crack.
 bool Classify(CrackNetwork& network) {
   std::vector<cv::Point2f> points;
+  points.reserve(network.vertices.size());
   for (const LanePoint vertex : network.vertices) points.emplace_back(vertex.along_m, vertex.left_m);
   std::vector<cv::Point2f> hull;
   cv::convexHull(points, hull);
