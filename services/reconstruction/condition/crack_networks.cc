@@ -16,6 +16,8 @@ namespace {
 constexpr double kLinkM = 0.06;
 // From end to end. The gaps between stones can join up nearly so far, and a shorter seam cannot be told by its line.
 constexpr double kShortestCrackM = 0.3;
+// What texture makes of its own is faint as well as short, so a crack under 5 mm wide must be longer in proportion.
+constexpr double kSmallestOpeningM2 = 0.005 * kShortestCrackM;
 // A mesh holds several times its own diameter in crack, and its cells are under half a metre.
 constexpr double kMeshLengthPerDiameter = 2.5;
 constexpr double kMeshLengthPerM2 = 4;
@@ -92,9 +94,10 @@ bool Classify(CrackNetwork& network) {
   const double across_m = left.left_m - right.left_m;
   network.middle = {first.along_m + along_m / 2, right.left_m + across_m / 2};
 
-  if (std::hypot(along_m, across_m) < kShortestCrackM) return false;
-
   v1::Crack& size = network.size;
+  const double opening_m2 = size.length_m() * size.width_mm() / 1000;
+  if (std::hypot(along_m, across_m) < kShortestCrackM || opening_m2 < kSmallestOpeningM2) return false;
+
   const double hull_m2 = cv::contourArea(hull);
   if (size.length_m() >= kMeshLengthPerDiameter * std::hypot(along_m, across_m) &&
       size.length_m() >= kMeshLengthPerM2 * hull_m2) {
@@ -102,7 +105,7 @@ bool Classify(CrackNetwork& network) {
     size.set_area_m2(hull_m2);
   } else {
     size.set_pattern(along_m >= across_m ? v1::Crack::LONGITUDINAL : v1::Crack::TRANSVERSE);
-    size.set_area_m2(size.length_m() * size.width_mm() / 1000);
+    size.set_area_m2(opening_m2);
   }
   return true;
 }

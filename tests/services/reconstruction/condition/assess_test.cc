@@ -42,12 +42,13 @@ class MadeSurvey {
     return *this;
   }
 
-  MadeSurvey& WithCrack(LanePoint from, LanePoint to) {
+  MadeSurvey& WithCrack(LanePoint from, LanePoint to, float width_mm = 6) {
     std::vector<LanePoint> points;
     for (int i = 0; i <= 40; ++i) {
       points.push_back({std::lerp(from.along_m, to.along_m, i / 40.0), std::lerp(from.left_m, to.left_m, i / 40.0)});
     }
     *survey_.add_cracks()->mutable_line() = LineOf(points);
+    survey_.mutable_cracks()->rbegin()->set_width_mm(width_mm);
     return *this;
   }
 
@@ -126,6 +127,7 @@ TEST(Assess, WhatTwoSegmentsSawIsGivenOnce) {
 TEST(Assess, TellsCracksByTheirPattern) {
   MadeSurvey survey(0);
   survey.WithCrack({3, 0.3}, {3.2, 1.3}).WithCrack({6, 0.3}, {6.1, 0.4}).WithCrack({7, 1}, {9, 1.02});
+  survey.WithCrack({4.5, 0.5}, {4.5, 0.9}, 3);
   for (int i = 0; i < 4; ++i) {
     survey.WithCrack({12, 0.4 + 0.25 * i}, {13, 0.4 + 0.25 * i})
         .WithCrack({12.1 + 0.25 * i, 0.3}, {12.1 + 0.25 * i, 1.3});
