@@ -35,7 +35,8 @@ cv::Mat1b ReadPhotograph(const std::filesystem::path& file) {
 void RunCracks(const CracksFlags& flags) {
   // About 1 GB of working memory.
   constexpr double kLargestAreaM2 = 600;
-  if (!(flags.mm_per_pixel >= 0.01 && flags.mm_per_pixel <= 10)) {
+  const bool shows_cracks = flags.mm_per_pixel >= 0.01 && flags.mm_per_pixel <= 10;
+  if (!shows_cracks) {
     throw InputError("--mm-per-pixel: give a number from 0.01 to 10; coarser pictures do not show cracks");
   }
   if (std::error_code ignored; std::filesystem::equivalent(flags.image, flags.mask, ignored)) {

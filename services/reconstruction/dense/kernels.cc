@@ -115,7 +115,8 @@ void BlendChannels(std::span<const ColourRow> views, const float* relief_m, int 
       Lanes code;
       Lanes w;
       Project(view.projection, hn::Iota(d, column), relief, x, y);
-      const Lanes shrink = All(1 / view.light_reduction), shift = All(0.5F / view.light_reduction - 0.5F);
+      const Lanes shrink = All(1 / view.light_reduction);
+      const Lanes shift = All(0.5F / view.light_reduction - 0.5F);
       SamplePair(view.light, hn::MulAdd(x, shrink, shift), hn::MulAdd(y, shrink, shift), code, w);
       const Lanes light =
           hn::MulAdd(hn::Mul(code, code), All(1 / (kLightingCodeScale * kLightingCodeScale)), All(kTiny));

@@ -11,7 +11,7 @@ BinaryFile::BinaryFile(std::filesystem::path path) : path_(std::move(path)), str
 }
 
 void BinaryFile::Write(std::string_view bytes) {
-  stream_.write(bytes.data(), std::ssize(bytes));
+  stream_.write(bytes.data(), static_cast<std::streamsize>(bytes.size()));
   Check();
 }
 
