@@ -64,7 +64,7 @@ struct BestLevel {
 
   void Try(const Comparison& comparison, double level_m) {
     // Of two heights that match equally well, the one nearer the ribbon is the likelier.
-    constexpr double kPenaltyPerM = 1;
+    constexpr double kPenaltyPerM = 2;
     const cv::Mat1f tried = CorrelationAtLevel(comparison, level_m) - kPenaltyPerM * std::abs(level_m);
     const cv::Mat1b better = tried > score;
     height_m.setTo(level_m, better);
@@ -93,6 +93,20 @@ cv::Mat1f Sweep(const Comparison& comparison, const ReliefOptions& options) {
   cv::Mat1f precision(comparison.cells());
   Cells(precision) = BeliefIn(best.score, kNoCorrelation + kChance, kFullCorrelation + kChance) / (step_m * step_m / 4);
   return SmoothHeights(best.height_m.mul(precision), precision);
+}
+
+// Faint paint has too little grain for the coarsest level, so where the views still disagree a finer one is swept.
+void SweepAgain(const Comparison& comparison, const ReliefOptions& options, cv::Mat1f& height_m) {
+  constexpr float kLostCorrelation = 0.2F;
+  const Evidence evidence = comparison.At(height_m);
+  const cv::Mat1f correlation = CorrelationOf(LocalMean(evidence.agreement), LocalMean(evidence.misfit));
+  const cv::Mat1b seen_twice = evidence.misfit > kMinMisfit;
+  const cv::Mat1b lost = (correlation < kLostCorrelation) & seen_twice;
+  cv::Mat1b widely_lost;
+  cv::morphologyEx(lost, widely_lost, cv::MORPH_OPEN, cv::Mat1b::ones(5, 5));
+  for (const cv::Rect& box : BoxesAround(widely_lost)) {
+    Sweep(comparison.Part(box), options).copyTo(height_m(box));
+  }
 }
 
 // One Gauss-Newton step, which takes each cell to be `boldness` times as precise as its views say. Returns that
@@ -155,8 +169,12 @@ Relief MatchRelief(std::span<const GrainView* const> views, const Ribbon& ribbon
   cv::Mat1f height_m;
   for (int level = kMatchLevels - 1; level > 0; --level) {
     const Comparison comparison(views, level, ribbon, samples.Scaled(1 << level));
-    if (height_m.empty()) height_m = Sweep(comparison, options);
-    cv::resize(height_m, height_m, comparison.cells());
+    if (height_m.empty()) {
+      height_m = Sweep(comparison, options);
+    } else {
+      cv::resize(height_m, height_m, comparison.cells());
+      SweepAgain(comparison, options, height_m);
+    }
     Refine(comparison, kCoarse.boldness, height_m);
     ClimbWalls(comparison, kCoarse, height_m);
   }

@@ -72,7 +72,14 @@ ViewMaker::Light ViewMaker::Prepare(const v1::Lighting& lighting) const {
 
   const double zoom = static_cast<double>(lighting.reduction()) / match_reduction_;
   const cv::Matx23d enlarge(zoom, 0, (zoom - 1) / 2, 0, zoom, (zoom - 1) / 2);
-  cv::warpAffine(brightness, light.inverse, enlarge, match_size_, cv::INTER_LINEAR, cv::BORDER_REPLICATE);
+  // Divided into faint paint, the lighting's own noise would drown the grain. A shadow's edge is far stronger.
+  cv::Mat1f smooth;
+  cv::log(brightness, smooth);
+  constexpr int kSigmaPx = 5;
+  constexpr double kNoiseShare = 0.05;
+  cv::bilateralFilter(smooth.clone(), smooth, 3 * kSigmaPx, kNoiseShare, kSigmaPx);
+  cv::exp(smooth, smooth);
+  cv::warpAffine(smooth, light.inverse, enlarge, match_size_, cv::INTER_LINEAR, cv::BORDER_REPLICATE);
   light.inverse = 1 / light.inverse;
   return light;
 }
