@@ -88,8 +88,8 @@ cv::Mat4b Enlarge(const cv::Mat4b& ortho, const TileId& id, const TileId& descen
 
 cv::Mat1f Enlarge(const cv::Mat1f& elevation, const TileId& id, const TileId& descendant) {
   cv::Mat2f planes(elevation.size());
-  std::transform(elevation.begin(), elevation.end(), planes.begin(),
-                 [](float height) { return std::isnan(height) ? cv::Vec2f() : cv::Vec2f(height, 1); });
+  std::ranges::transform(elevation, planes.begin(),
+                         [](float height) { return std::isnan(height) ? cv::Vec2f() : cv::Vec2f(height, 1); });
   const cv::Mat result = EnlargeSeen(planes, id, descendant);
   cv::Mat1f enlarged;
   if (!result.empty()) cv::extractChannel(result, enlarged, 0);
