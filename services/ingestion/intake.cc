@@ -149,9 +149,11 @@ void Intake::KeepChunk(const v1::UploadChunkRequest& chunk) {
 }
 
 std::string Intake::Join(const v1::UploadChunkRequest& last) const {
-  const store::Rows kept =
-      database_.Run("SELECT blob FROM chunks WHERE (drive_id, sequence, sha256) = ($1, $2, $3) ORDER BY first_byte",
-                    last.drive().id(), last.sequence(), last.sha256());
+  // Another sender of the same segment may have added chunks meanwhile, which the last one overlaps.
+  const store::Rows kept = database_.Run(
+      "SELECT blob FROM chunks WHERE (drive_id, sequence, sha256) = ($1, $2, $3) AND first_byte < $4 ORDER BY "
+      "first_byte",
+      last.drive().id(), last.sequence(), last.sha256(), last.offset());
   std::string file;
   file.reserve(last.size());
   for (const store::Row& row : kept) file += blobs_.Get(row.Text("blob"));
