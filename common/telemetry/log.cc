@@ -18,7 +18,7 @@ spdlog::logger& Logger() {
   return logger;
 }
 
-void Write(spdlog::level::level_enum level, std::string_view message, std::initializer_list<Field> fields) {
+void Write(spdlog::level::level_enum level, std::string_view message, std::span<const Field> fields) {
   if (!Logger().should_log(level)) return;
   std::string line = Field("message", message).json;
   for (const Field& field : fields) line += ',' + field.json;
@@ -50,6 +50,7 @@ void Debug(std::string_view message, std::initializer_list<Field> fields) {
 void Info(std::string_view message, std::initializer_list<Field> fields) {
   Write(spdlog::level::info, message, fields);
 }
+void Info(std::string_view message, std::span<const Field> fields) { Write(spdlog::level::info, message, fields); }
 void Warning(std::string_view message, std::initializer_list<Field> fields) {
   Write(spdlog::level::warn, message, fields);
 }

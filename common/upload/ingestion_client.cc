@@ -65,10 +65,12 @@ Result IngestionClient::SendSegment(const DriveLabel& drive, std::uint32_t seque
   return {Outcome::kTryLater, "the server answers, but neither advances nor acknowledges the segment", sent};
 }
 
-Result IngestionClient::CloseDrive(const DriveLabel& drive, std::uint32_t segment_count) const {
+Result IngestionClient::CloseDrive(const DriveLabel& drive, std::uint32_t segment_count,
+                                   std::span<const std::string> warnings) const {
   v1::CloseDriveRequest request;
   Label(drive, *request.mutable_drive());
   request.set_segment_count(segment_count);
+  request.mutable_warnings()->Assign(warnings.begin(), warnings.end());
   v1::CloseDriveResponse response;
   const grpc::Status status = v1::Ingestion::Stub(channel_).CloseDrive(
       rpc::NewCall(endpoint_, options_.call_timeout).get(), request, &response);

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -53,8 +54,9 @@ class IngestionClient {
   // `file` is a serialised v1::Segment with this drive and sequence number. Sends only what the server lacks.
   Result SendSegment(const DriveLabel& drive, std::uint32_t sequence, std::string_view file) const;
 
-  // May come before the drive's last segments.
-  Result CloseDrive(const DriveLabel& drive, std::uint32_t segment_count) const;
+  // May come before the drive's last segments. The warnings are kept with the drive.
+  Result CloseDrive(const DriveLabel& drive, std::uint32_t segment_count,
+                    std::span<const std::string> warnings = {}) const;
 
  private:
   rpc::Endpoint endpoint_;

@@ -10,6 +10,7 @@
 
 #include "common/error/format_version.h"
 #include "common/error/input_error.h"
+#include "common/error/stage_version.h"
 #include "services/fusion/pose_writer.h"
 #include "services/fusion/summary.h"
 
@@ -65,6 +66,7 @@ std::set<double> RepeatedTimes(const v1::Motion& motion) {
 v1::Poses PosesOf(const v1::Motion& motion, const PoseWriter& writer, bool drive_has_samples) {
   v1::Poses poses;
   poses.set_version(kFormatVersion);
+  poses.set_stage_version(kPosesStage.version);
   poses.set_drive_id(motion.log().drive_id());
   poses.set_sequence(motion.log().sequence());
   auto& ways = *poses.mutable_ways();

@@ -7,6 +7,7 @@
 
 #include "common/camera/mount.h"
 #include "common/error/format_version.h"
+#include "common/error/stage_version.h"
 #include "common/image/camera_frames.h"
 #include "services/odometry/downward/downward_odometry.h"
 #include "services/odometry/forward/forward_odometry.h"
@@ -52,6 +53,7 @@ v1::Motion Track(const v1::Segment& segment) {
   RequireReadableVersion(segment.version(), "the segment");
   v1::Motion motion;
   motion.set_version(kFormatVersion);
+  motion.set_stage_version(kOdometryStage.version);
   *motion.mutable_log() = segment.log();
   for (const v1::Frame& frame : segment.frames()) {
     const bool is_new = motion.frame_times().empty() || frame.time() != *motion.frame_times().rbegin();

@@ -4,6 +4,7 @@
 
 #include "common/camera/mount.h"
 #include "common/error/format_version.h"
+#include "common/error/stage_version.h"
 #include "common/image/camera_frames.h"
 #include "services/reconstruction/downward/downward_strips.h"
 #include "services/reconstruction/forward/forward_strips.h"
@@ -15,6 +16,7 @@ v1::Strips BuildStrips(const v1::Segment& segment, const v1::Motion& motion) {
   RequireReadableVersion(motion.version(), "the segment's motion");
   v1::Strips strips;
   strips.set_version(kFormatVersion);
+  strips.set_stage_version(kStripsStage.version);
   strips.set_drive_id(segment.log().drive_id());
   strips.set_sequence(segment.log().sequence());
   for (const v1::Chain& chain : motion.chains()) {

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "common/error/format_version.h"
+#include "common/error/stage_version.h"
 #include "services/reconstruction/condition/lane_line.h"
 #include "services/reconstruction/condition/sections.h"
 
@@ -96,6 +97,7 @@ v1::Condition Assess(std::span<const v1::Survey> surveys, Stretch stretch) {
   for (const v1::Survey& survey : surveys) RequireReadableVersion(survey.version(), "a segment's survey");
   v1::Condition condition;
   condition.set_version(kFormatVersion);
+  condition.set_stage_version(kAssessmentStage.version);
   for (const Route& route : Route::Join(surveys)) AssessRoute(route, stretch, condition);
   std::ranges::stable_sort(*condition.mutable_defects(), {},
                            [](const v1::Defect& defect) { return defect.spot().time(); });

@@ -8,6 +8,7 @@
 
 #include "common/condition/height_coding.h"
 #include "common/error/format_version.h"
+#include "common/error/stage_version.h"
 #include "services/reconstruction/condition/axis.h"
 #include "services/reconstruction/condition/cracks.h"
 #include "services/reconstruction/condition/lane_line.h"
@@ -151,6 +152,7 @@ double MeanMountAheadM(const Strips& strips, const v1::Poses& poses) {
 v1::Survey SurveySegment(std::span<const reconstruction::PlacedStrip> strips, const v1::Poses& poses) {
   v1::Survey survey;
   survey.set_version(kFormatVersion);
+  survey.set_stage_version(kSurveyStage.version);
   survey.set_sequence(poses.sequence());
   Strips fine;
   Strips coarse;

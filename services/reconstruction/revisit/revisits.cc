@@ -8,6 +8,7 @@
 
 #include "common/earth/earth.h"
 #include "common/error/format_version.h"
+#include "common/error/stage_version.h"
 #include "services/reconstruction/revisit/recognition.h"
 
 namespace roadweave::reconstruction {
@@ -39,6 +40,7 @@ v1::Revisits FindRevisits(const v1::Strips& a, const v1::Poses& a_fused, const v
   }
   v1::Revisits revisits;
   revisits.set_version(kFormatVersion);
+  revisits.set_stage_version(kPosesStage.version);
   revisits.set_first_drive_id(a.drive_id());
   revisits.set_first_sequence(a.sequence());
   revisits.set_second_drive_id(b.drive_id());
