@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC common_image PRIVATE common_strip OpenCV::imgproc services_reconstruction_dense TBB::tbb)
+roadweave_library(PUBLIC common_image PRIVATE common_grain common_strip OpenCV::imgproc services_reconstruction_dense TBB::tbb)

@@ -5,6 +5,7 @@
 #include <memory>
 #include <mutex>
 #include <numeric>
+#include <span>
 #include <utility>
 
 #include <opencv2/imgproc.hpp>
@@ -26,19 +27,25 @@ constexpr int kRowsPerBlock = 8 * kRowsPerStation;
 // Matching reaches this many samples past each end of a block, so that neighbouring blocks meet without a step.
 constexpr int kHaloSamples = 32;
 
-// A frame is decoded when the first block needs it, and freed when the last has let go of it.
+// A frame is decoded when the first block needs it, and freed when the last has let go of it. Its quality is
+// left behind in `quality`.
 class SharedViews {
  public:
-  SharedViews(const ViewMaker& maker, const Shot& shot) : maker_(maker), shot_(shot) {}
+  SharedViews(const ViewMaker& maker, const Shot& shot, PictureQuality& quality)
+      : maker_(maker), shot_(shot), quality_(quality) {}
 
   const Views& Get() {
-    std::call_once(made_, [this] { views_ = maker_.Make(shot_); });
+    std::call_once(made_, [this] {
+      views_ = maker_.Make(shot_);
+      quality_ = views_.quality;
+    });
     return views_;
   }
 
  private:
   const ViewMaker& maker_;
   const Shot& shot_;
+  PictureQuality& quality_;
   std::once_flag made_;
   Views views_;
 };
@@ -53,7 +60,9 @@ struct BlockPlan {
   double time = 0;
 };
 
-std::vector<BlockPlan> PlanBlocks(const Course& course, const ViewMaker& maker, cv::Size strip) {
+// `qualities` has a place for each shot, which is filled as the blocks are built.
+std::vector<BlockPlan> PlanBlocks(const Course& course, const ViewMaker& maker, cv::Size strip,
+                                  std::span<PictureQuality> qualities) {
   const int halo_rows = kHaloSamples * maker.cells_per_sample();
   std::vector<BlockPlan> plans;
   for (int first_row = 0; first_row < strip.height; first_row += kRowsPerBlock) {
@@ -64,8 +73,9 @@ std::vector<BlockPlan> PlanBlocks(const Course& course, const ViewMaker& maker, 
                      {first_row * kDownwardCellM, kDownwardCellM, {strip.width, rows}},
                      with_halo.Scaled(maker.cells_per_sample())});
   }
-  for (const Shot& shot : course.shots) {
-    const auto views = std::make_shared<SharedViews>(maker, shot);
+  for (std::size_t index = 0; index < course.shots.size(); ++index) {
+    const Shot& shot = course.shots[index];
+    const auto views = std::make_shared<SharedViews>(maker, shot, qualities[index]);
     for (BlockPlan& plan : plans) {
       if (shot.viewpoint.last_along_m < plan.samples.start_m) break;
       if (shot.viewpoint.first_along_m > plan.samples.AlongOf(plan.samples.size.height)) continue;
@@ -128,7 +138,7 @@ v1::StripBlock BuildBlock(const Course& course, const BlockPlan& plan, const Cam
 }
 
 // Stores each station against the keyframe whose view is centred nearest to it.
-void AddStations(const Course& course, v1::Strip& strip) {
+void AddStations(const Course& course, std::span<const PictureQuality> qualities, v1::Strip& strip) {
   for (const Eigen::Isometry3d& chain_from_station : course.ribbon.chain_from_station) {
     const double along_m = strip.stations_size() * course.ribbon.station_spacing_m;
     const Shot& nearest = *std::ranges::min_element(course.shots, {}, [&](const Shot& shot) {
@@ -138,6 +148,9 @@ void AddStations(const Course& course, v1::Strip& strip) {
     station.set_time(nearest.keyframe->time());
     *station.mutable_chain_from_camera() = nearest.keyframe->chain_from_camera();
     *station.mutable_camera_from_station() = ToProto(nearest.viewpoint.camera_from_chain * chain_from_station);
+    const PictureQuality& quality = qualities[&nearest - course.shots.data()];
+    station.set_brightness(quality.brightness);
+    station.set_blur_m(quality.blur_m);
   }
 }
 
@@ -153,14 +166,16 @@ v1::Strip BuildStrip(const Course& course, const ViewMaker& maker, const CameraF
   strip.set_columns(columns);
   strip.set_rows_per_station(kRowsPerStation);
   strip.set_relief_step(kReliefStep);
-  AddStations(course, strip);
 
-  std::vector<BlockPlan> plans = PlanBlocks(course, maker, {columns, (strip.stations_size() - 1) * kRowsPerStation});
+  const int rows = static_cast<int>(course.ribbon.chain_from_station.size() - 1) * kRowsPerStation;
+  std::vector<PictureQuality> qualities(course.shots.size());
+  std::vector<BlockPlan> plans = PlanBlocks(course, maker, {columns, rows}, qualities);
   std::vector<v1::StripBlock> blocks(plans.size());
   tbb::parallel_for(std::size_t{0}, plans.size(), [&](std::size_t index) {
     blocks[index] = BuildBlock(course, std::exchange(plans[index], {}), frames);
   });
   for (v1::StripBlock& block : blocks) *strip.add_blocks() = std::move(block);
+  AddStations(course, qualities, strip);
   return strip;
 }
 

@@ -105,9 +105,15 @@ Views ViewMaker::Make(const Shot& shot) const {
 
   // Less contrast than this, as a share of the road's brightness, is saturation.
   constexpr float kNoiseFloor = 0.004F;
-  return {MakeGrainView(shot.viewpoint, lens_.Reduced(match_reduction_), unlit, kNoiseFloor, light.weights),
+  const GrainView grain =
+      MakeGrainView(shot.viewpoint, lens_.Reduced(match_reduction_), unlit, kNoiseFloor, light.weights);
+  cv::Mat1b finest_grain;
+  cv::extractChannel(grain.levels.front(), finest_grain, 0);
+  const auto pixel_m = static_cast<float>(shot.keyframe->ground_distance_m() / grain.lens.fx);
+  return {grain,
           {shot.viewpoint, lens_.Reduced(colour_reduction_), pixels, light.for_colour, light.reduction,
-           shot.keyframe->exposure(), tint_}};
+           shot.keyframe->exposure(), tint_},
+          {.brightness = UsualLevel(reduced), .blur_m = SmearPx(finest_grain) * pixel_m}};
 }
 
 }  // namespace roadweave::reconstruction

@@ -6,6 +6,7 @@
 #include "services/reconstruction/dense/albedo.h"
 #include "services/reconstruction/dense/comparison.h"
 #include "services/reconstruction/downward/course.h"
+#include "services/reconstruction/downward/picture_quality.h"
 
 namespace roadweave::reconstruction {
 
@@ -15,6 +16,7 @@ inline constexpr double kDownwardCellM = 0.002;
 struct Views {
   GrainView grain;
   ColourView colour;
+  PictureQuality quality;
 };
 
 // Decodes a chain's frames, and makes them ready for matching and blending. May be used from several threads.

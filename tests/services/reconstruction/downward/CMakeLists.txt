@@ -1,1 +1,1 @@
-roadweave_test(common_strip services_odometry services_reconstruction sim OpenCV::imgproc TBB::tbb)
+roadweave_test(common_grain common_strip services_odometry services_reconstruction services_reconstruction_downward sim OpenCV::imgproc TBB::tbb)

@@ -7,6 +7,7 @@
 #include <tbb/global_control.h>
 
 #include "common/geometry/transform.h"
+#include "common/image/codec.h"
 #include "common/strip/block.h"
 #include "services/odometry/odometry.h"
 #include "services/reconstruction/reconstruction.h"
@@ -128,6 +129,30 @@ TEST(DownwardStrips, ReversingGivesAStripForEachDirection) {
 
   ASSERT_EQ(strips.strips_size(), 3);
   for (const v1::Strip& strip : strips.strips()) EXPECT_LT(ReliefRmsMm(Judge(drive, strip, strip.blocks(0))), 1.5);
+}
+
+TEST(DownwardStrips, SayHowDarkAndHowSmearedTheirPicturesWere) {
+  const v1::Rig rig = sim::DownwardRig(512);
+  const v1::Segment sound = sim::Drive({.road = {.length_m = 4}, .rig = rig}).MakeSegment();
+  constexpr int kSmearPx = 7;
+  const cv::Size size(rig.cameras(0).width(), rig.cameras(0).height());
+  v1::Segment spoiled = sound;
+  for (v1::Frame& frame : *spoiled.mutable_frames()) {
+    cv::Mat picture = DecodeImage(frame.image(), size).pixels / 2;
+    cv::blur(picture, picture, {1, kSmearPx});
+    frame.set_image(EncodeJpeg(picture, 95));
+  }
+  const v1::Motion motion = odometry::Track(sound);
+  const v1::Strip sharp = BuildStrips(sound, motion).strips(0);
+  const v1::Strip smeared = BuildStrips(spoiled, motion).strips(0);
+
+  const double smear_m = kSmearPx * motion.chains(0).keyframes(0).ground_distance_m() / motion.chains(0).lens().fy();
+  for (int index = 0; index < sharp.stations_size(); ++index) {
+    EXPECT_GT(sharp.stations(index).brightness(), 40) << index;
+    EXPECT_NEAR(smeared.stations(index).brightness(), sharp.stations(index).brightness() / 2, 3) << index;
+    EXPECT_EQ(sharp.stations(index).blur_m(), 0) << index;
+    EXPECT_NEAR(smeared.stations(index).blur_m(), smear_m, 0.25 * smear_m) << index;
+  }
 }
 
 TEST(DownwardStrips, DoNotDependOnTheNumberOfThreads) {
