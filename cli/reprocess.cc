@@ -12,6 +12,7 @@ struct ReprocessFlags {
   ClientFlags client;
   std::vector<std::string> drive_ids;
   bool all = false;
+  bool outdated = false;
   bool from_frames = false;
   std::string rig_file;
   std::optional<double> time_offset_s;
@@ -22,6 +23,7 @@ void Reprocess(const ReprocessFlags& flags) {
   v1::ReprocessRequest request;
   for (const std::string& id : flags.drive_ids) request.add_drive_ids(id);
   request.set_all(flags.all);
+  request.set_outdated(flags.outdated);
   request.set_from_frames(flags.from_frames);
   if (!flags.rig_file.empty()) *request.mutable_rig() = drive::ReadRig(flags.rig_file);
   if (flags.time_offset_s) request.set_time_offset_s(*flags.time_offset_s);
@@ -30,7 +32,10 @@ void Reprocess(const ReprocessFlags& flags) {
   fmt::print("Drives queued again: {}\n", server.Reprocess(request));
   if (!flags.wait) return;
   for (const std::string& id : flags.drive_ids) {
-    if (const v1::DriveStatus drive = AwaitDrive(server, id); drive.state() == "failed") {
+    const v1::DriveStatus drive = AwaitDrive(server, id);
+    if (!drive.warnings().empty()) fmt::print(stderr, "Drive {}:\n", id);
+    PrintWarnings(drive);
+    if (drive.state() == "failed") {
       throw std::runtime_error(fmt::format("mapping drive {} failed: {}; see `roadweave status`", id, drive.problem()));
     }
   }
@@ -40,17 +45,19 @@ void Reprocess(const ReprocessFlags& flags) {
 
 void AddReprocess(CLI::App& app) {
   const auto flags = std::make_shared<ReprocessFlags>();
-  CLI::App& command =
-      *app.add_subcommand("reprocess", "Map stored drives again, with new priors or a corrected rig or clock");
+  CLI::App& command = *app.add_subcommand(
+      "reprocess", "Map stored drives again, with a new release, new priors, or a corrected rig or clock");
   flags->client.AddTo(command);
   command.add_option("DRIVE", flags->drive_ids, "The ids of drives");
   CLI::Option* all = command.add_flag("--all", flags->all, "Every drive");
+  CLI::Option* outdated = command.add_flag("--outdated", flags->outdated,
+                                           "The drives that this release would improve, from their frames if need be");
   command.add_option("--rig", flags->rig_file, "A rig.yaml to use instead of the one that was uploaded")
       ->type_name("FILE");
   command.add_option("--time-offset", flags->time_offset_s,
                      "Seconds to add to the frames' times as they were uploaded");
   command.add_flag("--from-frames", flags->from_frames, "Repeat every stage, not only fusion; a correction implies it");
-  command.add_flag("--wait", flags->wait, "Wait until they are on the map")->excludes(all);
+  command.add_flag("--wait", flags->wait, "Wait until they are on the map")->excludes(all, outdated);
   command.callback([flags] { Reprocess(*flags); });
 }
 

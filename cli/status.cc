@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <memory>
 
 #include <fmt/core.h>
@@ -20,6 +21,17 @@ void PrintStorage(const v1::SystemStatus::Storage& storage) {
   if (!storage.shortage().empty()) fmt::print("  ! uploads are being put off: {}\n", storage.shortage());
 }
 
+void PrintWarningsOf(const v1::DriveStatus& drive) {
+  // A long drive may have one for each window of fusion.
+  constexpr int kMostShown = 12;
+  for (int i = 0; i < std::min(drive.warnings_size(), kMostShown); ++i) fmt::print("  ! {}\n", drive.warnings(i));
+  if (drive.warnings_size() > kMostShown) {
+    fmt::print("  ! and {} more, at /v1/drives/{}\n", drive.warnings_size() - kMostShown, drive.id());
+  }
+}
+
+std::string Drives(std::uint32_t count) { return fmt::format("{} {}", count, count == 1 ? "drive" : "drives"); }
+
 void PrintDrives(const v1::SystemStatus& status) {
   if (status.drives().empty()) {
     fmt::print("\nThere are no drives yet; `roadweave upload` sends one.\n");
@@ -30,6 +42,20 @@ void PrintDrives(const v1::SystemStatus& status) {
   fmt::print(kRow, "LATEST DRIVES", "STATE", "SEGMENTS", "FRAMES", "NAME");
   for (const auto& drive : status.drives()) {
     fmt::print(kRow, drive.id(), drive.state(), drive.segments(), drive.frames(), drive.name());
+    PrintWarningsOf(drive);
+  }
+}
+
+void PrintOutdated(const v1::SystemStatus::Outdated& outdated) {
+  if (const std::uint32_t drives = outdated.from_frames() + outdated.from_fusion(); drives > 0) {
+    fmt::print("\nOUTDATED  This release would improve {}; run `roadweave reprocess --outdated`.\n", Drives(drives));
+    fmt::print("  It maps {} again from the frames, and {} from fusion on.\n", outdated.from_frames(),
+               outdated.from_fusion());
+  }
+  if (outdated.frames_gone() > 0) {
+    fmt::print(
+        "\nFRAMES GONE  This release would track {} better, but the frames were dropped; delete and upload anew.\n",
+        Drives(outdated.frames_gone()));
   }
 }
 
@@ -72,14 +98,15 @@ void PrintFailures(const v1::SystemStatus& status) {
 
 void AddStatus(CLI::App& app) {
   const auto client = std::make_shared<ClientFlags>();
-  CLI::App& command =
-      *app.add_subcommand("status", "Show a server's jobs, storage, latest drives, vehicles and failures");
+  CLI::App& command = *app.add_subcommand(
+      "status", "Show a server's jobs, storage, latest drives and their warnings, vehicles and failures");
   client->AddTo(command);
   command.callback([client] {
     const v1::SystemStatus status = admin::AdminClient(client->Endpoint()).GetStatus();
     PrintPools(status);
     if (status.has_storage()) PrintStorage(status.storage());
     PrintDrives(status);
+    PrintOutdated(status.outdated());
     PrintVehicles(status);
     PrintFailures(status);
   });

@@ -55,13 +55,16 @@ std::uint64_t Deliver(const UploadFlags& flags, StatusLine& status, const std::f
   }
 }
 
-void WaitUntilMapped(const UploadFlags& flags, const std::string& drive_id) {
-  const v1::DriveStatus drive = AwaitDrive(admin::AdminClient(flags.client.Endpoint()), drive_id,
+void WaitUntilMapped(const UploadFlags& flags, const drive::Segmenter& segmenter) {
+  const v1::DriveStatus drive = AwaitDrive(admin::AdminClient(flags.client.Endpoint()), segmenter.drive_id(),
                                            std::chrono::duration<double>(flags.patience_s));
+  PrintWarnings(drive, segmenter.drive().warnings);
   if (drive.state() == "failed") {
     throw std::runtime_error(
         fmt::format("the drive is stored, but mapping it failed: {}; see `roadweave status`", drive.problem()));
   }
+  fmt::print(stderr, "{}\n",
+             drive.unmapped() ? "It is stored, but none of its road could be mapped." : "It is on the map.");
 }
 
 void Send(const UploadFlags& flags, const drive::Segmenter& segmenter) {
@@ -78,7 +81,7 @@ void Send(const UploadFlags& flags, const drive::Segmenter& segmenter) {
       bytes += sent;
       added += sent > 0 ? 1 : 0;
     }
-    Deliver(flags, status, [&] { return server.CloseDrive(label, segmenter.size()); });
+    Deliver(flags, status, [&] { return server.CloseDrive(label, segmenter.size(), segmenter.drive().warnings); });
   }
   fmt::print(stderr, "Sent {} of {} segments ({:.1f} MB){}.\n", added, segmenter.size(), bytes / 1e6,
              added < segmenter.size() ? "; the server had the rest" : "");
@@ -87,10 +90,7 @@ void Send(const UploadFlags& flags, const drive::Segmenter& segmenter) {
 void Upload(const UploadFlags& flags, const drive::Segmenter& segmenter) {
   for (const std::string& warning : segmenter.drive().warnings) fmt::print(stderr, "warning: {}\n", warning);
   Send(flags, segmenter);
-  if (flags.wait) {
-    WaitUntilMapped(flags, segmenter.drive_id());
-    fmt::print(stderr, "It is on the map.\n");
-  }
+  if (flags.wait) WaitUntilMapped(flags, segmenter);
   fmt::print("{}\n", segmenter.drive_id());
 }
 
@@ -101,7 +101,7 @@ void AddUpload(CLI::App& app) {
   CLI::App& command = *app.add_subcommand("upload", "Send a drive folder to a server, and print the drive's id");
   flags->client.AddTo(command);
   command.add_option("DRIVE", flags->folder, "The drive folder")->required();
-  command.add_flag("--wait", flags->wait, "Wait until it is on the map");
+  command.add_flag("--wait", flags->wait, "Wait until it is on the map, and print its warnings");
   command.add_option("--name", flags->name, "The drive's name, if not the folder's");
   flags->times.AddTo(command);
   command.add_option("--segment-length", flags->cut.length_m, "Metres of road in a segment")

@@ -1,5 +1,6 @@
 #include "cli/waiting.h"
 
+#include <algorithm>
 #include <thread>
 
 #include "cli/status_line.h"
@@ -18,6 +19,12 @@ v1::DriveStatus AwaitDrive(const admin::AdminClient& server, const std::string& 
     } catch (const admin::Unreachable&) {
       if (std::chrono::steady_clock::now() - heard >= patience) throw;
     }
+  }
+}
+
+void PrintWarnings(const v1::DriveStatus& drive, std::span<const std::string> said) {
+  for (const std::string& warning : drive.warnings()) {
+    if (std::ranges::count(said, warning) == 0) fmt::print(stderr, "warning: {}\n", warning);
   }
 }
 

@@ -7,7 +7,9 @@
 
 #include "cli/processing/output_folder.h"
 #include "common/condition/features.h"
+#include "common/findings/findings.h"
 #include "services/reconstruction/condition/assess.h"
+#include "services/reconstruction/condition/coverage.h"
 #include "services/reconstruction/condition/survey.h"
 #include "services/reconstruction/export/binary_file.h"
 
@@ -38,22 +40,26 @@ class FeatureFile {
 
 }  // namespace
 
-void WriteConditionFiles(int segments, const std::function<PosedStrips(int sequence)>& load,
-                         const condition::RatingLimits& limits, const std::filesystem::path& folder) {
+v1::Findings WriteConditionFiles(int segments, const std::function<PosedStrips(int sequence)>& load,
+                                 const condition::RatingLimits& limits, const std::filesystem::path& folder) {
   FeatureFile sections(folder / kSectionsFile);
   FeatureFile defects(folder / kDefectsFile);
   FeatureFile markings(folder / kMarkingsFile);
   std::vector<v1::Survey> surveys;
+  v1::Findings findings;
   int next = 0;
   for (condition::Stretch stretch; std::cmp_less(stretch.number * condition::Stretch::kSegments, segments);
        ++stretch.number) {
     std::erase_if(surveys, [&](const v1::Survey& survey) { return survey.sequence() < stretch.first_read(); });
     for (; next < segments && std::cmp_less(next, stretch.end_read()); ++next) {
       PosedStrips segment = load(next);
-      surveys.push_back(
-          condition::SurveySegment(reconstruction::Place(std::move(segment.strips), segment.poses), segment.poses));
+      const auto strips = reconstruction::Place(std::move(segment.strips), segment.poses);
+      surveys.push_back(condition::SurveySegment(strips, segment.poses));
+      const bool has_cameras = !segment.poses.vehicle_from_camera().empty();
+      if (has_cameras) findings.MergeFrom(condition::CoverageOf(strips, surveys.back()));
     }
     const v1::Condition found = condition::Assess(surveys, stretch);
+    findings.MergeFrom(FindingsOf(found));
     for (const v1::RoadSection& section : found.sections()) sections.Add(condition::FeatureOf(section, limits));
     for (const v1::Defect& defect : found.defects()) defects.Add(condition::FeatureOf(defect));
     for (const v1::Marking& marking : found.markings()) markings.Add(condition::FeatureOf(marking));
@@ -61,6 +67,7 @@ void WriteConditionFiles(int segments, const std::function<PosedStrips(int seque
   sections.Close();
   defects.Close();
   markings.Close();
+  return findings;
 }
 
 }  // namespace roadweave::cli

@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "common/condition/rating.h"
+#include "proto/findings.pb.h"
 #include "proto/poses.pb.h"
 #include "proto/strip.pb.h"
 
@@ -16,7 +17,7 @@ struct PosedStrips {
 
 // Measures the road's condition, and writes its sections, defects and markings to the folder. Each segment is loaded
 // once, in order, and memory does not grow with the drive.
-void WriteConditionFiles(int segments, const std::function<PosedStrips(int sequence)>& load,
-                         const condition::RatingLimits& limits, const std::filesystem::path& folder);
+v1::Findings WriteConditionFiles(int segments, const std::function<PosedStrips(int sequence)>& load,
+                                 const condition::RatingLimits& limits, const std::filesystem::path& folder);
 
 }  // namespace roadweave::cli

@@ -21,6 +21,7 @@
 #include "cli/report_page/report_page.h"
 #include "common/camera/mount.h"
 #include "common/drive/trajectory_csv.h"
+#include "common/findings/findings.h"
 #include "common/strip/sketch.h"
 #include "services/odometry/odometry.h"
 #include "services/reconstruction/reconstruction.h"
@@ -117,6 +118,7 @@ class DriveRun {
       const std::scoped_lock lock(progress_mutex);
       Advance(++halves_done / (2.0 * segmenter_.size()));
     };
+    std::vector<v1::Findings> findings(segmenter_.size());
     int started = 0;
     const auto next = [&](tbb::flow_control& control) {
       if (started == segmenter_.size()) control.stop();
@@ -126,18 +128,16 @@ class DriveRun {
       const v1::Segment segment = segmenter_.Read(sequence);
       const v1::Motion motion = odometry::Track(segment);
       motions_.Put(sequence, motion);
+      findings[sequence] = FindingsOf(motion);
       half_done();
       const v1::Strips strips = reconstruction::BuildStrips(segment, motion);
       strips_.Put(sequence, strips);
       sketches_.Put(sequence, options_.priors.aerial != nullptr ? Sketch(strips) : v1::Sketches());
       half_done();
-      return motion.frames();
     };
-    const auto count = [&](const v1::FrameCounts& counts) { report_.Add(counts); };
-    tbb::parallel_pipeline(SegmentsAtOnce(),
-                           tbb::make_filter<void, int>(tbb::filter_mode::serial_in_order, next) &
-                               tbb::make_filter<int, v1::FrameCounts>(tbb::filter_mode::parallel, work) &
-                               tbb::make_filter<v1::FrameCounts, void>(tbb::filter_mode::serial_out_of_order, count));
+    tbb::parallel_pipeline(SegmentsAtOnce(), tbb::make_filter<void, int>(tbb::filter_mode::serial_in_order, next) &
+                                                 tbb::make_filter<int, void>(tbb::filter_mode::parallel, work));
+    for (const v1::Findings& of_segment : findings) report_.Add(of_segment);
   }
 
   void Fuse() {
@@ -172,7 +172,7 @@ class DriveRun {
 
   void MeasureCondition() {
     const auto load = [this](int sequence) { return PosedStrips{strips_.Get(sequence), poses_.Get(sequence)}; };
-    WriteConditionFiles(segmenter_.size(), load, options_.rating, out_.staging());
+    report_.Add(WriteConditionFiles(segmenter_.size(), load, options_.rating, out_.staging()));
   }
 
   void Export() {

@@ -6,6 +6,7 @@
 #include "cli/description/description.h"
 #include "common/camera/mount.h"
 #include "common/error/input_error.h"
+#include "common/findings/findings.h"
 #include "common/geometry/angle.h"
 #include "common/geometry/transform.h"
 
@@ -28,6 +29,16 @@ Json DescribeMountError(const v1::Camera& camera, const v1::Transform& estimated
   return json;
 }
 
+Json DescribeFrames(const v1::FrameCounts& frames) {
+  return {{"total", frames.total()},
+          {"tracked", frames.total() - UnusableIn(frames) - frames.untracked() - frames.laid()},
+          {"missing", frames.missing()},
+          {"corrupt", frames.corrupt()},
+          {"wrong_size", frames.wrong_size()},
+          {"untracked", frames.untracked()},
+          {"laid", frames.laid()}};
+}
+
 Json DescribeMap(const reconstruction::ExportSummary& map) {
   return {{"crs", fmt::format("EPSG:{}", map.epsg)},  {"ortho_cell_m", map.ortho_cell_m},
           {"elevation_cell_m", map.elevation_cell_m}, {"sheets", map.sheets},
@@ -41,13 +52,8 @@ void Report::Mean::Add(double value) {
   ++count;
 }
 
-void Report::Add(const v1::FrameCounts& counts) {
-  frames_.set_total(frames_.total() + counts.total());
-  frames_.set_missing(frames_.missing() + counts.missing());
-  frames_.set_corrupt(frames_.corrupt() + counts.corrupt());
-  frames_.set_wrong_size(frames_.wrong_size() + counts.wrong_size());
-  frames_.set_untracked(frames_.untracked() + counts.untracked());
-}
+Report::Report(const drive::Segmenter& segmenter, std::string_view fusion_method)
+    : segmenter_(segmenter), method_(fusion_method), findings_(FindingsOfReading(segmenter.drive().warnings)) {}
 
 void Report::Add(const v1::Poses& poses) {
   for (const v1::Pose& pose : poses.owned()) {
@@ -69,34 +75,20 @@ void Report::Add(const v1::Poses& poses) {
   if (summary.has_speed_scale()) speed_scale_.Add(summary.speed_scale());
   if (summary.has_gyro_bias_dps()) gyro_bias_dps_.Add(summary.gyro_bias_dps());
   if (mounts_.empty()) mounts_.assign(poses.vehicle_from_camera().begin(), poses.vehicle_from_camera().end());
-  for (const std::string& warning : summary.warnings()) {
-    if (std::ranges::count(fusion_warnings_, warning) == 0) fusion_warnings_.push_back(warning);
-  }
+  Add(FindingsOf(poses));
 }
 
 void Report::RequireUsableFrames() const {
-  if (frames_.total() == 0 || frames_.missing() + frames_.corrupt() + frames_.wrong_size() < frames_.total()) return;
+  const v1::FrameCounts frames = FramesOf(findings_);
+  if (frames.total() == 0 || UnusableIn(frames) < frames.total()) return;
   throw InputError("{}: none of its {} frames can be used ({} missing, {} corrupt, {} of the wrong size); {}",
-                   segmenter_.drive().path.string(), frames_.total(), frames_.missing(), frames_.corrupt(),
-                   frames_.wrong_size(),
-                   frames_.wrong_size() > 0 ? "correct width and height in rig.yaml"
-                                            : "check that frames.csv names JPEG or PNG files");
+                   segmenter_.drive().path.string(), frames.total(), frames.missing(), frames.corrupt(),
+                   frames.wrong_size(),
+                   frames.wrong_size() > 0 ? "correct width and height in rig.yaml"
+                                           : "check that frames.csv names JPEG or PNG files");
 }
 
-std::vector<std::string> Report::Warnings() const {
-  std::vector<std::string> warnings = segmenter_.drive().warnings;
-  const auto warn = [&](std::uint32_t count, std::string_view problem) {
-    if (count > 0) warnings.push_back(fmt::format("{} of {} frames {}", count, frames_.total(), problem));
-  };
-  warn(frames_.missing(), "are missing and were skipped; check the files that frames.csv names");
-  warn(frames_.corrupt(), "are corrupt and were skipped; copy them again from the recorder");
-  warn(frames_.wrong_size(), "are not of the size in rig.yaml and were skipped");
-  warn(frames_.untracked(), "could not be tracked; check their exposure and overlap, and the mount in rig.yaml");
-  if (frames_.total() > 0 && !map_)
-    warnings.emplace_back("no road was reconstructed, so there is a trajectory but no map");
-  warnings.insert(warnings.end(), fusion_warnings_.begin(), fusion_warnings_.end());
-  return warnings;
-}
+std::vector<std::string> Report::Warnings() const { return WarningsOf(findings_); }
 
 std::string Report::Outline() const {
   std::string line =
@@ -115,18 +107,11 @@ std::string Report::ToJson() const {
   for (int camera = 0; camera < std::ssize(mounts_); ++camera) {
     fusion["mount_errors"].push_back(DescribeMountError(segmenter_.drive().rig.cameras(camera), mounts_[camera]));
   }
-  const std::uint32_t unused = frames_.missing() + frames_.corrupt() + frames_.wrong_size() + frames_.untracked();
   return FormatJson({{"version", 1},
                      {"software", "Roadweave " ROADWEAVE_VERSION},
                      {"warnings", Warnings()},
                      {"input", input},
-                     {"frames",
-                      {{"total", frames_.total()},
-                       {"tracked", frames_.total() - unused},
-                       {"missing", frames_.missing()},
-                       {"corrupt", frames_.corrupt()},
-                       {"wrong_size", frames_.wrong_size()},
-                       {"untracked", frames_.untracked()}}},
+                     {"frames", DescribeFrames(FramesOf(findings_))},
                      {"fusion", fusion},
                      {"trajectory",
                       {{"poses", sigma_m_.count},

@@ -6,7 +6,7 @@
 
 #include "cli/processing/prior_report.h"
 #include "common/drive/segmenter.h"
-#include "proto/motion.pb.h"
+#include "proto/findings.pb.h"
 #include "proto/poses.pb.h"
 #include "services/reconstruction/export/map_export.h"
 
@@ -15,11 +15,10 @@ namespace roadweave::cli {
 // Sums up, segment by segment, what was read, dropped and estimated.
 class Report {
  public:
-  Report(const drive::Segmenter& segmenter, std::string_view fusion_method)
-      : segmenter_(segmenter), method_(fusion_method) {}
+  Report(const drive::Segmenter& segmenter, std::string_view fusion_method);
 
-  void Add(const v1::FrameCounts& counts);
-  // In order of sequence.
+  // Those of each kind come in order of sequence.
+  void Add(const v1::Findings& findings) { findings_.MergeFrom(findings); }
   void Add(const v1::Poses& poses);
   void SetMap(const std::optional<reconstruction::ExportSummary>& map) { map_ = map; }
 
@@ -43,7 +42,7 @@ class Report {
 
   const drive::Segmenter& segmenter_;
   std::string method_;
-  v1::FrameCounts frames_;
+  v1::Findings findings_;
 
   std::optional<v1::Fix> last_position_;
   double length_m_ = 0;
@@ -55,7 +54,6 @@ class Report {
   int fixes_rejected_ = 0;
   Mean speed_scale_, gyro_bias_dps_;
   std::vector<v1::Transform> mounts_;
-  std::vector<std::string> fusion_warnings_;
   PriorReport priors_;
 
   std::optional<reconstruction::ExportSummary> map_;

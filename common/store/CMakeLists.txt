@@ -1,4 +1,4 @@
-roadweave_library(PUBLIC common_error PRIVATE PkgConfig::libpqxx common_checksum)
+roadweave_library(PUBLIC common_error PRIVATE PkgConfig::libpqxx common_checksum common_findings)
 
 # The migrations are compiled in, as a list of string literals in order of their numbers.
 file(GLOB migrations CONFIGURE_DEPENDS migrations/*.sql)

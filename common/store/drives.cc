@@ -2,6 +2,10 @@
 
 #include <algorithm>
 
+#include "common/findings/findings.h"
+#include "common/store/bytea.h"
+#include "common/store/stage_reports.h"
+
 namespace roadweave::store {
 namespace {
 
@@ -12,8 +16,10 @@ std::string SummaryQuery(std::string_view chosen) {
   return fmt::format(R"(
       SELECT drive.*, accounts.name AS sender, content.*, work.*,
              greatest(stated_segments, sequence_end) - segments AS missing_segments,
+             (SELECT string_agg(findings, '' ORDER BY stage, number) FROM stage_reports WHERE drive_id = drive.id) AS findings,
+             EXISTS (SELECT FROM ({1}) AS reports WHERE drive_id = drive.id) AS outdated,
              ST_XMin(box) AS west, ST_YMin(box) AS south, ST_XMax(box) AS east, ST_YMax(box) AS north
-      FROM ({}) AS drive JOIN accounts ON accounts.id = account_id,
+      FROM ({0}) AS drive JOIN accounts ON accounts.id = account_id,
       LATERAL (SELECT sum(frames) AS frames, sum(unusable_frames) AS unusable_frames, min(start_time) AS start_time,
                       max(end_time) AS end_time, ST_Extent(track) AS box, sum(ST_Length(track::geography)) AS length_m,
                       count(*) FILTER (WHERE poses_final) AS placed_segments, max(sigma_m) AS sigma_m
@@ -22,7 +28,7 @@ std::string SummaryQuery(std::string_view chosen) {
                       (array_agg(error ORDER BY id) FILTER (WHERE state = 'failed'))[1] AS problem
                FROM jobs WHERE drive_ids @> ARRAY[drive.id]) AS work
       ORDER BY number DESC)",
-                     chosen);
+                     chosen, SelectOutdatedReports());
 }
 
 std::string StateOf(const Row& row) {
@@ -32,7 +38,16 @@ std::string StateOf(const Row& row) {
   return row.Flag("deleted") ? "processing" : "done";
 }
 
+v1::Findings FindingsIn(const Row& row) {
+  v1::Findings findings;
+  if (row.Has("findings") && !findings.ParseFromString(BytesIn(row, "findings"))) {
+    throw std::runtime_error(fmt::format("the stored findings of drive {} are damaged", row.Text("id")));
+  }
+  return findings;
+}
+
 DriveSummary ToSummary(const Row& row) {
+  const v1::Findings findings = FindingsIn(row);
   DriveSummary drive = {.id = row.Text("id"),
                         .name = row.Text("name"),
                         .number = row.Integer("number"),
@@ -46,7 +61,10 @@ DriveSummary ToSummary(const Row& row) {
                         .placed_segments = row.Integer("placed_segments"),
                         .frames = row.Integer("frames"),
                         .unusable_frames = row.Integer("unusable_frames"),
-                        .length_m = row.Real("length_m")};
+                        .length_m = row.Real("length_m"),
+                        .warnings = WarningsOf(findings),
+                        .unmapped = IsUnmapped(findings),
+                        .outdated = row.Flag("outdated")};
   if (drive.state == "done" && drive.segments == 0) {
     drive.state = "failed";
     drive.problem = "none of its segments has arrived whole and valid";

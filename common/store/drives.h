@@ -40,6 +40,13 @@ struct DriveSummary {
   double length_m = 0;
   // The horizontal uncertainty where it is greatest.
   std::optional<double> sigma_m;
+
+  // Those that `process` would print, as far as the stages have got.
+  std::vector<std::string> warnings;
+  // It has cameras, but no road was reconstructed.
+  bool unmapped = false;
+  // This release would make some of its results better. Its warnings may then be incomplete.
+  bool outdated = false;
 };
 
 // Up to 100 letters, digits, '-', '_' and '.', not starting with '.'.

@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC common_blob common_rpc proto_rpc PRIVATE common_daemon)
+roadweave_library(PUBLIC common_blob common_rpc common_telemetry proto_rpc PRIVATE common_daemon common_findings)

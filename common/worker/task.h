@@ -3,10 +3,13 @@
 #include <functional>
 #include <string>
 #include <string_view>
+#include <utility>
+#include <vector>
 
 #include "common/blob/blob_store.h"
 #include "common/error/format_version.h"
 #include "common/error/input_error.h"
+#include "common/telemetry/log.h"
 #include "proto/rpc/job.pb.h"
 
 namespace roadweave::worker {
@@ -15,6 +18,8 @@ struct Output {
   v1::TaskResult result;
   // Stored before the result is reported, unless it is empty.
   std::string blob;
+  // What the stage did, for the log's line about the job.
+  std::vector<logging::Field> facts;
 
   // Adds bytes to the blob, and says where they lie.
   v1::Extent Append(std::string_view bytes) {
@@ -25,6 +30,13 @@ struct Output {
     return extent;
   }
 };
+
+inline v1::StageReport ReportOf(const auto& stage_result, v1::Findings findings = {}) {
+  v1::StageReport report;
+  report.set_stage_version(stage_result.stage_version());
+  *report.mutable_findings() = std::move(findings);
+  return report;
+}
 
 // Does one job. It throws to fail it: InputError for good, anything else to have it tried again.
 using TaskHandler = std::function<Output(const v1::Task&, const BlobStore&)>;

@@ -9,10 +9,12 @@
 #include <optional>
 #include <thread>
 
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include "common/daemon/monitor.h"
 #include "common/daemon/stop_signal.h"
+#include "common/findings/findings.h"
 #include "common/telemetry/log.h"
 #include "common/telemetry/metrics.h"
 #include "common/worker/queue_link.h"
@@ -45,6 +47,19 @@ v1::AttemptRequest NameAttempt(const v1::Lease& lease) {
   v1::AttemptRequest request;
   request.set_attempt(lease.attempt());
   return request;
+}
+
+// What the stage did, and the warnings that a drive of this part alone would have.
+std::vector<logging::Field> FactsOf(const Output& output) {
+  v1::Findings findings = output.result.report().findings();
+  for (const v1::FusionResult::Segment& segment : output.result.fusion().segments()) {
+    findings.MergeFrom(segment.report().findings());
+  }
+  std::vector<logging::Field> facts = output.facts;
+  if (const std::vector<std::string> warnings = WarningsOf(findings); !warnings.empty()) {
+    facts.emplace_back("warnings", fmt::to_string(fmt::join(warnings, " | ")));
+  }
+  return facts;
 }
 
 class Worker {
@@ -93,12 +108,15 @@ class Worker {
   void Attempt(const v1::Lease& lease) {
     logging::Info("job started", {{"kind", lease.kind()}, {"subject", lease.subject()}});
     const auto start = Clock::now();
-    std::future<v1::TaskResult> result = std::async(std::launch::async, [&] { return Do(lease); });
+    std::future<Output> result = std::async(std::launch::async, [&] { return Do(lease); });
     KeepLease(lease, result);
 
     std::string outcome;
+    std::vector<logging::Field> facts;
     try {
-      outcome = Complete(lease, result.get());
+      Output output = result.get();
+      facts = FactsOf(output);
+      outcome = Complete(lease, std::move(output.result));
     } catch (const BlobsUnavailable& error) {
       // That is no fault of the job's, and must not use up its attempts.
       outcome = HandBack(lease, error.what());
@@ -107,20 +125,21 @@ class Worker {
       outcome = Fail(lease, error);
     }
     const double seconds = kJobTime.Observe({{"kind", lease.kind()}, {"outcome", outcome}}, start);
-    logging::Info("job ended",
-                  {{"kind", lease.kind()}, {"subject", lease.subject()}, {"outcome", outcome}, {"seconds", seconds}});
+    facts.insert(facts.begin(),
+                 {{"kind", lease.kind()}, {"subject", lease.subject()}, {"outcome", outcome}, {"seconds", seconds}});
+    logging::Info("job ended", facts);
   }
 
-  v1::TaskResult Do(const v1::Lease& lease) {
+  Output Do(const v1::Lease& lease) {
     LeasedBlobs leased(queue_, lease);
     BlobStore& blobs = blobs_ != nullptr ? *blobs_ : leased;
-    const Output output = handler_(lease.task(), blobs);
+    Output output = handler_(lease.task(), blobs);
     if (output.result.ByteSizeLong() > kLargestResult) throw InputError("the job's result is too large to report");
     if (!output.blob.empty()) blobs.Put(lease.output(), output.blob);
-    return output.result;
+    return output;
   }
 
-  void KeepLease(const v1::Lease& lease, const std::future<v1::TaskResult>& result) {
+  void KeepLease(const v1::Lease& lease, const std::future<Output>& result) {
     const milliseconds period(std::llround(1000 * lease.seconds() / kRenewalsPerLease));
     int refusals = 0;
     for (auto renewed = Clock::now(); result.wait_for(kStopCheckPeriod) != std::future_status::ready;) {

@@ -4,6 +4,7 @@
 #include "common/rpc/server/server.h"
 #include "common/store/drives.h"
 #include "common/store/jobs.h"
+#include "common/store/stage_reports.h"
 #include "common/store/storage.h"
 
 namespace roadweave::ingestion {
@@ -21,7 +22,22 @@ v1::DriveStatus ToStatus(const store::DriveSummary& drive) {
   status.set_frames(drive.frames);
   status.set_jobs_left(drive.jobs_left);
   status.set_problem(drive.problem);
+  status.mutable_warnings()->Assign(drive.warnings.begin(), drive.warnings.end());
+  status.set_unmapped(drive.unmapped);
   return status;
+}
+
+v1::SystemStatus::Outdated CountOutdated(store::Transaction& sql) {
+  v1::SystemStatus::Outdated counts;
+  for (const store::OutdatedDrive& drive : store::ListOutdatedDrives(sql)) {
+    if (drive.CanStartOver()) {
+      counts.set_from_frames(counts.from_frames() + 1);
+      continue;
+    }
+    if (drive.needs_fusion) counts.set_from_fusion(counts.from_fusion() + 1);
+    if (drive.needs_frames) counts.set_frames_gone(counts.frames_gone() + 1);
+  }
+  return counts;
 }
 
 }  // namespace
@@ -73,6 +89,7 @@ v1::SystemStatus GetStatus(store::Database& database) {
   }
   for (v1::VehicleReport& vehicle : fleet::ListVehiclesByConcern(database, 2 * kLatestFew))
     *status.add_vehicles() = std::move(vehicle);
+  *status.mutable_outdated() = database.Transact(CountOutdated);
   return status;
 }
 

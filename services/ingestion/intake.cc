@@ -1,5 +1,6 @@
 #include "services/ingestion/intake.h"
 
+#include <algorithm>
 #include <memory>
 
 #include "common/checksum/sha256.h"
@@ -7,8 +8,10 @@
 #include "common/rpc/server/server.h"
 #include "common/store/drives.h"
 #include "common/store/jobs.h"
+#include "common/store/stage_reports.h"
 #include "common/telemetry/log.h"
 #include "common/telemetry/metrics.h"
+#include "proto/findings.pb.h"
 #include "services/ingestion/segment_check.h"
 #include "services/ingestion/stored_log.h"
 
@@ -47,6 +50,21 @@ void CheckChunk(const v1::UploadChunkRequest& chunk) {
   if (chunk.offset() > chunk.size() || chunk.data().size() > chunk.size() - chunk.offset()) {
     throw InputError("the chunk ends past the end of its segment");
   }
+}
+
+// A sender's text is shown on terminals. It is tamed and not refused, since the drive must close whatever it says.
+v1::Findings FindingsOfSender(const v1::CloseDriveRequest& request) {
+  constexpr int kMostWarnings = 100;
+  constexpr std::size_t kLongestWarning = 1000;
+  v1::Findings findings;
+  for (const std::string& warning : request.warnings()) {
+    if (findings.reading_warnings_size() == kMostWarnings) break;
+    std::size_t length = std::min(warning.size(), kLongestWarning);
+    while (length < warning.size() && (warning[length] & 0xc0) == 0x80) --length;  // Keeps characters whole.
+    std::string& kept = *findings.add_reading_warnings() = warning.substr(0, length);
+    std::ranges::replace_if(kept, [](unsigned char byte) { return byte < ' ' || byte == 0x7f; }, '?');
+  }
+  return findings;
 }
 
 // Not for good, since the drive may be sent anew once it is gone.
@@ -233,6 +251,8 @@ void Intake::CloseDrive(const store::Account& sender, const v1::CloseDriveReques
   database_.Transact([&](Transaction& sql) {
     Touch(sql, sender, request.drive());
     sql.Run("UPDATE drives SET stated_segments = $2 WHERE id = $1", request.drive().id(), request.segment_count());
+    store::KeepReport(sql, request.drive().id(),
+                      {.stage = store::kReadingStage, .findings = FindingsOfSender(request).SerializeAsString()});
   });
   logging::Info("drive closed", {{"drive", request.drive().id()}, {"segments", request.segment_count()}});
 }

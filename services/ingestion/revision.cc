@@ -1,6 +1,7 @@
 #include "services/ingestion/revision.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <set>
 
@@ -11,6 +12,7 @@
 #include "common/store/bytea.h"
 #include "common/store/drives.h"
 #include "common/store/jobs.h"
+#include "common/store/stage_reports.h"
 #include "common/telemetry/log.h"
 #include "services/ingestion/segment_check.h"
 #include "services/ingestion/segment_limits.h"
@@ -26,7 +28,12 @@ bool HasCorrection(const v1::ReprocessRequest& request) { return request.has_rig
 bool NeedsFrames(const v1::ReprocessRequest& request) { return request.from_frames() || HasCorrection(request); }
 
 void CheckRequest(const v1::ReprocessRequest& request) {
-  if (request.all() != request.drive_ids().empty()) throw InputError("name some drives, or else give --all");
+  if (std::ranges::count(std::array{!request.drive_ids().empty(), request.all(), request.outdated()}, true) != 1) {
+    throw InputError("name some drives, or else give --all or --outdated");
+  }
+  if (request.outdated() && NeedsFrames(request)) {
+    throw InputError("--outdated chooses for each drive what to repeat, and takes no --from-frames or correction");
+  }
   if (request.all() && HasCorrection(request)) throw InputError("a correction is for named drives, not for --all");
   if (!std::islessequal(std::abs(request.time_offset_s()), kLargestOffsetS)) {
     throw InputError("--time-offset may be up to {} s either way: for more, correct the recording and upload it anew",
@@ -97,14 +104,30 @@ void QueueAgain(store::Transaction& sql, const std::string& id, const v1::Reproc
   store::Enqueue(sql, NeedsFrames(request) ? store::kStartOverJob : store::kFuseAgainJob, id, id);
 }
 
+bool QueueUnlessHindered(store::Database& database, const std::string& id, const v1::ReprocessRequest& request) {
+  return database.Transact([&](store::Transaction& sql) {
+    if (!ObstacleOf(sql, id, request).empty()) return false;
+    QueueAgain(sql, id, request);
+    return true;
+  });
+}
+
 int ReprocessAll(store::Database& database, const v1::ReprocessRequest& request) {
   int queued = 0;
   for (const store::Row& drive : database.Run("SELECT id FROM drives WHERE NOT deleted ORDER BY number")) {
-    queued += database.Transact([&](store::Transaction& sql) {
-      if (!ObstacleOf(sql, drive.Text("id"), request).empty()) return 0;
-      QueueAgain(sql, drive.Text("id"), request);
-      return 1;
-    });
+    if (QueueUnlessHindered(database, drive.Text("id"), request)) ++queued;
+  }
+  return queued;
+}
+
+int ReprocessOutdated(store::Database& database) {
+  int queued = 0;
+  for (const store::OutdatedDrive& drive :
+       database.Transact([](store::Transaction& sql) { return store::ListOutdatedDrives(sql); })) {
+    if (!drive.CanStartOver() && !drive.needs_fusion) continue;
+    v1::ReprocessRequest request;
+    request.set_from_frames(drive.CanStartOver());
+    if (QueueUnlessHindered(database, drive.id, request)) ++queued;
   }
   return queued;
 }
@@ -129,7 +152,10 @@ int ReprocessNamed(store::Database& database, const BlobStore& blobs, const v1::
 
 int Reprocess(store::Database& database, const BlobStore& blobs, const v1::ReprocessRequest& request) {
   CheckRequest(request);
-  const int drives = request.all() ? ReprocessAll(database, request) : ReprocessNamed(database, blobs, request);
+  const int drives = [&] {
+    if (request.outdated()) return ReprocessOutdated(database);
+    return request.all() ? ReprocessAll(database, request) : ReprocessNamed(database, blobs, request);
+  }();
   logging::Info("reprocessing asked for", {{"drives", drives}});
   return drives;
 }

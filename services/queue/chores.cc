@@ -2,6 +2,7 @@
 
 #include "common/condition/store/record.h"
 #include "common/store/jobs.h"
+#include "common/store/stage_reports.h"
 #include "common/telemetry/log.h"
 #include "services/queue/drive_jobs.h"
 #include "services/queue/revisit_jobs.h"
@@ -31,6 +32,7 @@ void Withdraw(store::Transaction& sql, const Job& chore, const Layout& layout) {
   Untie(sql, drive_id, chore, layout);
   Unplace(sql, drive_id, chore);
   CancelJobs(sql, drive_id);
+  store::ForgetReports(sql, drive_id);
   sql.Run("DELETE FROM windows WHERE drive_id = $1", drive_id);
   sql.Run(R"(
       INSERT INTO garbage (blob)

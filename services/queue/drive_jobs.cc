@@ -4,6 +4,7 @@
 #include <sstream>
 
 #include "common/store/jobs.h"
+#include "common/store/stage_reports.h"
 #include "common/telemetry/log.h"
 #include "services/queue/correction.h"
 #include "services/queue/revisit_jobs.h"
@@ -34,7 +35,8 @@ v1::SequenceRange ReadBy(std::uint32_t window, const WindowLayout& layout) {
 
 Row SegmentOf(Transaction& sql, const Job& job) {
   const auto [drive_id, sequence] = DriveSubjectOf(job);
-  return sql.Find("SELECT blob, motion_blob FROM segments WHERE (drive_id, sequence) = ($1, $2)", drive_id, sequence)
+  return sql
+      .Find("SELECT blob, motion_blob, cameras FROM segments WHERE (drive_id, sequence) = ($1, $2)", drive_id, sequence)
       .value();
 }
 
@@ -101,6 +103,8 @@ void AddSketches(Transaction& sql, const std::string& drive_id, v1::FusionTask& 
 }
 
 }  // namespace
+
+bool HasCameras(Transaction& sql, const Job& job) { return SegmentOf(sql, job).Integer("cameras") > 0; }
 
 v1::OdometryTask DescribeOdometry(Transaction& sql, const Job& job) {
   v1::OdometryTask task;
@@ -174,6 +178,10 @@ void RecordStrips(Transaction& sql, const Job& job, const v1::StripsResult& resu
 void FuseAgain(Transaction& sql, const std::string& drive_id, const WindowLayout& layout) {
   const bool drive_ended = LockDrive(sql, drive_id);
   sql.Run("DELETE FROM windows WHERE drive_id = $1", drive_id);
+  if (std::ranges::any_of(store::ListOutdatedDrives(sql, drive_id), &store::OutdatedDrive::needs_fusion)) {
+    // Poses that come out as before will then be taken for new.
+    sql.Run("UPDATE segments SET fused_sha256 = NULL WHERE drive_id = $1", drive_id);
+  }
   QueueAllWindows(sql, drive_id, drive_ended, layout);
 }
 

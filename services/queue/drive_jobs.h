@@ -14,6 +14,9 @@
 // A task is described from the record when its job is taken, so merged requests see the latest of it.
 namespace roadweave::queue {
 
+// Of the segment that the job is about.
+bool HasCameras(store::Transaction& sql, const Job& job);
+
 v1::OdometryTask DescribeOdometry(store::Transaction& sql, const Job& job);
 void RecordOdometry(store::Transaction& sql, const Job& job, const v1::OdometryResult& result,
                     const WindowLayout& layout);
@@ -26,7 +29,8 @@ v1::FusionTask DescribeLiveTrack(store::Transaction& sql, const Job& job);
 v1::StripsTask DescribeStrips(store::Transaction& sql, const Job& job);
 void RecordStrips(store::Transaction& sql, const Job& job, const v1::StripsResult& result, const Layout& layout);
 
-// Queues each of the drive's windows that is ready, even if it was fused before.
+// Queues each of the drive's windows that is ready, even if it was fused before. The later stages follow where the
+// poses change, and everywhere if a release has changed one of them.
 void FuseAgain(store::Transaction& sql, const std::string& drive_id, const WindowLayout& layout);
 
 // Ends one drive that has all its segments or has been silent for `idle_time`, and queues the windows that were

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <string>
 
+#include "common/error/stage_version.h"
 #include "common/store/database.h"
 #include "proto/rpc/job.pb.h"
 
@@ -46,6 +47,10 @@ struct DriveSubject {
 };
 
 DriveSubject DriveSubjectOf(const Job& job);
+
+// For the segment or stretch with that number, of the job's drive.
+void RecordReport(store::Transaction& sql, const Job& job, const StageVersion& stage, std::uint32_t number,
+                  const v1::StageReport& report);
 
 // The part of a row's blob that its columns NAME_offset and NAME_size point to.
 v1::BlobPart PartOf(const store::Row& row, const std::string& blob_column, const std::string& name);

@@ -65,6 +65,7 @@ void RecordPoses(store::Transaction& sql, const Job& job, const v1::FusionResult
 
     blobs.insert({old.Text("poses_blob"), old.Text("fused_blob")});
     PointTo(sql, "poses", job, segment);
+    if (!is_live) RecordReport(sql, job, kPosesStage, segment.sequence(), segment.report());
     if (is_live || is_fusion) SetTrack(sql, drive_id, segment, is_fusion);
     if (is_fusion) {
       PointTo(sql, "fused", job, segment);

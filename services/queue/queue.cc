@@ -54,12 +54,18 @@ v1::Task Describe(store::Transaction& sql, const Job& job, const Layout& layout)
 
 void RecordResult(store::Transaction& sql, const Job& job, const v1::TaskResult& result, const Layout& layout) {
   const auto is = [&](const store::JobKind& kind) { return job.kind == kind.name; };
+  const auto keep_report = [&](const StageVersion& stage) {
+    RecordReport(sql, job, stage, DriveSubjectOf(job).number, result.report());
+  };
   if (is(store::kOdometryJob) && result.has_odometry()) {
     RecordOdometry(sql, job, result.odometry(), layout.windows);
+    // With no camera there is nothing that a later release could track better.
+    if (HasCameras(sql, job)) keep_report(kOdometryStage);
   } else if ((is(store::kFusionJob) || is(store::kLiveTrackJob) || is(store::kAlignJob)) && result.has_fusion()) {
     RecordPoses(sql, job, result.fusion(), layout);
   } else if (is(store::kStripsJob) && result.has_strips()) {
     RecordStrips(sql, job, result.strips(), layout);
+    keep_report(kStripsStage);
   } else if (is(store::kRevisitJob) && result.has_revisit()) {
     RecordRevisit(sql, job, result.revisit(), layout);
   } else if (is(store::kPlaceJob) && result.has_place()) {
@@ -67,8 +73,10 @@ void RecordResult(store::Transaction& sql, const Job& job, const v1::TaskResult&
     QueueSurvey(sql, job);
   } else if (is(store::kSurveyJob) && result.has_survey()) {
     RecordSurvey(sql, job);
+    keep_report(kSurveyStage);
   } else if (is(store::kAssessJob) && result.has_assess()) {
     RecordAssess(sql, job, result.assess());
+    keep_report(kAssessmentStage);
   } else if ((is(store::kRenderJob) || is(store::kOverviewJob)) && result.has_tiles()) {
     RecordTiles(sql, job, result.tiles());
   } else {

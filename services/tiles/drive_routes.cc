@@ -24,6 +24,8 @@ Json ToJson(const store::DriveSummary& drive) {
           {"vehicle", drive.sender},
           {"state", drive.state},
           {"problem", drive.problem.empty() ? Json() : Json(drive.problem)},
+          {"warnings", drive.warnings},
+          {"outdated", drive.outdated},
           {"jobs_left", drive.jobs_left},
           {"segments", drive.segments},
           {"missing_segments", drive.missing_segments},

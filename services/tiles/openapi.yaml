@@ -353,6 +353,8 @@ components:
         vehicle: *text
         state: {type: string, enum: [receiving, processing, done, failed]}
         problem: {type: string, nullable: true, description: Why it failed}
+        warnings: {type: array, items: *text, description: "The sentences that `roadweave process` would print"}
+        outdated: {type: boolean, description: "This release would improve its results, and may have more to warn of"}
         jobs_left: *count
         segments: *count
         missing_segments: *count

@@ -1,6 +1,7 @@
 #include "services/fusion/worker/task.h"
 
 #include "common/checksum/sha256.h"
+#include "common/findings/findings.h"
 #include "services/fusion/revisit/alignment.h"
 
 namespace roadweave::fusion {
@@ -21,8 +22,33 @@ void AddTrack(const v1::Poses& poses, v1::FusionResult::Segment& segment) {
   if (last >= 0) add(poses.owned(last));
 }
 
+double WorstSigmaM(const v1::Poses& poses) {
+  double worst_m = 0;
+  for (const v1::Pose& pose : poses.owned()) worst_m = std::max(worst_m, pose.sigma_m());
+  return worst_m;
+}
+
+std::vector<logging::Field> FactsAbout(const std::vector<v1::Poses>& segments) {
+  std::uint32_t fixes_used = 0;
+  std::uint32_t fixes_rejected = 0;
+  std::uint32_t priors_used = 0;
+  std::uint32_t priors_rejected = 0;
+  double worst_sigma_m = 0;
+  for (const v1::Poses& poses : segments) {
+    fixes_used += poses.summary().fixes_used();
+    fixes_rejected += poses.summary().fixes_rejected();
+    for (const v1::PriorUse& use : poses.summary().priors()) {
+      priors_used += use.used();
+      priors_rejected += use.rejected();
+    }
+    worst_sigma_m = std::max(worst_sigma_m, WorstSigmaM(poses));
+  }
+  return {{"segments", segments.size()}, {"fixes_used", fixes_used},           {"fixes_rejected", fixes_rejected},
+          {"priors_used", priors_used},  {"priors_rejected", priors_rejected}, {"worst_sigma_m", worst_sigma_m}};
+}
+
 worker::Output OutputOf(const std::vector<v1::Poses>& segments) {
-  worker::Output output;
+  worker::Output output = {.facts = FactsAbout(segments)};
   v1::FusionResult& result = *output.result.mutable_fusion();
   for (const v1::Poses& poses : segments) {
     const std::string bytes = poses.SerializeAsString();
@@ -31,7 +57,8 @@ worker::Output OutputOf(const std::vector<v1::Poses>& segments) {
     *segment.mutable_poses() = output.Append(bytes);
     segment.set_poses_sha256(Sha256(bytes));
     AddTrack(poses, segment);
-    for (const v1::Pose& pose : poses.owned()) segment.set_sigma_m(std::max(segment.sigma_m(), pose.sigma_m()));
+    segment.set_sigma_m(WorstSigmaM(poses));
+    *segment.mutable_report() = worker::ReportOf(poses, FindingsOf(poses));
   }
   return output;
 }

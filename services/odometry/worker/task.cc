@@ -1,6 +1,7 @@
 #include "services/odometry/worker/task.h"
 
 #include "common/correction/correction.h"
+#include "common/findings/findings.h"
 #include "services/odometry/odometry.h"
 
 namespace roadweave::odometry {
@@ -10,9 +11,18 @@ worker::Output DoTask(const v1::Task& task, const BlobStore& blobs) {
   const v1::Motion motion =
       Track(Corrected(worker::Load<v1::Segment>(blobs, task.odometry().segment()), task.odometry().correction()));
 
-  worker::Output output = {.blob = motion.SerializeAsString()};
   const v1::FrameCounts& frames = motion.frames();
-  output.result.mutable_odometry()->set_unusable_frames(frames.missing() + frames.corrupt() + frames.wrong_size());
+  int keyframes = 0;
+  for (const v1::Chain& chain : motion.chains()) keyframes += chain.keyframes_size();
+  worker::Output output = {.blob = motion.SerializeAsString(),
+                           .facts = {{"frames", frames.total()},
+                                     {"unusable", UnusableIn(frames)},
+                                     {"untracked", frames.untracked()},
+                                     {"laid", frames.laid()},
+                                     {"chains", motion.chains_size()},
+                                     {"keyframes", keyframes}}};
+  output.result.mutable_odometry()->set_unusable_frames(UnusableIn(frames));
+  *output.result.mutable_report() = worker::ReportOf(motion, FindingsOf(motion));
   return output;
 }
 

@@ -5,8 +5,10 @@
 
 #include "common/camera/mount.h"
 #include "common/correction/correction.h"
+#include "common/findings/findings.h"
 #include "common/strip/sketch.h"
 #include "services/reconstruction/condition/assess.h"
+#include "services/reconstruction/condition/coverage.h"
 #include "services/reconstruction/condition/survey.h"
 #include "services/reconstruction/reconstruction.h"
 #include "services/reconstruction/revisit/revisits.h"
@@ -23,8 +25,11 @@ std::vector<PlacedStrip> LoadPlaced(const v1::PlaceTask& segment, const BlobStor
 
 worker::Output DoStrips(const v1::StripsTask& task, const BlobStore& blobs) {
   const v1::Segment segment = Corrected(Load<v1::Segment>(blobs, task.segment()), task.correction());
-  const v1::Strips strips = BuildStrips(segment, Load<v1::Motion>(blobs, task.motion()));
-  worker::Output output = {.blob = strips.SerializeAsString()};
+  const auto motion = Load<v1::Motion>(blobs, task.motion());
+  const v1::Strips strips = BuildStrips(segment, motion);
+  worker::Output output = {.blob = strips.SerializeAsString(),
+                           .facts = {{"chains", motion.chains_size()}, {"strips", strips.strips_size()}}};
+  *output.result.mutable_report() = worker::ReportOf(strips);
   output.result.mutable_strips()->set_fine(std::ranges::any_of(segment.log().rig().cameras(), LooksDown));
   *output.result.mutable_strips()->mutable_sketches() = output.Append(Sketch(strips).SerializeAsString());
   return output;
@@ -35,11 +40,14 @@ worker::Output DoRevisit(const v1::RevisitTask& task, const BlobStore& blobs) {
   const auto poses = Load<v1::Poses>(blobs, task.segment().poses());
   worker::Output output;
   v1::RevisitResult& result = *output.result.mutable_revisit();
+  int spots = 0;
   for (const v1::PlaceTask& earlier : task.earlier()) {
     const v1::Revisits found =
         FindRevisits(strips, poses, Load<v1::Strips>(blobs, earlier.strips()), Load<v1::Poses>(blobs, earlier.poses()));
     if (!found.spots().empty()) *result.add_revisits() = output.Append(found.SerializeAsString());
+    spots += found.spots_size();
   }
+  output.facts = {{"compared", task.earlier_size()}, {"matched", result.revisits_size()}, {"spots", spots}};
   return output;
 }
 
@@ -47,6 +55,7 @@ worker::Output DoPlace(const v1::PlaceTask& task, const BlobStore& blobs) {
   worker::Output output;
   v1::PlaceResult& result = *output.result.mutable_place();
   for (const tile::TileId& block : BlocksTouched(LoadPlaced(task, blobs))) tile::ToMessage(block, *result.add_blocks());
+  output.facts = {{"blocks", result.blocks_size()}};
   return output;
 }
 
@@ -59,17 +68,30 @@ worker::Output DoRender(const v1::RenderTask& task, const BlobStore& blobs) {
 }
 
 worker::Output DoSurvey(const v1::PlaceTask& task, const BlobStore& blobs) {
-  const v1::Survey survey = condition::SurveySegment(LoadPlaced(task, blobs), Load<v1::Poses>(blobs, task.poses()));
-  worker::Output output = {.blob = survey.SerializeAsString()};
+  const std::vector<PlacedStrip> strips = LoadPlaced(task, blobs);
+  const v1::Survey survey = condition::SurveySegment(strips, Load<v1::Poses>(blobs, task.poses()));
+  worker::Output output = {.blob = survey.SerializeAsString(),
+                           .facts = {{"strips", strips.size()},
+                                     {"searched", survey.fine()},
+                                     {"potholes", survey.potholes_size()},
+                                     {"covers", survey.covers_size()},
+                                     {"crack_lines", survey.cracks_size()},
+                                     {"poor_spans", survey.poor_spans_size()}}};
   output.result.mutable_survey();
+  *output.result.mutable_report() = worker::ReportOf(survey, condition::CoverageOf(strips, survey));
   return output;
 }
 
 worker::Output DoAssess(const v1::AssessTask& task, const BlobStore& blobs) {
   std::vector<v1::Survey> surveys;
   for (const std::string& survey : task.surveys()) surveys.push_back(Load<v1::Survey>(blobs, survey));
-  worker::Output output;
-  output.result.mutable_assess()->set_condition(condition::Assess(surveys, {task.stretch()}).SerializeAsString());
+  const v1::Condition found = condition::Assess(surveys, {task.stretch()});
+  worker::Output output = {.facts = {{"surveys", surveys.size()},
+                                     {"sections", found.sections_size()},
+                                     {"defects", found.defects_size()},
+                                     {"markings", found.markings_size()}}};
+  output.result.mutable_assess()->set_condition(found.SerializeAsString());
+  *output.result.mutable_report() = worker::ReportOf(found, FindingsOf(found));
   return output;
 }
 
