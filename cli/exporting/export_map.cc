@@ -163,13 +163,13 @@ bool WriteFeatures(const admin::MapClient& server, const ExportRequest& request,
   reconstruction::GeoPackageWriter package(result, epsg.value_or(kWgs84));
   server.ForEachSection(SelectionOf(request), [&](const v1::Feature& section) {
     request.on_progress("Fetching sections", 0);
-    package.Add("sections", AsGeoJson(section).dump());
+    package.Add("sections", AsGeoJson(section));
   });
-  // A layer holds one kind of geometry.
+  // Each kind has its own geometry and fields, and so a layer: potholes, covers and cracks.
   server.ForEachDefect(SelectionOf(request), [&](const v1::Feature& defect) {
     request.on_progress("Fetching defects", 0.5);
     const nlohmann::json json = AsGeoJson(defect);
-    package.Add(json["properties"]["kind"] == "pothole" ? "potholes" : "cracks", json.dump());
+    package.Add(json["properties"]["kind"].get<std::string>() + "s", json);
   });
   return package.Finish();
 }

@@ -1,29 +1,27 @@
 #pragma once
 
 #include <filesystem>
-#include <map>
+#include <memory>
 #include <string>
 
-#include "services/reconstruction/export/binary_file.h"
+#include <nlohmann/json_fwd.hpp>
 
 namespace roadweave::reconstruction {
 
-// Gathers GeoJSON features, in files beside the GeoPackage, and makes a layer of each name.
+// Writes GeoJSON features as they come. A layer is made for its first feature, and a field for its first mention.
 class GeoPackageWriter {
  public:
-  GeoPackageWriter(std::filesystem::path file, int epsg) : file_(std::move(file)), epsg_(epsg) {}
+  GeoPackageWriter(const std::filesystem::path& file, int epsg);
+  ~GeoPackageWriter();
 
-  // `feature` is on one line, and its `id` a number that no other of its layer has.
-  void Add(const std::string& layer, std::string_view feature);
-  // False, with no file written, if there were no features.
+  // The feature's `id` is a number that no other of its layer has, and its geometry is of the same type as theirs.
+  void Add(const std::string& layer, const nlohmann::json& feature);
+  // False, with no file left, if there were no features.
   bool Finish();
 
  private:
-  std::filesystem::path FileOf(const std::string& layer) const { return file_.string() + "." + layer + ".geojsonl"; }
-
-  std::filesystem::path file_;
-  int epsg_;
-  std::map<std::string, BinaryFile> layers_;
+  class Package;
+  std::unique_ptr<Package> package_;
 };
 
 }  // namespace roadweave::reconstruction
