@@ -1,4 +1,5 @@
 #include <filesystem>
+#include <map>
 #include <memory>
 
 #include "cli/commands.h"
@@ -8,6 +9,16 @@
 
 namespace roadweave::cli {
 namespace {
+
+const std::map<std::string, sim::Light> kLights{{"even", sim::Light::kEven},
+                                                {"sun", sim::Light::kSun},
+                                                {"trees", sim::Light::kTrees},
+                                                {"lamp", sim::Light::kLamp},
+                                                {"wet", sim::Light::kWet}};
+const std::map<std::string, sim::Water> kWaters{
+    {"none", sim::Water::kNone}, {"muddy", sim::Water::kMuddy}, {"mirror", sim::Water::kMirror}};
+const std::map<std::string, sim::GpsOptions> kReceivers{
+    {"plain", {}}, {"rtk", sim::kRtkReceiver}, {"phone", sim::kPhoneInTown}};
 
 struct SimulateFlags {
   std::string out;
@@ -23,6 +34,12 @@ struct SimulateFlags {
   std::vector<double> glare_m;
   std::vector<double> outage_m;
   bool no_shadow = false;
+  std::string light = "even";
+  std::string water = "none";
+  std::string receiver = "plain";
+  double exposure_us = 0;
+  std::optional<double> cover_at_m;
+  double cover_sunk_mm = 1000 * sim::Cover().sunk_m;
   sim::Scenario scenario;
 };
 
@@ -53,6 +70,11 @@ sim::Scenario ScenarioOf(const SimulateFlags& flags) {
   if (flags.stop_at_m) scenario.driving.stop = {*flags.stop_at_m, flags.stop.duration_s, flags.stop.reverse_m};
   scenario.pictures.shadow = !flags.no_shadow;
   scenario.pictures.glare = StretchOf("--glare", flags.glare_m);
+  scenario.pictures.light = kLights.at(flags.light);
+  scenario.pictures.exposure_s = flags.exposure_us / 1e6;
+  scenario.road.water = kWaters.at(flags.water);
+  if (flags.cover_at_m) scenario.road.cover = {.along_m = *flags.cover_at_m, .sunk_m = flags.cover_sunk_mm / 1000};
+  scenario.gps = kReceivers.at(flags.receiver);
   scenario.gps.outage = StretchOf("--gps-outage", flags.outage_m);
   return scenario;
 }
@@ -72,6 +94,30 @@ void Simulate(const SimulateFlags& flags) {
   sim::WriteDriveFolder(drive, out);
   sim::WriteTruth(drive, truth);
   fmt::print("Drive: {}\nTruth: {}\n", out.string(), truth.string());
+}
+
+// What a day in the field does to a drive.
+void AddFieldFlags(CLI::App& command, SimulateFlags& flags) {
+  sim::PictureOptions& pictures = flags.scenario.pictures;
+  command.add_option("--light", flags.light, "How the road is lit")->check(CLI::IsMember(kLights));
+  command.add_option("--sun-bearing", pictures.sun_bearing_deg, "Degrees clockwise from north")
+      ->check(CLI::Range(0.0, 360.0));
+  command.add_option("--darkness", pictures.darkness, "The share of the light that is lost")
+      ->check(CLI::Range(0.0, 1.0));
+  command.add_option("--exposure", flags.exposure_us, "Microseconds for which motion smears a picture")
+      ->check(CLI::Range(0.0, 50'000.0));
+  command.add_option("--shake", pictures.shake_deg, "Degrees by which the mount rings")->check(CLI::Range(0.0, 5.0));
+  command.add_option("--grain", flags.scenario.road.grain, "Scales the stones' contrast; concrete has about 0.3")
+      ->check(CLI::Range(0.0, 2.0));
+  command.add_option("--bend-radius", flags.scenario.road.tightest_bend_radius_m,
+                     "Metres at the tightest; 0 for a straight road");
+  command.add_option("--water", flags.water, "What stands in the potholes")->check(CLI::IsMember(kWaters));
+  CLI::Option* cover =
+      command.add_option("--cover-at", flags.cover_at_m, "Lay a manhole cover this many metres along the road");
+  command.add_option("--cover-sunk", flags.cover_sunk_mm, "In millimetres; negative if it stands proud")
+      ->check(CLI::Range(-80.0, 80.0))
+      ->needs(cover);
+  command.add_option("--gps", flags.receiver, "The kind of receiver")->check(CLI::IsMember(kReceivers));
 }
 
 }  // namespace
@@ -111,6 +157,7 @@ void AddSimulate(CLI::App& app) {
   command.add_flag("--bonnet", scenario.pictures.bonnet, "Show the bonnet to a forward camera");
   command.add_option("--vehicle-ahead", scenario.pictures.vehicle_ahead_m, "Follow a van at this many metres")
       ->check(CLI::Range(5.0, 100.0));
+  AddFieldFlags(command, *flags);
   command.callback([flags] { Simulate(*flags); });
 }
 

@@ -13,6 +13,7 @@
 #include "common/geometry/transform.h"
 #include "common/image/codec.h"
 #include "sim/render/renderer.h"
+#include "sim/render/shake.h"
 #include "sim/sensors.h"
 
 namespace roadweave::sim {
@@ -33,6 +34,9 @@ Scenario Checked(Scenario scenario) {
   RequireWithin("the forward camera's spacing in metres", scenario.capture.forward_spacing_m, 0.01, 100);
   if (scenario.road.pothole_spacing_m != 0) {
     RequireWithin("the potholes' spacing in metres", scenario.road.pothole_spacing_m, 1.2, 100'000);
+  }
+  if (scenario.road.tightest_bend_radius_m != 0) {
+    RequireWithin("the tightest bend's radius in metres", scenario.road.tightest_bend_radius_m, 1, 1e9);
   }
   if (const auto& stop = scenario.driving.stop) {
     RequireWithin("the stop's place in metres", stop->at_m, 0, scenario.road.length_m);
@@ -128,7 +132,8 @@ double Drive::DemHeightAt(LatLon place) const {
 }
 
 Eigen::Isometry3d Drive::WorldFromCamera(int camera, double time) const {
-  return WorldFromVehicle(time) * VehicleFromCamera(true_rig_.cameras(camera));
+  return WorldFromVehicle(time) * VehicleFromCamera(true_rig_.cameras(camera)) *
+         Shake(scenario_.pictures.shake_deg, time - start_time());
 }
 
 v1::Pose Drive::PoseAt(double time) const {

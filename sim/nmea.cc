@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <ctime>
+#include <utility>
 
 #include <fmt/chrono.h>
 
@@ -21,6 +22,20 @@ std::string DegreesAndMinutes(double degrees, int digits, char positive, char ne
                      units % kPerMinute, degrees < 0 ? negative : positive);
 }
 
+// How GGA and RMC name a kind of fix.
+std::pair<int, char> NmeaCodes(v1::Fix::Quality quality) {
+  switch (quality) {
+    case v1::Fix::DIFFERENTIAL:
+      return {2, 'D'};
+    case v1::Fix::RTK_FIXED:
+      return {4, 'R'};
+    case v1::Fix::RTK_FLOAT:
+      return {5, 'F'};
+    default:
+      return {1, 'A'};
+  }
+}
+
 }  // namespace
 
 std::string NmeaSentences(const v1::Fix& fix) {
@@ -29,9 +44,11 @@ std::string NmeaSentences(const v1::Fix& fix) {
   const std::tm utc = fmt::gmtime(static_cast<std::time_t>(milliseconds / 1000));
   const std::string time = fmt::format("{:%H%M%S}.{:03}", utc, milliseconds % 1000);
   const std::string place = DegreesAndMinutes(fix.lat(), 2, 'N', 'S') + "," + DegreesAndMinutes(fix.lon(), 3, 'E', 'W');
-  return Sentence(fmt::format("GPGGA,{},{},1,09,{:.1f},{:.3f},M,,M,,", time, place, fix.hdop(), fix.height_m())) +
-         Sentence(fmt::format("GPRMC,{},A,{},{:.3f},{:.2f},{:%d%m%y},,,A", time, place, fix.speed_mps() * kKnotsPerMps,
-                              fix.course_deg(), utc));
+  const auto [quality, mode] = NmeaCodes(fix.quality());
+  return Sentence(
+             fmt::format("GPGGA,{},{},{},09,{:.1f},{:.3f},M,,M,,", time, place, quality, fix.hdop(), fix.height_m())) +
+         Sentence(fmt::format("GPRMC,{},A,{},{:.3f},{:.2f},{:%d%m%y},,,{}", time, place, fix.speed_mps() * kKnotsPerMps,
+                              fix.course_deg(), utc, mode));
 }
 
 }  // namespace roadweave::sim

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <optional>
 
+#include "proto/segment.pb.h"
 #include "sim/render/options.h"
 #include "sim/rigs.h"
 #include "sim/world/options.h"
@@ -27,7 +28,16 @@ struct GpsOptions {
   double noise_m = 0.3;
   double velocity_noise_mps = 0.1;
   std::optional<Stretch> outage;
+  // Between tall buildings, echoes throw the fixes this far for some seconds, about once a minute.
+  double multipath_m = 0;
+  // What the receiver says of its fixes.
+  v1::Fix::Quality quality = v1::Fix::STANDALONE;
 };
+
+inline constexpr GpsOptions kRtkReceiver{
+    .rate_hz = 5, .wander_m = 0.01, .noise_m = 0.008, .velocity_noise_mps = 0.03, .quality = v1::Fix::RTK_FIXED};
+inline constexpr GpsOptions kPhoneInTown{
+    .wander_m = 5, .wander_time_s = 15, .noise_m = 1.2, .velocity_noise_mps = 0.3, .multipath_m = 15};
 
 struct ObdOptions {
   // At 0 there are no vehicle samples.

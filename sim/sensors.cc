@@ -31,6 +31,16 @@ std::vector<double> LoggerTicks(double rate_hz, const Journey& journey) {
 
 Eigen::Vector3d NormalVector(Random& random) { return {random.Normal(), random.Normal(), random.Normal()}; }
 
+// One burst in each minute, of a few seconds.
+Eigen::Vector3d MultipathError(const Scenario& scenario, double elapsed_s) {
+  constexpr double kPeriodS = 60;
+  const double period = std::floor(elapsed_s / kPeriodS);
+  Random random(SeedAt(scenario.seed, 34, static_cast<std::int64_t>(period)));
+  const double since_start_s = elapsed_s - kPeriodS * (period + random.Uniform(0, 0.8));
+  if (since_start_s < 0 || since_start_s > random.Uniform(2, 10)) return Eigen::Vector3d::Zero();
+  return scenario.gps.multipath_m * NormalVector(random);
+}
+
 }  // namespace
 
 v1::Rig TrueRig(const Scenario& scenario) {
@@ -89,8 +99,8 @@ void RecordFixes(const Drive& drive, const Journey& journey, v1::SegmentLog& log
   Eigen::Vector3d wander = gps.wander_m * NormalVector(random);
   for (const double elapsed_s : LoggerTicks(gps.rate_hz, journey)) {
     wander = kept * wander + gps.wander_m * std::sqrt(1 - kept * kept) * NormalVector(random);
-    const Eigen::Vector3d position =
-        antenna(elapsed_s) + worse_in_height.cwiseProduct(wander + gps.noise_m * NormalVector(random));
+    const Eigen::Vector3d position = antenna(elapsed_s) + MultipathError(scenario, elapsed_s) +
+                                     worse_in_height.cwiseProduct(wander + gps.noise_m * NormalVector(random));
     const Eigen::Vector3d velocity =
         (antenna(elapsed_s + kVelocityStepS) - antenna(elapsed_s - kVelocityStepS)) / (2 * kVelocityStepS) +
         gps.velocity_noise_mps * NormalVector(random);
@@ -105,6 +115,7 @@ void RecordFixes(const Drive& drive, const Journey& journey, v1::SegmentLog& log
     fix.set_speed_mps(velocity.head<2>().norm());
     fix.set_course_deg(std::fmod(Degrees(std::atan2(velocity.x(), velocity.y())) + 360, 360));
     fix.set_hdop(1);
+    fix.set_quality(gps.quality);
   }
 }
 

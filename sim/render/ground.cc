@@ -21,11 +21,12 @@ double Shadow::DistanceTo(const Eigen::Vector2d& point) const {
 }
 
 GroundPainter::GroundPainter(const Road& road, const Texture& pavement, const View& view,
-                             const std::optional<Shadow>& shadow)
+                             const std::optional<Shadow>& shadow, Shader shader)
     : road_(road),
       pavement_(pavement),
       view_(view),
       shadow_(shadow),
+      shader_(std::move(shader)),
       vehicle_from_world_(view.world_from_vehicle.inverse()),
       foot_(road.centre_line().RoadPointNear(view.world_from_camera.translation().head<2>(), view.along_m)),
       ahead_(view.world_from_vehicle.linear().col(0).head<2>().normalized()),
@@ -52,7 +53,7 @@ GroundPainter::Hit GroundPainter::Cast(int x, int y) const {
     const Eigen::Vector3d point = view_.world_from_camera.translation() + depth_m * ray;
     place = road_.centre_line().RoadPointNear(point.head<2>(), place.along_m + along_per_m * (depth_m - last_m));
     along_per_m = (place.along_m - foot_.along_m) / depth_m;
-    const double gap_m = point.z() - road_.HeightAt(place);
+    const double gap_m = point.z() - road_.VisibleHeightAt(place);
     if (std::abs(gap_m) * view_.rays.focal_px() < kTolerancePx * depth_m || step == kMaxSteps) {
       const double shadow_m = shadow_ ? shadow_->DistanceTo((vehicle_from_world_ * point).head<2>()) : 1;
       return Hit(place.along_m - view_.along_m, place.left_m, shadow_m, 1) / depth_m;
@@ -118,8 +119,6 @@ void GroundPainter::PaintSquare(int x, int y, int size, const Corners& corners, 
 void GroundPainter::FillGround(int x, int y, int size, const Corners& corners, Cell& cell) {
   constexpr int kMaxTaps = 3;
   constexpr float kPenumbraM = 0.025;
-  // Only the blue sky lights a shadow.
-  const Colour lost_in_shadow(0.38, 0.44, 0.48, 0);
 
   // A slanted view stretches a pixel's footprint one way. Several taps along it keep the other way sharp.
   const auto footprint = [&](const Hit& to) -> Eigen::Vector2f {
@@ -150,7 +149,8 @@ void GroundPainter::FillGround(int x, int y, int size, const Corners& corners, C
           colour += pavement_.At(level, view_.along_m + spot.x(), spot.y()) * (1.0f / taps);
         }
       }
-      if (place[2] < kPenumbraM) colour *= 1 - lost_in_shadow * SmoothStep(0.5f - place[2] * (1 / kPenumbraM));
+      const float shade = SmoothStep(0.5f - place[2] * (1 / kPenumbraM));
+      colour = shader_.Shine(colour, level, {view_.along_m + place[0], place[1]}, shade);
       cell.colour[at] = Hazed(colour, depth_m);
       cell.depth_m[at] = depth_m;
     }

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "sim/render/light.h"
 #include "sim/render/texture.h"
 #include "sim/render/view.h"
 #include "sim/world/road.h"
@@ -22,7 +23,8 @@ struct Shadow {
 // split until its centre agrees, so pixels are cast one by one only along sharp edges.
 class GroundPainter {
  public:
-  GroundPainter(const Road& road, const Texture& pavement, const View& view, const std::optional<Shadow>& shadow);
+  GroundPainter(const Road& road, const Texture& pavement, const View& view, const std::optional<Shadow>& shadow,
+                Shader shader);
 
   void Paint(Cell& cell);
 
@@ -43,6 +45,7 @@ class GroundPainter {
   Texture::Reader pavement_;
   const View& view_;
   std::optional<Shadow> shadow_;
+  Shader shader_;
   Eigen::Isometry3d vehicle_from_world_;
   // The road under the camera, the direction in which it runs, and the normal of its plane with z = 1.
   RoadPoint foot_;

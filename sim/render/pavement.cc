@@ -68,9 +68,25 @@ void Excavate(const Pothole& pothole, const Patch& patch, const Layer& tone, Can
   }
 }
 
+// Rusty, with raised rings that tyres have polished.
+void CastIron(const Cover& cover, const Patch& patch, const Layer& mottling, Canvas& canvas) {
+  constexpr double kRingsApartM = 0.045;
+  const Colour rust(58, 66, 80, 0);
+  for (int row = 0; row < patch.size; ++row) {
+    for (int column = 0; column < patch.size; ++column) {
+      const double from_middle_m = std::hypot(patch.u_m + column * patch.texel_m() - cover.along_m,
+                                              patch.v_m + row * patch.texel_m() - cover.left_m);
+      const auto share = static_cast<float>(SmoothStep((cover.diameter_m / 2 - from_middle_m) / patch.texel_m()));
+      if (share == 0) continue;
+      const double ring = SmoothStep(3 * std::sin(2 * std::numbers::pi * from_middle_m / kRingsApartM));
+      canvas.Blend(row, column, rust * mottling(row, column) * static_cast<float>(1 + 0.5 * ring), share);
+    }
+  }
+}
+
 }  // namespace
 
-Pavement::Pavement(const Road& road) : road_(road), seed_(SeedAt(road.options().seed, 4)) {
+Pavement::Pavement(const Road& road) : road_(road), seed_(PavementSeed(road.options())) {
   constexpr int kSampleTexels = 256;
   for (int level = 0; level < Patch::kLevels; ++level) {
     gain_by_level_[level] = 1 / ScatterStones({.level = level, .size = kSampleTexels}, seed_).tone.mean();
@@ -81,7 +97,8 @@ Canvas Pavement::Paint(const Patch& patch) const {
   constexpr float kWarmthShare = 0.075;
   const Aggregate stones = ScatterStones(patch, seed_);
   const Layer mottling = Mottling(patch, seed_);
-  const Layer tone = gain_by_level_[patch.level] * stones.tone * mottling;
+  Layer tone = gain_by_level_[patch.level] * stones.tone * mottling;
+  tone += static_cast<float>(road_.options().grain - 1) * (tone - 1);
   Canvas canvas{.blue = 104 * tone * (1 - kWarmthShare * stones.warmth),
                 .green = 106 * tone,
                 .red = 107.5f * tone * (1 + kWarmthShare * stones.warmth)};
@@ -96,6 +113,7 @@ Canvas Pavement::Paint(const Patch& patch) const {
     const double from_middle_m = pothole.centre().along_m - patch.u_m - patch.extent_m() / 2;
     if (std::abs(from_middle_m) < patch.extent_m() / 2 + pothole.reach_m()) Excavate(pothole, patch, tone, canvas);
   }
+  if (const std::optional<Cover>& cover = road_.options().cover) CastIron(*cover, patch, mottling, canvas);
   GrowGrass(patch, mottling, canvas);
   return canvas;
 }

@@ -7,6 +7,9 @@
 
 namespace roadweave::sim {
 
+// Decides every stone, stain and marking.
+inline std::uint64_t PavementSeed(const RoadOptions& road) { return SeedAt(road.seed, 4); }
+
 // The look of the road and its verges under even light. A patch's u is along the road and its v to the left.
 class Pavement {
  public:

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 
+#include <opencv2/core.hpp>
 #include <tbb/parallel_for.h>
 
 #include "common/camera/mount.h"
 #include "sim/render/ground.h"
 #include "sim/render/panels.h"
+#include "sim/render/shake.h"
 
 namespace roadweave::sim {
 namespace {
@@ -44,6 +46,7 @@ Renderer::Renderer(const Road& road, const Journey& journey, const v1::Rig& rig,
       seed_(SeedAt(seed, 21)),
       pavement_(road),
       ground_([this](const Patch& patch) { return pavement_.Paint(patch); }),
+      facets_([this](const Patch& patch) { return PaintFacets(patch, road_.options(), options_.light); }),
       wallpaper_(PaintWallpaper),
       noise_(kNoiseSamples + Cell::kSize) {
   for (const v1::Camera& camera : rig.cameras()) {
@@ -56,8 +59,25 @@ Renderer::Renderer(const Road& road, const Journey& journey, const v1::Rig& rig,
 }
 
 cv::Mat3b Renderer::Render(int camera_index, double elapsed_s) const {
+  constexpr double kMostGlimpses = 16;
   const Camera& camera = cameras_.at(camera_index);
   const Exposure exposure = ExposureOf(camera_index, elapsed_s);
+  const double smear_px = std::abs(journey_.SpeedMps(elapsed_s)) * options_.exposure_s * camera.rays.focal_px() /
+                          camera.mount.position().z();
+  const int glimpses = static_cast<int>(std::min(std::ceil(smear_px), kMostGlimpses));
+  if (glimpses <= 1) return Glimpse(camera, elapsed_s, exposure);
+  // All glimpses have the same noise, so their mean keeps it.
+  cv::Mat3f sum(static_cast<int>(camera.mount.height()), static_cast<int>(camera.mount.width()), cv::Vec3f());
+  for (int glimpse = 0; glimpse < glimpses; ++glimpse) {
+    const double late_s = options_.exposure_s * ((glimpse + 0.5) / glimpses - 0.5);
+    cv::add(sum, Glimpse(camera, elapsed_s + late_s, exposure), sum, cv::noArray(), CV_32F);
+  }
+  cv::Mat3b picture;
+  sum.convertTo(picture, CV_8U, 1.0 / glimpses);
+  return picture;
+}
+
+cv::Mat3b Renderer::Glimpse(const Camera& camera, double elapsed_s, const Exposure& exposure) const {
   cv::Mat3b picture(static_cast<int>(camera.mount.height()), static_cast<int>(camera.mount.width()));
   if (camera.mount.readout_ms() == 0) {
     Paint(camera, elapsed_s, exposure, {0, picture.rows}, picture);
@@ -78,7 +98,9 @@ void Renderer::Paint(const Camera& camera, double elapsed_s, const Exposure& exp
                      cv::Mat3b& picture) const {
   const auto& [mount, rays] = camera;
   const Eigen::Isometry3d world_from_vehicle = journey_.WorldFromVehicle(elapsed_s);
-  const View view{rays, world_from_vehicle, world_from_vehicle * VehicleFromCamera(mount), journey_.AlongM(elapsed_s)};
+  const View view{rays, world_from_vehicle,
+                  world_from_vehicle * VehicleFromCamera(mount) * Shake(options_.shake_deg, elapsed_s),
+                  journey_.AlongM(elapsed_s)};
 
   const bool looks_ahead = !LooksDown(mount);
   std::vector<Panel> panels = looks_ahead ? RoadsideNear(road_, view.along_m) : std::vector<Panel>();
@@ -90,7 +112,7 @@ void Renderer::Paint(const Camera& camera, double elapsed_s, const Exposure& exp
   const auto shadow = options_.shadow ? std::optional(ShadowOf(journey_, view, mount)) : std::nullopt;
 
   tbb::parallel_for(rows.start, rows.end, Cell::kSize, [&](int top) {
-    GroundPainter ground(road_, ground_, view, shadow);
+    GroundPainter ground(road_, ground_, view, shadow, Shader(road_, facets_, view, options_));
     Texture::Reader wallpaper(wallpaper_);
     const PanelsInView in_row = scenery.InRow(top, picture.cols);
     Cell cell{.top = top};
@@ -107,7 +129,8 @@ Renderer::Exposure Renderer::ExposureOf(int camera_index, double elapsed_s) cons
   constexpr double kDriftS = 0.8;
   constexpr float kGlareVeil = 400;
   const std::uint64_t seed = SeedAt(seed_, camera_index);
-  return {.gain = static_cast<float>(1 + options_.exposure_variation * Noise(seed, elapsed_s / kDriftS)),
+  return {.gain = static_cast<float>((1 - options_.darkness) *
+                                     (1 + options_.exposure_variation * Noise(seed, elapsed_s / kDriftS))),
           .veil = options_.glare && options_.glare->Holds(journey_.AlongM(elapsed_s)) ? kGlareVeil : 0,
           .noise_seed = SeedAt(seed, std::llround(elapsed_s * 1e6))};
 }

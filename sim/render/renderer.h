@@ -38,6 +38,8 @@ class Renderer {
   };
 
   Exposure ExposureOf(int camera_index, double elapsed_s) const;
+  // The picture with a shutter that opens for no time.
+  cv::Mat3b Glimpse(const Camera& camera, double elapsed_s, const Exposure& exposure) const;
   // Paints the bands of cells that start within `rows`.
   void Paint(const Camera& camera, double elapsed_s, const Exposure& exposure, cv::Range rows,
              cv::Mat3b& picture) const;
@@ -49,6 +51,7 @@ class Renderer {
   std::uint64_t seed_;
   Pavement pavement_;
   Texture ground_;
+  Texture facets_;
   Texture wallpaper_;
   std::vector<Camera> cameras_;
   std::vector<Colour> noise_;

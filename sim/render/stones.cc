@@ -65,6 +65,8 @@ Stone MakeStone(float x, float y, float radius, Dice& dice) {
 void Bed(const Stone& stone, int size, float crevice_texels, Aggregate& into) {
   using Lanes = Eigen::Array4f;
   constexpr float kEdgeTexels = 1.3;
+  // A stone rises at this slope from its edge to a flat top.
+  constexpr float kBevel = 0.6;
   const float crevice_darkness = 0.42f * std::min(crevice_texels, 1.0f);
   const float per_crevice = 1 / std::max(crevice_texels, 1.0f);
   // A stone smaller than a texel covers only part of it.
@@ -89,6 +91,8 @@ void Bed(const Stone& stone, int size, float crevice_texels, Aggregate& into) {
       const Lanes bed = tone * (1 - crevice_darkness * crevice);
       tone = bed + cover * (stone.tone + y * stone.facet.y() + x * stone.facet.x() - bed);
       warmth += cover * (stone.warmth - warmth);
+      Eigen::Map<Lanes> height(&into.height(row, column));
+      height = height.max(kBevel * (-outside).min(0.6f * stone.half_widths[0]) * within);
     }
   }
 }
@@ -117,12 +121,13 @@ void Scatter(const Grade& grade, const Patch& patch, std::uint64_t seed, Aggrega
 
 Aggregate ScatterStones(const Patch& patch, std::uint64_t seed) {
   constexpr float kBinderTone = 0.68;
-  Aggregate padded{Layer::Constant(patch.size, patch.size + 3, kBinderTone), Layer::Zero(patch.size, patch.size + 3)};
+  const Layer zero = Layer::Zero(patch.size, patch.size + 3);
+  Aggregate padded{zero + kBinderTone, zero, zero};
   for (const Grade& grade : kGrades) {
     seed = Scramble(seed + 1);
     if (1.2 * grade.max_radius_m > patch.texel_m()) Scatter(grade, patch, seed, padded);
   }
-  return {padded.tone.leftCols(patch.size), padded.warmth.leftCols(patch.size)};
+  return {padded.tone.leftCols(patch.size), padded.warmth.leftCols(patch.size), padded.height.leftCols(patch.size)};
 }
 
 }  // namespace roadweave::sim

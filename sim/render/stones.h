@@ -9,6 +9,8 @@ struct Aggregate {
   Layer tone;
   // Positive for reddish stones and negative for bluish ones.
   Layer warmth;
+  // Above the binder, in texels.
+  Layer height;
 };
 
 // Crushed stone of several sizes, bedded in dark binder. Every stone is made from its own place, so none repeats.

@@ -5,6 +5,18 @@
 
 namespace roadweave::sim {
 
+// What stands in the potholes.
+enum class Water { kNone, kMuddy, kMirror };
+
+// A manhole's round, iron lid.
+struct Cover {
+  double along_m = 0;
+  double left_m = 0;
+  double diameter_m = 0.6;
+  // Negative if it stands proud.
+  double sunk_m = 0.02;
+};
+
 // Two drives with the same options here are on the same road, stone for stone.
 struct RoadOptions {
   std::uint64_t seed = 1;
@@ -32,6 +44,12 @@ struct RoadOptions {
   // These change the potholes between visits, and leave each where it is. The first scales their depth.
   double pothole_wear = 1;
   bool potholes_filled = false;
+  // It fills each pothole to a little over half its depth.
+  Water water = Water::kNone;
+
+  // Scales the contrast of the stones. Concrete has about 0.3.
+  double grain = 1;
+  std::optional<Cover> cover;
 };
 
 struct Stop {

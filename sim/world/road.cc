@@ -79,11 +79,26 @@ double Road::HeightAt(RoadPoint point) const {
   const Eigen::Vector3d section = sections_(point.along_m);
   double height_m = SoundHeight(section, point.left_m) -
                     section[2] * SmoothStep(1 - std::abs(std::abs(point.left_m) - kWheelPathM) / kRutHalfWidthM);
-  if (!potholes_.empty() && point.along_m > 0) {
-    const auto stretch = static_cast<std::size_t>(point.along_m / options_.pothole_spacing_m);
-    if (stretch < potholes_.size()) height_m -= potholes_[stretch].DepthAt(point);
+  if (const Pothole* pothole = PotholeNear(point)) height_m -= pothole->DepthAt(point);
+  if (const std::optional<Cover>& cover = options_.cover) {
+    constexpr double kStepWidthM = 0.012;
+    const double from_middle_m = std::hypot(point.along_m - cover->along_m, point.left_m - cover->left_m);
+    const double lid_m = SoundHeight(section, point.left_m) - cover->sunk_m;
+    height_m = std::lerp(lid_m, height_m, SmoothStep((from_middle_m - cover->diameter_m / 2) / kStepWidthM));
   }
   return height_m;
+}
+
+const Pothole* Road::PotholeNear(RoadPoint point) const {
+  if (potholes_.empty() || point.along_m <= 0) return nullptr;
+  const auto stretch = static_cast<std::size_t>(point.along_m / options_.pothole_spacing_m);
+  return stretch < potholes_.size() ? &potholes_[stretch] : nullptr;
+}
+
+double Road::WaterDepthAt(RoadPoint point) const {
+  constexpr double kDryShare = 0.45;
+  const Pothole* pothole = options_.water == Water::kNone ? nullptr : PotholeNear(point);
+  return pothole == nullptr ? 0 : std::max(0.0, pothole->DepthAt(point) - kDryShare * pothole->depth_m());
 }
 
 Eigen::Vector3d Road::WorldOf(RoadPoint point) const {

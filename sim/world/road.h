@@ -30,7 +30,14 @@ class Road {
   double SoundHeightAt(RoadPoint point) const;
   Eigen::Vector3d WorldOf(RoadPoint point) const;
 
+  bool IsUnderWater(RoadPoint point) const { return WaterDepthAt(point) > 0; }
+  // Of the water where there is some, else of the road.
+  double VisibleHeightAt(RoadPoint point) const { return HeightAt(point) + WaterDepthAt(point); }
+
  private:
+  // The only one that could hold the point; null if there is none.
+  const Pothole* PotholeNear(RoadPoint point) const;
+  double WaterDepthAt(RoadPoint point) const;
   double SoundHeight(const Eigen::Vector3d& section, double left_m) const;
 
   RoadOptions options_;

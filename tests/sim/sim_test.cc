@@ -60,6 +60,41 @@ TEST(Simulator, AForwardCameraSeesTheRoadWhereTheTruthPutsIt) {
   EXPECT_LT(exact, Mismatch(drive, shot, end_of_dash, 0.008, -0.5));
 }
 
+TEST(Simulator, TheTruthFollowsAShakingMount) {
+  PictureOptions shaking = kTrueColours;
+  shaking.shake_deg = 0.5;
+  const Drive drive({.road = {.length_m = 5}, .rig = DownwardRig(640), .pictures = shaking});
+  const Drive steady({.road = {.length_m = 5}, .rig = DownwardRig(640), .pictures = kTrueColours});
+  const Shot shot{drive.TimeAt(3), 0};
+
+  EXPECT_LT(Mismatch(drive, shot, {1.4, 0}, 0.002, 0), 4);
+  EXPECT_GT(cv::norm(drive.Render(shot), steady.Render(shot), cv::NORM_L1) / (3 * 640 * 512), 8);
+}
+
+TEST(Simulator, OnlySunlitStonesChangeWithTheSunsBearing) {
+  const auto change = [](Light light) {
+    Scenario scenario{.road = {.length_m = 5}, .rig = DownwardRig(640), .pictures = {.shadow = false, .light = light}};
+    const cv::Mat3b before = Drive(scenario).Render({scenario.start_time, 0});
+    scenario.pictures.sun_bearing_deg += 180;
+    return cv::norm(before, Drive(scenario).Render({scenario.start_time, 0}), cv::NORM_L1) / (3 * 640 * 512);
+  };
+
+  EXPECT_EQ(change(Light::kEven), 0);
+  EXPECT_EQ(change(Light::kLamp), 0);
+  EXPECT_GT(change(Light::kSun), 5);
+}
+
+TEST(Simulator, WaterHidesAPotholesFloorAndACoverIsFlat) {
+  const Road road({.length_m = 25, .water = Water::kMuddy, .cover = Cover{.along_m = 2, .sunk_m = -0.015}});
+  const Pothole& pothole = road.potholes().at(0);
+  const auto below_road_m = [&](RoadPoint point) { return road.SoundHeightAt(point) - road.VisibleHeightAt(point); };
+
+  EXPECT_TRUE(road.IsUnderWater(pothole.centre()));
+  EXPECT_NEAR(below_road_m(pothole.centre()), 0.45 * pothole.depth_m(), 1e-6);
+  EXPECT_NEAR(below_road_m({2.29, 0}), -0.015, 1e-6);
+  EXPECT_NEAR(below_road_m({2.32, 0}), 0, 1e-6);
+}
+
 TEST(Simulator, PicturesDependOnTheScenarioAloneAndNotOnWhatWasRenderedBefore) {
   const Scenario scenario{.road = {.length_m = 3}, .rig = DownwardRig(160)};
   const Drive fresh(scenario);
