@@ -4,9 +4,10 @@
 #include <array>
 #include <cmath>
 #include <fstream>
+#include <map>
 #include <tuple>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 #include <tbb/parallel_for.h>
 #include <tbb/parallel_invoke.h>
@@ -47,11 +48,41 @@ std::string RatingOf(const json& section) {
   return rating.is_null() ? "unrated" : rating.get<std::string>();
 }
 
+// The order of the repair list, in which a kind's own size comes before those of the kinds that follow it.
 auto BadnessOf(const json& defect) {
   const json& measures = defect["properties"];
-  const bool is_pothole = measures["kind"] == "pothole";
-  return std::tuple(measures["severity"] == "high", measures["severity"] == "medium", is_pothole,
-                    NumberIn(measures, is_pothole ? "volume_l" : "area_m2"));
+  const auto size = [&](const char* name) { return std::abs(measures.value(name, 0.0)); };
+  return std::tuple(measures["severity"] == "high", measures["severity"] == "medium", size("volume_l"), size("sunk_mm"),
+                    size("area_m2"));
+}
+
+std::string ReasonsIn(const json& measures) {
+  std::string reasons = fmt::to_string(fmt::join(measures["quality_reasons"].get<std::vector<std::string>>(), ", "));
+  std::ranges::replace(reasons, '_', ' ');
+  return reasons;
+}
+
+// Whichever sizes it has, and how far to trust them.
+std::string DescribeSize(const json& measures) {
+  std::vector<std::string> parts;
+  const auto add = [&](const char* name, fmt::format_string<double> pattern) {
+    if (measures.contains(name)) parts.push_back(fmt::format(pattern, std::abs(NumberIn(measures, name))));
+  };
+  add("depth_mm", "{:.0f} mm deep");
+  if (NumberIn(measures, "sunk_mm") < 0) {
+    add("sunk_mm", "{:.0f} mm proud");
+  } else {
+    add("sunk_mm", "sunk {:.0f} mm");
+  }
+  add("length_m", "{:.1f} m long");
+  add("width_mm", "{:.0f} mm wide");
+  if (!measures.contains("length_m")) add("area_m2", "{:.2f} m²");
+  add("volume_l", "{:.1f} L");
+  std::string text = fmt::to_string(fmt::join(parts, ", "));
+  if (measures["partly_seen"]) text += "; partly seen, so it may be larger";
+  if (measures.value("depth_is_minimum", false)) text += "; its floor was not seen, so it may be deeper";
+  if (!measures["quality_reasons"].empty()) text += "; poorly measured: " + ReasonsIn(measures);
+  return text;
 }
 
 std::string Fact(std::string_view value, std::string_view label) {
@@ -103,7 +134,7 @@ class ReportPage {
       facts += Fact(fmt::format("{:.0f} %", std::floor(100 * NumberIn(report_["frames"], "tracked") / frames)),
                     fmt::format("of {} frames tracked", frames));
     }
-    if (IsRated()) facts += Fact(std::to_string(defects_.size()), "defects found");
+    if (IsMeasured()) facts += Fact(std::to_string(defects_.size()), "defects found");
     return fmt::format(R"(<p class="note">Driven {}. Height datum: {}.</p><div class="facts">{}</div>)",
                        drive::FormatTime(track_.points().front().time),
                        EscapeHtml(trajectory["height_datum"].get<std::string>()), facts);
@@ -128,7 +159,7 @@ class ReportPage {
     for (const auto& [rating, colour] : kRatingColours) {
       double length_m = 0;
       for (const json& section : sections_) {
-        if (RatingOf(section) != rating || (!IsRated() && !picture.empty())) continue;
+        if (RatingOf(section) != rating || (!IsMeasured() && !picture.empty())) continue;
         figure.AddLine(PointsOf(section["geometry"]["coordinates"]), colour, 3);
         length_m += NumberIn(section["properties"], "length_m");
       }
@@ -141,15 +172,38 @@ class ReportPage {
   }
 
   std::string Condition() const {
-    if (!IsRated())
-      return R"(<h2>Condition</h2><p class="note">Not measured: roughness, ruts and defects need a downward camera.</p>)";
+    if (!IsMeasured())
+      return R"(<h2>Condition</h2><p class="note">Not measured: roughness, ruts and defects need a downward camera.</p>)" +
+             Doubts();
     const std::array roughness = {AlongSections("iri_left", "IRI, left wheel path", kFirstColour),
                                   AlongSections("iri_right", "IRI, right wheel path", kSecondColour),
                                   AlongSections("iri_centre", "IRI, centre line", kThirdColour)};
     const std::array ruts = {AlongSections("rut_left_mm", "Rut depth, left", kFirstColour),
                              AlongSections("rut_right_mm", "Rut depth, right", kSecondColour)};
-    const std::array cracking = {AlongSections("cracking_percent", "Share that is cracked", kFirstColour)};
-    return "<h2>Condition</h2>" + FormatChart(roughness, "m/km") + FormatChart(ruts, "mm") + FormatChart(cracking, "%");
+    const std::array cracking = {AlongSections("cracking_percent", "Share of the lane that is cracked", kFirstColour)};
+    return "<h2>Condition</h2>" + Doubts() + FormatChart(roughness, "m/km") + FormatChart(ruts, "mm") +
+           FormatChart(cracking, "%");
+  }
+
+  // Which of the sections' figures cannot be taken as they stand.
+  std::string Doubts() const {
+    std::map<std::string, double> poor_m;
+    double narrow_m = 0;
+    for (const json& section : sections_) {
+      const json& measures = section["properties"];
+      if (measures["quality"] == "poor") poor_m[ReasonsIn(measures)] += NumberIn(measures, "length_m");
+      if (measures["cracking_is_minimum"] == true) narrow_m += NumberIn(measures, "length_m");
+    }
+    std::string notes;
+    for (const auto& [reasons, length_m] : poor_m) {
+      notes += fmt::format(R"(<p class="note">Poorly measured for {:.0f} m: {}.</p>)", length_m, reasons);
+    }
+    if (narrow_m > 0) {
+      notes += fmt::format(
+          R"(<p class="note">For {:.0f} m the view did not span both wheel paths, so the share cracked is a minimum.</p>)",
+          narrow_m);
+    }
+    return notes;
   }
 
   std::string WorstDefects() const {
@@ -159,15 +213,10 @@ class ReportPage {
     std::string cards;
     for (int rank = 0; rank < DefectsShown(); ++rank) {
       const json& measures = defects_[rank]["properties"];
-      const std::string size = measures["kind"] == "pothole"
-                                   ? fmt::format("{:.0f} mm deep, {:.2f} m², {:.1f} L", NumberIn(measures, "depth_mm"),
-                                                 NumberIn(measures, "area_m2"), NumberIn(measures, "volume_l"))
-                                   : fmt::format("{:.1f} m long, {:.0f} mm wide", NumberIn(measures, "length_m"),
-                                                 NumberIn(measures, "width_mm"));
       cards += fmt::format(
           R"(<figure><img src="{}" alt=""><figcaption><b>{}. {}, {} severity</b>{}; {:.0f} m into the drive</figcaption></figure>)",
-          pictures[rank], rank + 1, measures["kind"].get<std::string>(), measures["severity"].get<std::string>(), size,
-          track_.At(NumberIn(measures, "time")).distance_m);
+          pictures[rank], rank + 1, measures["kind"].get<std::string>(), measures["severity"].get<std::string>(),
+          DescribeSize(measures), track_.At(NumberIn(measures, "time")).distance_m);
     }
     return cards.empty() ? "" : R"(<h2>Worst defects</h2><div class="cards">)" + cards + "</div>";
   }
@@ -198,9 +247,10 @@ class ReportPage {
                        FormatKey("GPS fix", kSecondColour), FormatChart(series, "m"));
   }
 
-  bool IsRated() const {
-    return !defects_.empty() ||
-           std::ranges::any_of(sections_, [](const json& section) { return RatingOf(section) != "unrated"; });
+  bool IsMeasured() const {
+    return !defects_.empty() || std::ranges::any_of(sections_, [](const json& section) {
+      return !section["properties"]["cracking_percent"].is_null();
+    });
   }
 
   int DefectsShown() const { return std::min<int>(kWorstDefectsShown, defects_.size()); }

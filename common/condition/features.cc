@@ -5,6 +5,9 @@
 
 #include <nlohmann/json.hpp>
 
+#include "common/condition/defect.h"
+#include "common/condition/quality.h"
+
 namespace roadweave::condition {
 namespace {
 
@@ -48,23 +51,40 @@ Json CoordinatesOf(const v1::Line& line) {
 }
 
 Json SizeOf(const v1::Defect& defect) {
-  if (defect.has_pothole()) {
-    return {{"depth_mm", Rounded(defect.pothole().depth_mm(), 1)},
-            {"area_m2", Rounded(defect.pothole().area_m2(), 4)},
-            {"volume_l", Rounded(defect.pothole().volume_l(), 2)},
-            {"partly_seen", defect.pothole().partly_seen()}};
+  Json size;
+  switch (KindOf(defect)) {
+    case Kind::kPothole:
+      size = {{"depth_mm", Rounded(defect.pothole().depth_mm(), 1)},
+              {"area_m2", Rounded(defect.pothole().area_m2(), 4)},
+              {"volume_l", Rounded(defect.pothole().volume_l(), 2)},
+              {"depth_is_minimum", defect.pothole().depth_is_minimum()}};
+      break;
+    case Kind::kCover:
+      size = {{"sunk_mm", Rounded(defect.cover().sunk_mm(), 1)}, {"area_m2", Rounded(defect.cover().area_m2(), 4)}};
+      break;
+    case Kind::kCrack:
+      size = {{"pattern", NameOf(defect.crack().pattern())},
+              {"length_m", Rounded(defect.crack().length_m(), 2)},
+              {"width_mm", Rounded(defect.crack().width_mm(), 1)},
+              {"area_m2", Rounded(defect.crack().area_m2(), 4)}};
+      break;
   }
-  return {{"pattern", NameOf(defect.crack().pattern())},
-          {"length_m", Rounded(defect.crack().length_m(), 2)},
-          {"width_mm", Rounded(defect.crack().width_mm(), 1)},
-          {"area_m2", Rounded(defect.crack().area_m2(), 4)}};
+  size["partly_seen"] = IsPartlySeen(defect);
+  size["quality_reasons"] = NamesOf(defect.quality_reasons());
+  return size;
 }
 
-Json SummaryOf(const Metrics& metrics, const RatingLimits& limits) {
+Json SummaryOf(const v1::RoadSection& section, const RatingLimits& limits) {
+  const Metrics metrics = MetricsOf(section);
+  const std::optional<std::string_view> quality = QualityOf(section);
   return {{"iri", Rounded(metrics.iri, 3)},
           {"rut_mm", Rounded(metrics.rut_mm, 1)},
           {"cracking_percent", Rounded(metrics.cracking_percent, 1)},
-          {"rating", NameOrNull(Rate(metrics, limits))}};
+          {"cracking_is_minimum", metrics.cracking_percent && quality ? Json(metrics.cracking_is_minimum) : Json()},
+          {"rating", NameOrNull(Rate(metrics, limits))},
+          {"quality", quality ? Json(*quality) : Json()},
+          {"quality_reasons", quality ? Json(NamesOf(section.quality_reasons())) : Json()},
+          {"seen_width_m", IfMeasured(section.has_seen_width_m(), section.seen_width_m(), 2)}};
 }
 
 Json FeatureOf(const v1::RoadSection& section, const RatingLimits& limits) {
@@ -84,17 +104,18 @@ Json FeatureOf(const v1::RoadSection& section, const RatingLimits& limits) {
                      {"grade_percent", IfMeasured(section.has_grade_percent(), section.grade_percent(), 2)},
                      {"relative_crossfall_percent",
                       IfMeasured(section.has_relative_crossfall_percent(), section.relative_crossfall_percent(), 2)}};
-  properties.update(SummaryOf(metrics, limits));
+  properties.update(SummaryOf(section, limits));
   properties["iri_rating"] = NameOrNull(Rate(metrics.iri, limits.iri));
   properties["rut_rating"] = NameOrNull(Rate(metrics.rut_mm, limits.rut_mm));
-  properties["cracking_rating"] = NameOrNull(Rate(metrics.cracking_percent, limits.cracking_percent));
+  properties["cracking_rating"] = NameOrNull(RateCracking(metrics, limits.cracking_percent));
   return Feature("LineString", CoordinatesOf(section.line()), std::move(properties), section.spot());
 }
 
 Json FeatureOf(const v1::Defect& defect) {
-  Json properties = {{"kind", KindOf(defect)}, {"severity", NameOf(SeverityOf(defect))}};
+  Json properties = {
+      {"kind", NameOf(KindOf(defect))}, {"severity", NameOf(SeverityOf(defect))}, {"source", "measured"}};
   properties.update(SizeOf(defect));
-  return Feature(defect.has_pothole() ? "Polygon" : "MultiLineString", CoordinatesOfEach(defect.lines()),
+  return Feature(HasRim(defect) ? "Polygon" : "MultiLineString", CoordinatesOfEach(defect.lines()),
                  std::move(properties), defect.spot());
 }
 

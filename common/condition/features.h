@@ -16,9 +16,9 @@ Json FeatureOf(const v1::RoadSection& section, const RatingLimits& limits);
 Json FeatureOf(const v1::Defect& defect);
 Json FeatureOf(const v1::Marking& marking);
 
-// The properties that say how large a defect is, and how bad a section.
+// The properties that say how large a defect is, or how bad a section, and how well it was seen.
 Json SizeOf(const v1::Defect& defect);
-Json SummaryOf(const Metrics& metrics, const RatingLimits& limits);
+Json SummaryOf(const v1::RoadSection& section, const RatingLimits& limits);
 
 // Null if the value is missing or NaN.
 Json Rounded(std::optional<double> value, int decimals);

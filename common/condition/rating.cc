@@ -11,13 +11,8 @@
 namespace roadweave::condition {
 namespace {
 
-// The classes of the LTPP Distress Identification Manual.
-constexpr std::array kPotholeDepthClassesMm = {25.0, 50.0};
-constexpr std::array kCrackWidthClassesMm = {6.0, 19.0};
-
-Severity ClassOf(double size, const std::array<double, 2>& classes) {
-  return static_cast<Severity>(std::ranges::lower_bound(classes, size) - classes.begin());
-}
+// Two wheel paths, each a metre wide.
+constexpr double kWheelPathsWidthM = 2;
 
 std::optional<double> MeanOfKnown(bool has_left, double left, bool has_right, double right) {
   if (has_left && has_right) return std::midpoint(left, right);
@@ -44,10 +39,10 @@ Limits ParseLimits(std::string_view text, std::string_view setting) {
 Metrics MetricsOf(const v1::RoadSection& section) {
   const v1::WheelPath& left = section.left();
   const v1::WheelPath& right = section.right();
-  return {
-      .iri = MeanOfKnown(left.has_iri(), left.iri(), right.has_iri(), right.iri()),
-      .rut_mm = MeanOfKnown(left.has_rut_mm(), left.rut_mm(), right.has_rut_mm(), right.rut_mm()),
-      .cracking_percent = section.has_cracking_percent() ? std::optional(section.cracking_percent()) : std::nullopt};
+  return {.iri = MeanOfKnown(left.has_iri(), left.iri(), right.has_iri(), right.iri()),
+          .rut_mm = MeanOfKnown(left.has_rut_mm(), left.rut_mm(), right.has_rut_mm(), right.rut_mm()),
+          .cracking_percent = section.has_cracking_percent() ? std::optional(section.cracking_percent()) : std::nullopt,
+          .cracking_is_minimum = section.has_seen_width_m() && section.seen_width_m() < kWheelPathsWidthM};
 }
 
 std::optional<Rating> Rate(std::optional<double> value, const Limits& limits) {
@@ -56,11 +51,17 @@ std::optional<Rating> Rate(std::optional<double> value, const Limits& limits) {
   return *value > limits.poor_above ? Rating::kPoor : Rating::kFair;
 }
 
+std::optional<Rating> RateCracking(const Metrics& metrics, const Limits& limits) {
+  const std::optional<Rating> rating = Rate(metrics.cracking_percent, limits);
+  const bool is_open = rating && metrics.cracking_is_minimum && rating != Rate(2 * *metrics.cracking_percent, limits);
+  return is_open ? std::nullopt : rating;
+}
+
 std::optional<Rating> Rate(const Metrics& metrics, const RatingLimits& limits) {
   const auto supposing = [&](Rating missing) {
     const std::array ratings = {Rate(metrics.iri, limits.iri).value_or(missing),
                                 Rate(metrics.rut_mm, limits.rut_mm).value_or(missing),
-                                Rate(metrics.cracking_percent, limits.cracking_percent).value_or(missing)};
+                                RateCracking(metrics, limits.cracking_percent).value_or(missing)};
     if (std::ranges::count(ratings, Rating::kGood) == 3) return Rating::kGood;
     return std::ranges::count(ratings, Rating::kPoor) >= 2 ? Rating::kPoor : Rating::kFair;
   };
@@ -68,28 +69,6 @@ std::optional<Rating> Rate(const Metrics& metrics, const RatingLimits& limits) {
   return at_best == supposing(Rating::kPoor) ? std::optional(at_best) : std::nullopt;
 }
 
-Severity SeverityOf(const v1::Defect& defect) {
-  if (defect.has_pothole()) return ClassOf(defect.pothole().depth_mm(), kPotholeDepthClassesMm);
-  const Severity by_width = ClassOf(defect.crack().width_mm(), kCrackWidthClassesMm);
-  // Cracks that have joined into a mesh are past the low class, however fine.
-  return defect.crack().pattern() == v1::Crack::ALLIGATOR ? std::max(by_width, Severity::kMedium) : by_width;
-}
-
-double UrgencyOf(const v1::Defect& defect) {
-  const double size = defect.has_pothole() ? defect.pothole().volume_l() : defect.crack().area_m2();
-  return 2 * static_cast<int>(SeverityOf(defect)) + (defect.has_pothole() ? 1 : 0) + size / (size + 1);
-}
-
 std::string_view NameOf(Rating rating) { return std::array{"good", "fair", "poor"}.at(static_cast<int>(rating)); }
-
-std::string_view NameOf(Severity severity) {
-  return std::array{"low", "medium", "high"}.at(static_cast<int>(severity));
-}
-
-std::string_view NameOf(v1::Crack::Pattern pattern) {
-  return std::array{"longitudinal", "transverse", "alligator"}.at(pattern);
-}
-
-std::string_view KindOf(const v1::Defect& defect) { return defect.has_pothole() ? "pothole" : "crack"; }
 
 }  // namespace roadweave::condition

@@ -29,23 +29,18 @@ struct Metrics {
   std::optional<double> iri;
   std::optional<double> rut_mm;
   std::optional<double> cracking_percent;
+  // Too little of the lane was seen to take in both wheel paths, and the rest counts as sound.
+  bool cracking_is_minimum = false;
 };
 
 Metrics MetricsOf(const v1::RoadSection& section);
 
 std::optional<Rating> Rate(std::optional<double> value, const Limits& limits);
+// A lower bound is rated only if the rating would be the same with as much cracking again, in the other wheel path.
+std::optional<Rating> RateCracking(const Metrics& metrics, const Limits& limits);
 // Good if all three metrics are, poor if two are, and else fair. Empty if a missing one could change that.
 std::optional<Rating> Rate(const Metrics& metrics, const RatingLimits& limits);
 
-enum class Severity { kLow, kMedium, kHigh };
-
-Severity SeverityOf(const v1::Defect& defect);
-// What to repair first has the highest: by severity, then potholes before cracks, then by size.
-double UrgencyOf(const v1::Defect& defect);
-
 std::string_view NameOf(Rating rating);
-std::string_view NameOf(Severity severity);
-std::string_view NameOf(v1::Crack::Pattern pattern);
-std::string_view KindOf(const v1::Defect& defect);
 
 }  // namespace roadweave::condition

@@ -1,6 +1,8 @@
 #include "common/condition/surface.h"
 
+#include <algorithm>
 #include <cmath>
+#include <span>
 
 #include "common/condition/height_coding.h"
 #include "common/error/input_error.h"
@@ -28,6 +30,14 @@ double Surface::HeightAt(LanePoint point) const {
   const double near_m = across(&heights_m_[row * columns_ + column]);
   const double far_m = across(&heights_m_[(row + 1) * columns_ + column]);
   return base_m_ + near_m + (y - row) * (far_m - near_m);
+}
+
+double Surface::WidthAt(double along_m) const {
+  const double y = along_m / cell_m_;
+  const bool inside = y >= 0 && y < rows_;
+  if (!inside) return 0;
+  const std::span row(&heights_m_[static_cast<int>(y) * columns_], columns_);
+  return cell_m_ * std::ranges::count_if(row, [](float height_m) { return !std::isnan(height_m); });
 }
 
 }  // namespace roadweave::condition

@@ -14,6 +14,8 @@ class Surface {
 
   // Above sea level; NaN where not measured.
   double HeightAt(LanePoint point) const;
+  // The width that was measured across the lane.
+  double WidthAt(double along_m) const;
 
   double left_edge_m() const { return left_edge_m_; }
   double right_edge_m() const { return left_edge_m_ - columns_ * cell_m_; }

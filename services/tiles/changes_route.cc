@@ -3,6 +3,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "common/condition/defect.h"
+#include "common/condition/quality.h"
 #include "common/condition/store/history.h"
 #include "common/condition/store/same_road.h"
 #include "services/tiles/condition_routes.h"
@@ -37,38 +39,47 @@ void AddChange(condition::Json feature, std::string_view change, condition::Json
   features.push_back(std::move(feature));
 }
 
-// Null if the defect was not there.
-const v1::Defect* SizeAt(const v1::DefectRecord& record, double time) {
-  const auto later = std::ranges::upper_bound(record.history(), time, {}, &v1::DefectRecord::Visit::time);
-  return later != record.history().begin() && later[-1].has_size() ? &later[-1].size() : nullptr;
-}
-
 void AddIfChanged(std::int64_t id, const v1::DefectRecord& record, Dates dates, condition::Json& features) {
-  const v1::Defect* before = SizeAt(record, dates.from);
-  const v1::Defect* after = SizeAt(record, dates.to);
+  using Visit = v1::DefectRecord::Visit;
+  const auto happened = [&](Visit::Event event) {
+    return std::ranges::any_of(record.history(), [&](const Visit& visit) {
+      return visit.event() == event && dates.from < visit.time() && visit.time() <= dates.to;
+    });
+  };
+  const v1::Defect* before = condition::SizeAt(record, dates.from);
+  const v1::Defect* after = condition::SizeAt(record, dates.to);
   std::string_view change;
   if (after == nullptr) {
     // Also one that both came and went between the two days.
-    const bool was_repaired = std::ranges::any_of(record.history(), [&](const v1::DefectRecord::Visit& visit) {
-      return !visit.has_size() && dates.from < visit.time() && visit.time() <= dates.to;
-    });
-    if (was_repaired) change = "repaired";
+    if (happened(Visit::REPAIRED)) change = "repaired";
   } else if (before == nullptr) {
     change = "appeared";
-  } else if (condition::HasGrown(*before, *after)) {
+  } else if (condition::AreComparable(*before, *after) ? condition::HasGrown(*before, *after) : happened(Visit::GREW)) {
     change = "grew";
   }
   const auto size_of = [](const v1::Defect* size) { return size ? condition::SizeOf(*size) : condition::Json(); };
   if (!change.empty()) AddChange(DefectFeature(id, record), change, size_of(before), size_of(after), features);
 }
 
-// Two drives cut their sections in different places, and a bump that moves to the next section is no change. So
-// roughness is compared over 100 m where that is known.
-condition::Metrics SteadyMetricsOf(v1::RoadSection section) {
-  for (v1::WheelPath* path : {section.mutable_left(), section.mutable_right()}) {
-    if (path->has_iri_100m()) path->set_iri(path->iri_100m());
+void KeepShared(v1::WheelPath& path, const v1::WheelPath& other) {
+  // Two drives cut their sections in different places, and a bump that moves to the next section is no change.
+  if (path.has_iri_100m() && other.has_iri_100m()) {
+    path.set_iri(path.iri_100m());
+  } else if (!other.has_iri()) {
+    path.clear_iri();
   }
-  return condition::MetricsOf(section);
+  if (!other.has_rut_mm()) path.clear_rut_mm();
+}
+
+// A section with only the measures that another has too, so that seeing more of the road is no change in it.
+v1::RoadSection SharedWith(v1::RoadSection section, const v1::RoadSection& other) {
+  constexpr double kSameWidthShare = 0.25;
+  KeepShared(*section.mutable_left(), other.left());
+  KeepShared(*section.mutable_right(), other.right());
+  // A section with no width has its share cracked of the area seen, not of the lane's.
+  const auto [narrower_m, wider_m] = std::minmax({section.seen_width_m(), other.seen_width_m()});
+  if (wider_m - narrower_m > kSameWidthShare * wider_m) section.clear_cracking_percent();
+  return section;
 }
 
 // Positive if the road is worse by more than two measurements of it differ, and negative if it is that much better.
@@ -86,22 +97,32 @@ int Worsening(const condition::Metrics& before, const condition::Metrics& after)
   return static_cast<int>(std::clamp(largest, -1.0, 1.0));
 }
 
+// Of the visits to one place, the one that was current at a time; null if there was none.
+const v1::RoadSection* CurrentAt(std::span<const v1::RoadSection* const> visits, double time) {
+  const v1::RoadSection* current = nullptr;
+  for (const v1::RoadSection* visit : visits) {
+    if (visit->spot().time() > time) break;
+    if (current == nullptr || condition::StandingOf(*visit) > condition::StandingOf(*current)) current = visit;
+  }
+  return current;
+}
+
 void AddIfChanged(const condition::StoredSection& stored, std::span<const condition::StoredSection> around, Dates dates,
                   const condition::RatingLimits& limits, condition::Json& features) {
-  const v1::RoadSection* before = nullptr;
-  for (const v1::RoadSection* visit : condition::TrendOf(stored.section, around)) {
-    if (!visit->has_cracking_percent()) continue;
-    if (visit->spot().time() <= dates.from) before = visit;
-    // Then that visit speaks for this road.
-    if (visit->spot().time() > stored.section.end_time() && visit->spot().time() <= dates.to) return;
+  const std::vector<const v1::RoadSection*> visits = condition::TrendOf(stored.section, around);
+  const v1::RoadSection* was = CurrentAt(visits, dates.from);
+  if (was == nullptr || condition::IsPoor(*was) || condition::IsPoor(stored.section) ||
+      condition::StandingOf(*CurrentAt(visits, dates.to)) > condition::StandingOf(stored.section)) {
+    return;
   }
-  const int worsening = before ? Worsening(SteadyMetricsOf(*before), SteadyMetricsOf(stored.section)) : 0;
+  const v1::RoadSection before = SharedWith(*was, stored.section);
+  const v1::RoadSection after = SharedWith(stored.section, *was);
+  const int worsening = Worsening(condition::MetricsOf(before), condition::MetricsOf(after));
   if (worsening == 0) return;
   condition::Json feature = SectionFeature(stored, limits);
   feature["properties"]["kind"] = "section";
-  AddChange(std::move(feature), worsening > 0 ? "worsened" : "improved",
-            condition::SummaryOf(SteadyMetricsOf(*before), limits),
-            condition::SummaryOf(SteadyMetricsOf(stored.section), limits), features);
+  AddChange(std::move(feature), worsening > 0 ? "worsened" : "improved", condition::SummaryOf(before, limits),
+            condition::SummaryOf(after, limits), features);
 }
 
 }  // namespace
@@ -125,9 +146,11 @@ http::Response GetChanges(const Call& call) {
   if (page.limit == 0) return Collection(call.request, std::move(features), next.value_or(kSectionsCursor));
 
   page.after -= kSectionsCursor;
-  rows = database.Run(fmt::format("{} WHERE time > $1 AND time <= $2 AND cracking_percent IS NOT NULL AND {} AND {}",
-                                  condition::kSelectSections, InBbox(call.request), page.Clause()),
-                      dates.from, dates.to);
+  rows =
+      database.Run(fmt::format("{} WHERE time > $1 AND time <= $2 AND num_nonnulls(iri, rut_mm, cracking_percent) > 0 "
+                               "AND {} AND {}",
+                               condition::kSelectSections, InBbox(call.request), page.Clause()),
+                   dates.from, dates.to);
   next = page.Trim(rows);
   std::vector<std::int64_t> ids(rows.size());
   std::ranges::transform(rows, ids.begin(), [](const store::Row& row) { return row.Integer("id"); });

@@ -85,7 +85,7 @@ condition::Json DefectFeature(std::int64_t id, const v1::DefectRecord& record) {
   condition::Json& properties = feature["properties"];
   properties["status"] = condition::StatusOf(record);
   properties["first_seen"] = condition::Rounded(record.history(0).time(), 3);
-  properties["last_seen"] = condition::Rounded(record.latest().spot().time(), 3);
+  properties["last_seen"] = condition::Rounded(condition::LastSeenTimeOf(record), 3);
   for (const v1::DefectRecord::Visit& visit : record.history()) {
     condition::Json entry = {{"time", condition::Rounded(visit.time(), 3)},
                              {"event", condition::NameOf(visit.event())}};

@@ -58,7 +58,7 @@ http::Response GetSection(const Call& call) {
   condition::Json feature = SectionFeature(stored, limits);
   for (const v1::RoadSection* visit : condition::TrendOf(stored.section, around)) {
     condition::Json entry = {{"time", condition::Rounded(visit->spot().time(), 3)}};
-    entry.update(condition::SummaryOf(condition::MetricsOf(*visit), limits));
+    entry.update(condition::SummaryOf(*visit, limits));
     feature["properties"]["trend"].push_back(std::move(entry));
   }
   return GeoJson(feature);
@@ -76,7 +76,7 @@ http::Response GetDefects(const Call& call) {
             AND ($4::float8 IS NULL OR status <> 'repaired' OR last_time >= $4)
             AND ($5::float8 IS NULL OR first_time <= $5) AND {} AND {})",
                   InBbox(call.request), page.Clause()),
-      ChoiceParameter(call.request, "kind", {"pothole", "crack"}),
+      ChoiceParameter(call.request, "kind", {"pothole", "cover", "crack"}),
       ChoiceParameter(call.request, "status", {"open", "new", "stable", "growing", "repaired"}),
       DriveParameter(call.request), period.from, period.to);
   const std::optional<std::int64_t> next = page.Trim(rows);

@@ -27,11 +27,12 @@ struct ProfileSample {
   LatLon place;
   Eigen::Vector2d direction;
 
-  // The best survey so far: on the level asked for, running along the line rather than across it, measured finely, of
-  // the newest pass, and far from its own ends.
-  std::tuple<bool, bool, bool, int, double> rank{false, false, false, 0, -INFINITY};
+  // The best survey so far: on the level asked for, running along the line rather than across it, measured finely,
+  // not poor, of the newest pass, and far from its own ends.
+  std::tuple<bool, bool, bool, bool, int, double> rank{false, false, false, false, 0, -INFINITY};
   int pass = 0;
   bool fine = false;
+  bool poor = false;
   double time = 0;
   double height_m = NAN;
 };
@@ -70,12 +71,15 @@ void Offer(const v1::Survey& survey, int pass, std::optional<double> level_m, st
     const condition::LanePoint point = lane.PointOf(sample.place);
     const double height_m = surface.HeightAt(point);
     if (std::isnan(height_m)) continue;
+    const bool is_poor = std::ranges::any_of(survey.poor_spans(), [&](const v1::Survey::PoorSpan& span) {
+      return span.from_m() <= point.along_m && point.along_m < span.to_m();
+    });
     const std::tuple rank(!level_m || std::abs(height_m - *level_m) < kLevelM,
                           std::abs(lane.FrameAt(point.along_m).ahead.dot(sample.direction)) > kAlongCosine,
-                          survey.fine(), pass,
+                          survey.fine(), !is_poor, pass,
                           std::min(point.along_m - survey.seen_from_m(), survey.seen_to_m() - point.along_m));
     if (rank <= sample.rank) continue;
-    sample = {sample.place, sample.direction, rank, pass, survey.fine(), lane.SpotAt(point).time(), height_m};
+    sample = {sample.place, sample.direction, rank, pass, survey.fine(), is_poor, lane.SpotAt(point).time(), height_m};
   }
 }
 
@@ -130,8 +134,13 @@ http::Response PostProfile(const Call& call) {
       continue;
     }
     if (changes_pass) {
-      runs.push_back({{"from_m", distance_m}, {"to_m", 0}, {"time", std::round(sample.time)}, {"fine", sample.fine}});
+      runs.push_back({{"from_m", distance_m},
+                      {"to_m", 0},
+                      {"time", std::round(sample.time)},
+                      {"fine", sample.fine},
+                      {"poor", false}});
     }
+    if (sample.poor) runs.back()["poor"] = true;
     runs.back()["to_m"] = distance_m;
     heights.push_back(condition::Rounded(sample.height_m, sample.fine ? 4 : 2));
     last = &sample;

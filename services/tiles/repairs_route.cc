@@ -11,9 +11,29 @@
 namespace roadweave::tiles {
 namespace {
 
-constexpr std::array kRepairColumns = {
-    "rank", "id",       "kind",    "pattern",  "severity", "status",   "road",       "road_distance_m", "lat",
-    "lon",  "depth_mm", "area_m2", "volume_l", "length_m", "width_mm", "first_seen", "last_seen",       "picture"};
+constexpr std::array kRepairColumns = {"rank",
+                                       "id",
+                                       "kind",
+                                       "pattern",
+                                       "severity",
+                                       "status",
+                                       "road",
+                                       "road_distance_m",
+                                       "lat",
+                                       "lon",
+                                       "depth_mm",
+                                       "area_m2",
+                                       "volume_l",
+                                       "length_m",
+                                       "width_mm",
+                                       "first_seen",
+                                       "last_seen",
+                                       "picture",
+                                       "sunk_mm",
+                                       "partly_seen",
+                                       "depth_is_minimum",
+                                       "quality_reasons",
+                                       "source"};
 
 // A spreadsheet runs a cell that starts with one of these, even after blanks, unless an apostrophe comes first.
 bool LooksLikeFormula(std::string_view text) {
@@ -45,6 +65,7 @@ std::string RepairsCsv(const condition::Json& features) {
     for (const char* time : {"first_seen", "last_seen"}) {
       row[time] = fmt::format("{:%FT%TZ}", fmt::gmtime(static_cast<std::time_t>(row[time].get<double>())));
     }
+    row["quality_reasons"] = fmt::to_string(fmt::join(row["quality_reasons"].get<std::vector<std::string>>(), " "));
     for (const char* column : kRepairColumns) csv += CsvCell(row[column]) + ',';
     csv.replace(csv.size() - 1, 1, "\r\n");
   }
@@ -63,14 +84,14 @@ http::Response GetRepairs(const Call& call) {
   const std::string viewer = LinkTo({.headers = call.request.headers, .is_tls = call.request.is_tls}, "/");
   // Here `after` is a rank.
   const Page page(call.request);
-  store::Rows rows =
-      call.sources.database.Run(fmt::format(R"(SELECT id, message FROM defects
+  store::Rows rows = call.sources.database.Run(
+      fmt::format(R"(SELECT id, message FROM defects
                      WHERE status <> 'repaired' AND ($3::text IS NULL OR kind = $3)
                        AND (severity IN ($4, 'high') OR $4 = 'low') AND {}
                      ORDER BY urgency DESC, id OFFSET $1 LIMIT $2)",
-                                            InBbox(call.request)),
-                                page.after, page.limit + 1, ChoiceParameter(call.request, "kind", {"pothole", "crack"}),
-                                ChoiceParameter(call.request, "severity", {"low", "medium", "high"}).value_or("low"));
+                  InBbox(call.request)),
+      page.after, page.limit + 1, ChoiceParameter(call.request, "kind", {"pothole", "cover", "crack"}),
+      ChoiceParameter(call.request, "severity", {"low", "medium", "high"}).value_or("low"));
   const std::optional<std::int64_t> next = page.Trim(rows) ? std::optional(page.after + page.limit) : std::nullopt;
 
   condition::Json features = condition::Json::array();

@@ -138,10 +138,8 @@ class SectionHeights {
 };
 
 // Of the vehicle, where the surface itself is not known.
-double RoughHeightM(const RoadAhead::Part& part, double distance_m) {
-  const v1::RoadSection& section = part.stored.section;
-  return section.spot().height_m() +
-         section.grade_percent() / 100 * (distance_m - part.start_m - section.length_m() / 2);
+double VehicleHeightM(const RoadAhead::Part& part, double distance_m) {
+  return RoughHeightM(part.stored.section, distance_m - part.start_m);
 }
 
 std::vector<double> PathProfile(const RoadAhead& road, const std::vector<SectionHeights>& heights, int path) {
@@ -153,7 +151,7 @@ std::vector<double> PathProfile(const RoadAhead& road, const std::vector<Section
       const RoadAhead::Part& before = road.parts[i - 1];
       const double step_m =
           heights[i - 1].At(path, part.from_m - before.start_m) - heights[i].At(path, part.from_m - part.start_m);
-      lift_m += std::isnan(step_m) ? RoughHeightM(before, part.from_m) - RoughHeightM(part, part.from_m) : step_m;
+      lift_m += std::isnan(step_m) ? VehicleHeightM(before, part.from_m) - VehicleHeightM(part, part.from_m) : step_m;
     }
     while (profile_m.size() * kProfileStepM <= part.to_m) {
       profile_m.push_back(lift_m + heights[i].At(path, profile_m.size() * kProfileStepM - part.start_m));

@@ -4,6 +4,8 @@
 
 #include <fmt/format.h>
 
+#include "common/condition/defect.h"
+
 namespace roadweave::condition {
 namespace {
 
@@ -36,7 +38,7 @@ std::string ShapeOf(const Lines& lines) { return Shape("MULTILINESTRING", lines)
 std::string ShapeOf(const v1::Line& line) { return fmt::format("SRID=4326;LINESTRING({})", Vertices(line)); }
 
 std::string ShapeOf(const v1::Defect& defect) {
-  return defect.has_pothole() ? Shape("POLYGON", defect.lines()) : ShapeOf(defect.lines());
+  return HasRim(defect) ? Shape("POLYGON", defect.lines()) : ShapeOf(defect.lines());
 }
 
 std::string ShapeOf(const v1::Marking& marking) { return Shape("POLYGON", marking.rings()); }

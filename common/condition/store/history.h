@@ -25,10 +25,14 @@ std::vector<int> MatchDefects(std::span<const v1::Defect* const> found, std::spa
 
 // Puts a defect's sightings in order, with the drives that inspected its place and did not find it. There must be a
 // sighting, and `around` must hold every section within twice kWidestSlackM.
+//
+// The record's `latest` is the sighting that speaks for the defect: of those since it appeared or was reopened, the
+// newest that is whole, or failing that the largest.
 v1::DefectRecord HistoryOf(std::vector<Sighting> sightings, std::span<const StoredSection> around);
 
-// By more than two measurements of one defect differ.
-bool HasGrown(const v1::Defect& before, const v1::Defect& after);
+// The sighting that spoke for the defect at a time. Null if the defect was not there.
+const v1::Defect* SizeAt(const v1::DefectRecord& record, double time);
+double LastSeenTimeOf(const v1::DefectRecord& record);
 
 // "new", "stable", "growing" or "repaired".
 std::string_view StatusOf(const v1::DefectRecord& record);

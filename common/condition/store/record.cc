@@ -4,6 +4,10 @@
 #include <map>
 #include <optional>
 
+#include <fmt/format.h>
+
+#include "common/condition/defect.h"
+#include "common/condition/quality.h"
 #include "common/condition/rating.h"
 #include "common/condition/store/history.h"
 #include "common/condition/store/same_road.h"
@@ -20,6 +24,31 @@ constexpr double kAffectedM = 2 * kWidestSlackM;
 constexpr double kConsultedM = kAffectedM + 3 * kWidestSlackM;
 // A drive that sees a place again after this long has come round again.
 constexpr double kSamePassS = 60;
+
+template <typename Value>
+std::optional<Value> ValueIf(bool known, Value value) {
+  return known ? std::optional(value) : std::nullopt;
+}
+
+std::optional<std::string> ReasonsText(const QualityReasons& reasons) {
+  return ValueIf(!reasons.empty(), fmt::to_string(fmt::join(NamesOf(reasons), " ")));
+}
+
+std::int64_t InsertSection(Transaction& sql, std::int64_t stretch_id, const std::string& drive_id,
+                           const v1::RoadSection& section) {
+  const Metrics metrics = MetricsOf(section);
+  const bool judged = section.has_seen_width_m();
+  return sql
+      .Find(R"(
+      INSERT INTO sections (stretch_id, drive_id, time, iri, rut_mm, cracking_percent, cracking_is_minimum, quality,
+                            quality_reasons, seen_width_m, shape, message)
+      VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12) RETURNING id)",
+            stretch_id, drive_id, section.spot().time(), metrics.iri, metrics.rut_mm, metrics.cracking_percent,
+            ValueIf(judged && metrics.cracking_percent, metrics.cracking_is_minimum), QualityOf(section),
+            ReasonsText(section.quality_reasons()), ValueIf(judged, section.seen_width_m()), ShapeOf(section.line()),
+            BytesOf(section))
+      ->Integer("id");
+}
 
 void InsertMarkings(Transaction& sql, const v1::Condition& condition, const std::vector<std::int64_t>& section_ids) {
   for (const v1::Marking& marking : condition.markings()) {
@@ -42,18 +71,13 @@ Row InsertStretch(Transaction& sql, const std::string& drive_id, Stretch stretch
                               ->Integer("id");
   std::vector<std::int64_t> section_ids;
   for (const v1::RoadSection& section : condition.sections()) {
-    const Metrics metrics = MetricsOf(section);
-    section_ids.push_back(sql.Find(R"(
-        INSERT INTO sections (stretch_id, drive_id, time, iri, rut_mm, cracking_percent, shape, message)
-        VALUES ($1, $2, $3, $4, $5, $6, $7, $8) RETURNING id)",
-                                   id, drive_id, section.spot().time(), metrics.iri, metrics.rut_mm,
-                                   metrics.cracking_percent, ShapeOf(section.line()), BytesOf(section))
-                              ->Integer("id"));
+    section_ids.push_back(InsertSection(sql, id, drive_id, section));
   }
   InsertMarkings(sql, condition, section_ids);
   return *sql.Find(R"(
-      UPDATE stretches SET (iri, rut_mm, cracking_percent) =
-        (SELECT avg(iri), avg(rut_mm), avg(cracking_percent) FROM sections WHERE stretch_id = $1)
+      UPDATE stretches SET (iri, rut_mm, cracking_percent, cracking_is_minimum) =
+        (SELECT avg(iri), avg(rut_mm), avg(cracking_percent), bool_or(cracking_is_minimum)
+         FROM sections WHERE stretch_id = $1 AND quality IS DISTINCT FROM 'poor')
       WHERE id = $1 RETURNING id, shape)",
                    id);
 }
@@ -91,23 +115,32 @@ void InsertSightings(Transaction& sql, const std::string& drive_id, const Row& s
   }
 }
 
-// A dashcam's pass does not hide what a downward camera measured before it, and gives way to it.
-bool Outranks(const v1::RoadSection& one, const v1::RoadSection& other) {
-  return std::pair(one.has_cracking_percent(), one.start_time()) >
-         std::pair(other.has_cracking_percent(), other.start_time());
-}
-
 void RefreshSections(Transaction& sql, const std::string& shape, const std::vector<StoredSection>& around) {
+  std::multimap<Standing, const StoredSection*, std::greater<>> ranked;
+  for (const StoredSection& stored : around) ranked.emplace(StandingOf(stored.section), &stored);
   std::vector<std::int64_t> superseded;
-  for (const StoredSection& stored : around) {
-    const auto supersedes = [&](const StoredSection& other) {
-      return Outranks(other.section, stored.section) && RunsOver(other.section, stored.section);
-    };
-    if (std::ranges::any_of(around, supersedes)) superseded.push_back(stored.id);
+  for (const auto& entry : ranked) {
+    const auto runs_over = [&](const auto& other) { return RunsOver(other.second->section, entry.second->section); };
+    if (std::any_of(ranked.begin(), ranked.lower_bound(entry.first), runs_over)) superseded.push_back(entry.second->id);
   }
   sql.Run(
       "UPDATE sections SET superseded = NOT superseded WHERE is_near(shape, $1, $2) AND superseded <> (id = ANY ($3))",
       shape, kAffectedM, ArrayOf(superseded));
+}
+
+void UpdateDefect(Transaction& sql, std::int64_t id, const v1::DefectRecord& record) {
+  const v1::Defect& latest = record.latest();
+  sql.Run(R"(
+      UPDATE defects SET (kind, severity, status, urgency, depth_mm, depth_is_minimum, sunk_mm, partly_seen,
+                          quality_reasons, first_time, last_time, shape, message) =
+                         ($2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14)
+      WHERE id = $1 AND (message <> $14 OR partly_seen IS NULL))",
+          id, NameOf(KindOf(latest)), NameOf(SeverityOf(latest)), StatusOf(record), UrgencyOf(latest),
+          ValueIf(latest.has_pothole(), latest.pothole().depth_mm()),
+          ValueIf(latest.has_pothole(), latest.pothole().depth_is_minimum()),
+          ValueIf(latest.has_cover(), latest.cover().sunk_mm()), IsPartlySeen(latest),
+          ReasonsText(latest.quality_reasons()), record.history().begin()->time(), record.history().rbegin()->time(),
+          ShapeOf(latest), BytesOf(record));
 }
 
 void RefreshDefects(Transaction& sql, const std::string& shape, const std::vector<StoredSection>& around) {
@@ -124,20 +157,13 @@ void RefreshDefects(Transaction& sql, const std::string& shape, const std::vecto
       sql.Run("DELETE FROM defects WHERE id = $1", id);
       continue;
     }
-    const v1::DefectRecord record = HistoryOf(std::move(of_defect), around);
-    const v1::Defect& latest = record.latest();
-    sql.Run(R"(UPDATE defects SET (kind, severity, status, urgency, depth_mm, first_time, last_time, shape, message) =
-                                  ($2, $3, $4, $5, $6, $7, $8, $9, $10) WHERE id = $1 AND message <> $10)",
-            id, KindOf(latest), NameOf(SeverityOf(latest)), StatusOf(record), UrgencyOf(latest),
-            latest.has_pothole() ? std::optional(latest.pothole().depth_mm()) : std::nullopt,
-            record.history().begin()->time(), record.history().rbegin()->time(), ShapeOf(latest), BytesOf(record));
+    UpdateDefect(sql, id, HistoryOf(std::move(of_defect), around));
   }
 }
 
 void RefreshAround(Transaction& sql, const std::string& shape) {
-  // Newest first, since those supersede the most.
   const std::vector<StoredSection> around = SectionsOf(
-      sql.Run(fmt::format("{} WHERE is_near(shape, $1, $2) ORDER BY time DESC", kSelectSections), shape, kConsultedM));
+      sql.Run(fmt::format("{} WHERE is_near(shape, $1, $2) ORDER BY time", kSelectSections), shape, kConsultedM));
   RefreshSections(sql, shape, around);
   RefreshDefects(sql, shape, around);
 }

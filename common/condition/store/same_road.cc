@@ -56,6 +56,10 @@ Abreast AbreastOf(const v1::RoadSection& section, LatLon place) {
   return nearest;
 }
 
+double RoughHeightM(const v1::RoadSection& section, double along_m) {
+  return section.spot().height_m() + section.grade_percent() / 100 * (along_m - section.length_m() / 2);
+}
+
 bool RunsOver(const v1::RoadSection& section, const v1::RoadSection& other) {
   // Most pairs are far apart, and this tells them cheaply: about 30 m.
   constexpr double kNearDeg = 3e-4;

@@ -32,6 +32,9 @@ struct Abreast {
 
 Abreast AbreastOf(const v1::RoadSection& section, LatLon place);
 
+// Of the vehicle, some way from a section's start.
+double RoughHeightM(const v1::RoadSection& section, double along_m);
+
 // Whether a section runs over the middle of another.
 bool RunsOver(const v1::RoadSection& section, const v1::RoadSection& other);
 

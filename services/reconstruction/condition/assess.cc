@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "common/error/format_version.h"
@@ -23,25 +24,38 @@ LanePoint MiddleOnRoute(const v1::LaneLine& line, const Leg& leg) {
   return {middle.along_m + leg.offset_m, middle.left_m};
 }
 
+// A survey's potholes and covers, with their sizes but no place.
+std::vector<std::pair<const v1::LaneLine*, v1::Defect>> RimmedDefectsOf(const v1::Survey& survey) {
+  std::vector<std::pair<const v1::LaneLine*, v1::Defect>> found;
+  for (const v1::Survey::Hole& hole : survey.potholes()) {
+    *found.emplace_back(&hole.rim(), v1::Defect()).second.mutable_pothole() = hole.size();
+  }
+  for (const v1::Survey::Lid& lid : survey.covers()) {
+    *found.emplace_back(&lid.rim(), v1::Defect()).second.mutable_cover() = lid.size();
+  }
+  return found;
+}
+
 // A pothole near the joint of two legs may fall on either side of it in each, so the earlier leg's claim reaches a
 // little past the joint, and the later leg's a little before it unless the earlier has the same hole.
-bool Claims(const Leg& leg, const Leg* before, const v1::Survey::Hole& hole) {
-  const LanePoint middle = MiddleOnRoute(hole.rim(), leg);
+bool Claims(const Leg& leg, const Leg* before, LanePoint middle) {
   if (middle.along_m < leg.from_m - kSameHoleM || middle.along_m >= leg.to_m + kSameHoleM) return false;
-  return before == nullptr || std::ranges::none_of(before->survey->potholes(), [&](const v1::Survey::Hole& other) {
-           const LanePoint its = MiddleOnRoute(other.rim(), *before);
+  return before == nullptr || std::ranges::none_of(RimmedDefectsOf(*before->survey), [&](const auto& other) {
+           const LanePoint its = MiddleOnRoute(*other.first, *before);
            return its.along_m < before->to_m + kSameHoleM &&
                   std::hypot(its.along_m - middle.along_m, its.left_m - middle.left_m) < kSameHoleM;
          });
 }
 
-void AddPotholes(const Route& route, const Leg& leg, v1::Condition& condition) {
-  for (const v1::Survey::Hole& hole : leg.survey->potholes()) {
-    if (!Claims(leg, &leg == route.legs().data() ? nullptr : &leg - 1, hole)) continue;
-    v1::Defect& defect = *condition.add_defects();
-    *defect.mutable_spot() = route.SpotAt(MiddleOnRoute(hole.rim(), leg));
-    *defect.add_lines() = RingOnEarth(hole.rim(), leg.lane, Ring::kOutline);
-    *defect.mutable_pothole() = hole.size();
+// With its middle, in the route's coordinates.
+using DefectOnRoute = std::pair<LanePoint, v1::Defect>;
+
+void AddRimmedDefects(const Route& route, const Leg& leg, std::vector<DefectOnRoute>& defects) {
+  for (auto& [rim, defect] : RimmedDefectsOf(*leg.survey)) {
+    const LanePoint middle = MiddleOnRoute(*rim, leg);
+    if (!Claims(leg, &leg == route.legs().data() ? nullptr : &leg - 1, middle)) continue;
+    *defect.add_lines() = RingOnEarth(*rim, leg.lane, Ring::kOutline);
+    defects.emplace_back(middle, std::move(defect));
   }
 }
 
@@ -63,31 +77,46 @@ void AddMarkings(const Route& route, const Leg& leg, v1::Condition& condition) {
   }
 }
 
+// What to cut into sections. A defect needs one to lie in, even if a phone was only carried over it.
+Extent SectionedPartOf(const Route& route, Extent own, bool has_defects) {
+  const Extent driven = own & Extent{route.start_m(), route.end_m()};
+  if (driven.length_m() >= kShortestSectionM) return driven;
+  const double middle_m = std::midpoint(driven.from_m, driven.to_m);
+  return has_defects ? Extent{middle_m - kShortestSectionM / 2, middle_m + kShortestSectionM / 2} : Extent();
+}
+
+// Or the nearest. `along_m` counts from the start of the first.
+const v1::RoadSection& SectionHolding(double along_m, std::span<const v1::RoadSection> sections) {
+  return sections[static_cast<std::size_t>(
+      std::clamp<double>(along_m / sections[0].length_m(), 0, sections.size() - 1))];
+}
+
 void AssessRoute(const Route& route, Stretch stretch, v1::Condition& condition) {
-  double from_m = INFINITY;
-  double to_m = -INFINITY;
+  Extent own{INFINITY, -INFINITY};
+  std::vector<DefectOnRoute> defects;
   for (const Leg& leg : route.legs()) {
     if (!stretch.Owns(leg.survey->sequence())) continue;
-    from_m = std::min(from_m, leg.from_m);
-    to_m = std::max(to_m, leg.to_m);
-    AddPotholes(route, leg, condition);
+    own = {std::min(own.from_m, leg.from_m), std::max(own.to_m, leg.to_m)};
+    AddRimmedDefects(route, leg, defects);
     AddMarkings(route, leg, condition);
   }
-  if (from_m >= to_m) return;
+  if (own.from_m > own.to_m) return;
 
-  const std::vector<CrackNetwork> cracks = CrackNetworksOf(route, from_m, to_m);
+  const std::vector<CrackNetwork> cracks = CrackNetworksOf(route, own.from_m, own.to_m);
   for (const CrackNetwork& crack : cracks) {
-    v1::Defect& defect = *condition.add_defects();
-    *defect.mutable_spot() = route.SpotAt(crack.middle);
+    v1::Defect& defect = defects.emplace_back(crack.middle, v1::Defect()).second;
     defect.mutable_lines()->Add(crack.lines.begin(), crack.lines.end());
     *defect.mutable_crack() = crack.size;
   }
 
-  from_m = std::max(from_m, route.start_m());
-  to_m = std::min(to_m, route.end_m());
-  if (to_m - from_m < kShortestSectionM) return;
-  for (v1::RoadSection& section : MeasureSections(route, from_m, to_m, cracks)) {
-    *condition.add_sections() = std::move(section);
+  const Extent part = SectionedPartOf(route, own, !defects.empty());
+  if (part.length_m() == 0) return;
+  const std::vector<v1::RoadSection> sections = MeasureSections(route, part.from_m, part.to_m, cracks);
+  condition.mutable_sections()->Add(sections.begin(), sections.end());
+  for (auto& [middle, defect] : defects) {
+    *defect.mutable_spot() = route.SpotAt(middle);
+    *defect.mutable_quality_reasons() = SectionHolding(middle.along_m - part.from_m, sections).quality_reasons();
+    *condition.add_defects() = std::move(defect);
   }
 }
 

@@ -81,6 +81,19 @@ bool IsStreak(std::vector<LanePoint> vertices) {
   return vertices[vertices.size() - 1 - strays].left_m - vertices[strays].left_m < kWidestStreakM;
 }
 
+// Whether it comes so near to the edge of the view, or to an end of the part assessed, that it may go on.
+bool MayGoOn(const CrackNetwork& network, const Route& route, double from_m, double to_m) {
+  // A crack is told by the road on both its sides, so it is lost a little way short of the edge.
+  constexpr double kEdgeM = 0.1;
+  return std::ranges::any_of(network.vertices, [&](LanePoint vertex) {
+    const auto is_unseen = [&](double ahead_m, double left_m) {
+      return std::isnan(route.HeightAt({vertex.along_m + ahead_m, vertex.left_m + left_m}));
+    };
+    return vertex.along_m - kEdgeM < from_m || vertex.along_m + kEdgeM > to_m || is_unseen(0, kEdgeM) ||
+           is_unseen(0, -kEdgeM) || is_unseen(kEdgeM, 0) || is_unseen(-kEdgeM, 0);
+  });
+}
+
 // False if it is too small to be a crack.
 bool Classify(CrackNetwork& network) {
   std::vector<cv::Point2f> points;
@@ -129,6 +142,7 @@ std::vector<CrackNetwork> CrackNetworksOf(const Route& route, double from_m, dou
     if (IsStreak(network.vertices)) continue;
     network.size.set_length_m(length_m);
     network.size.set_width_mm(width_by_length / length_m);
+    network.size.set_partly_seen(MayGoOn(network, route, from_m, to_m));
     if (Classify(network)) networks.push_back(std::move(network));
   }
   return networks;

@@ -76,6 +76,11 @@ double Route::HeightAt(LanePoint point) const {
   return height_m + leg.step_m * std::clamp((end_m - point.along_m) / (end_m - leg.from_m), 0.0, 1.0);
 }
 
+double Route::SeenWidthAt(double along_m) const {
+  const Leg& leg = LegAt(along_m);
+  return leg.surface.WidthAt(along_m - leg.offset_m);
+}
+
 v1::Spot Route::AxleSpotAt(LanePoint point) const {
   const auto leg = std::find_if(legs_.begin(), legs_.end() - 1, [&](const Leg& candidate) {
     return point.along_m <= candidate.offset_m + candidate.lane.driven_to_m();

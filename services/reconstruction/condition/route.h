@@ -1,11 +1,21 @@
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <vector>
 
 #include "common/condition/surface.h"
 
 namespace roadweave::condition {
+
+// A part of a route.
+struct Extent {
+  double from_m = 0;
+  double to_m = 0;
+
+  double length_m() const { return std::max(to_m - from_m, 0.0); }
+  Extent operator&(Extent other) const { return {std::max(from_m, other.from_m), std::min(to_m, other.to_m)}; }
+};
 
 // One survey's share of a route.
 struct Leg {
@@ -36,6 +46,8 @@ class Route {
 
   // NaN where it was not measured to millimetres. The step between two legs is spread over the whole of the second.
   double HeightAt(LanePoint point) const;
+  // Of road that has heights, however coarse.
+  double SeenWidthAt(double along_m) const;
   // Its time is when the cameras passed.
   v1::Spot SpotAt(LanePoint point) const;
 

@@ -10,6 +10,7 @@
 #include "common/statistics/median.h"
 #include "services/reconstruction/condition/cross_section.h"
 #include "services/reconstruction/condition/roughness.h"
+#include "services/reconstruction/condition/section_quality.h"
 
 namespace roadweave::condition {
 namespace {
@@ -24,13 +25,6 @@ constexpr double kLeastShare = 0.7;
 constexpr double kSliceM = 0.25;
 // The vehicle's height is known this poorly only if neither GPS nor a terrain model gave one.
 constexpr double kUnknownHeightSigmaM = 50;
-
-struct Extent {
-  double from_m = 0;
-  double to_m = 0;
-
-  double length_m() const { return to_m - from_m; }
-};
 
 // The roughness along one line beside the route's axis.
 class Roughness {
@@ -107,17 +101,17 @@ void AddInspectedBands(const std::vector<CrossSection>& slices, v1::RoadSection&
   }
 }
 
-// Of the road that was seen, the share of squares that a crack runs through.
-std::optional<double> CrackingPercent(const std::vector<CrossSection>& slices, Extent extent,
+// The share of the lane's area that is cracked, as 23 CFR 490.311 has it, counted in the squares that a crack runs
+// through. What was not seen of the lane counts as sound.
+std::optional<double> CrackingPercent(const std::vector<CrossSection>& slices, Extent extent, double seen_width_m,
                                       std::span<const CrackNetwork> cracks) {
-  double seen_m2 = 0;
-  int slices_seen = 0;
-  for (const CrossSection& slice : slices) {
-    const auto known = std::ranges::count_if(slice.heights_m, [](double height_m) { return !std::isnan(height_m); });
-    seen_m2 += known * slice.step_m * kSliceM;
-    slices_seen += known > 0 ? 1 : 0;
-  }
-  if (slices_seen < kLeastShare * slices.size()) return std::nullopt;
+  // The lane's edges are seldom in view, so it is taken to have the usual 12 ft.
+  constexpr double kLaneWidthM = 3.66;
+  constexpr double kNarrowestForCrackingM = 0.8;
+  const auto slices_seen = std::ranges::count_if(slices, [](const CrossSection& slice) {
+    return std::ranges::any_of(slice.heights_m, [](double height_m) { return !std::isnan(height_m); });
+  });
+  if (slices_seen < kLeastShare * slices.size() || seen_width_m < kNarrowestForCrackingM) return std::nullopt;
   std::set<std::pair<double, double>> squares;
   for (const CrackNetwork& crack : cracks) {
     for (const LanePoint vertex : crack.vertices) {
@@ -125,7 +119,8 @@ std::optional<double> CrackingPercent(const std::vector<CrossSection>& slices, E
       squares.emplace(std::floor((vertex.along_m - extent.from_m) / kSliceM), std::floor(vertex.left_m / kSliceM));
     }
   }
-  return std::min(100 * squares.size() * kSliceM * kSliceM / seen_m2, 100.0);
+  const double lane_m2 = std::max(kLaneWidthM, seen_width_m) * extent.length_m();
+  return std::min(100 * squares.size() * kSliceM * kSliceM / lane_m2, 100.0);
 }
 
 // The slope of the best line through the vehicle's heights, which evens out its bounce.
@@ -173,7 +168,9 @@ void MeasureAcross(const Route& route, Extent extent, std::span<const CrackNetwo
     }
   }
   if (const auto slope = MedianOver(slices, CrossSlope)) section.set_relative_crossfall_percent(100 * *slope);
-  if (const auto cracking = CrackingPercent(slices, extent, cracks)) section.set_cracking_percent(*cracking);
+  if (const auto cracking = CrackingPercent(slices, extent, SeenWidthM(route, extent), cracks)) {
+    section.set_cracking_percent(*cracking);
+  }
   AddInspectedBands(slices, section);
 }
 
@@ -203,6 +200,7 @@ std::vector<v1::RoadSection> MeasureSections(const Route& route, double from_m, 
   for (int i = 0; i < count; ++i) {
     sections.push_back(OutlineOf(route, extent_of(i, i + 1)));
     MeasureAcross(route, extent_of(i, i + 1), cracks, sections.back());
+    JudgeSection(route, extent_of(i, i + 1), sections.back());
   }
 
   for (const auto& [left_m, path_of] :

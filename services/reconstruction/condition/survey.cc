@@ -64,14 +64,16 @@ std::vector<v1::Survey::CrackLine> SurveyPiece(const StripJoiner& joiner, cv::Ra
   return cracks;
 }
 
-// A pothole's wall is a dark, crooked line too.
-void AddCracksClearOfPotholes(const std::vector<v1::Survey::CrackLine>& cracks, v1::Survey& survey) {
+// A pothole's wall is a dark, crooked line too, and so is the pattern on a cover.
+void AddCracksClearOfRims(const std::vector<v1::Survey::CrackLine>& cracks, v1::Survey& survey) {
   constexpr double kWallM = 0.05;
   std::vector<std::vector<cv::Point2f>> rims;
-  for (const v1::Survey::Hole& hole : survey.potholes()) {
+  const auto add_rim = [&](const v1::LaneLine& line) {
     std::vector<cv::Point2f>& rim = rims.emplace_back();
-    for (int i = 0; i < hole.rim().along_m_size(); ++i) rim.emplace_back(hole.rim().along_m(i), hole.rim().left_m(i));
-  }
+    for (int i = 0; i < line.along_m_size(); ++i) rim.emplace_back(line.along_m(i), line.left_m(i));
+  };
+  for (const v1::Survey::Hole& hole : survey.potholes()) add_rim(hole.rim());
+  for (const v1::Survey::Lid& lid : survey.covers()) add_rim(lid.rim());
   const auto is_clear = [&](LanePoint point) {
     return std::ranges::none_of(rims, [&](const std::vector<cv::Point2f>& rim) {
       return cv::pointPolygonTest(rim, cv::Point2d(point.along_m, point.left_m), true) > -kWallM;
@@ -127,7 +129,7 @@ Sheet SurveyFinely(const Strips& strips, const Lane& lane, v1::Survey& survey) {
 
   survey.set_fine(true);
   for (v1::Survey::Hole& hole : FindPotholes(whole, lane)) *survey.add_potholes() = std::move(hole);
-  for (const std::vector<v1::Survey::CrackLine>& of_piece : cracks) AddCracksClearOfPotholes(of_piece, survey);
+  for (const std::vector<v1::Survey::CrackLine>& of_piece : cracks) AddCracksClearOfRims(of_piece, survey);
   AddHeights(whole, TrustedCells(whole), joiner.base_m(), 2, survey);
   return whole;
 }

@@ -1,15 +1,9 @@
+#include "tests/services/condition/condition_api.h"
+
 #include <algorithm>
 #include <array>
 
-#include <gmock/gmock.h>
-#include <nlohmann/json.hpp>
-#include <ogrsf_frmts.h>
-
 #include "common/condition/rating.h"
-#include "common/condition/store/record.h"
-#include "services/tiles/service.h"
-#include "tests/services/condition/made_drive.h"
-#include "tests/support/database/stores.h"
 
 namespace roadweave::condition {
 namespace {
@@ -20,61 +14,6 @@ using testing::Each;
 using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::IsEmpty;
-
-// One member of each of a list's entries, or of their properties.
-template <typename Value = std::string>
-std::vector<Value> Column(const json& list, const std::string& name) {
-  std::vector<Value> values;
-  for (const json& entry : list) values.push_back((entry.contains(name) ? entry : entry.at("properties")).at(name));
-  return values;
-}
-
-class ConditionApi : public testing::Test, protected test::Stores {
- protected:
-  void Drive(const MadeDrive& drive) {
-    database.Transact([&](store::Transaction& sql) {
-      sql.Run("INSERT INTO drives (id, name, account_id) VALUES ($1, '', $2) ON CONFLICT DO NOTHING", drive.id,
-              bus.account.id);
-      Record(sql, drive.id, {0}, drive.Assessed());
-    });
-  }
-
-  void Forget(const std::string& drive_id) {
-    database.Transact([&](store::Transaction& sql) { ForgetDrive(sql, drive_id); });
-  }
-
-  http::Response Ask(const std::string& target, const std::string& posted = "") {
-    http::Request request = {.method = posted.empty() ? "GET" : "POST",
-                             .headers = {{"host", "maps.example"}, {"authorization", "Bearer " + bus.token}},
-                             .body = posted};
-    http::ParseTarget(target, request);
-    return tiles::MakeInterface(database, *blobs, options).handler(request);
-  }
-
-  json Get(const std::string& target) {
-    const http::Response response = Ask(target);
-    EXPECT_EQ(response.status, 200) << response.body;
-    return json::parse(response.body);
-  }
-
-  // Of every page.
-  json Features(std::string target) {
-    json features = json::array();
-    for (;;) {
-      const json page = Get(target);
-      features.insert(features.end(), page.at("features").begin(), page.at("features").end());
-      if (page.at("next").is_null()) return features;
-      target = page["next"].get<std::string>().substr(std::string_view("http://maps.example").size());
-    }
-  }
-
-  json Ahead(const v1::Spot& spot, const std::string& more = "") {
-    return Get(fmt::format("/v1/ahead?lat={}&lon={}&heading={}{}", spot.lat(), spot.lon(), spot.heading_deg(), more));
-  }
-
-  const tiles::Options options = {.viewer_folder = folder.Write("viewer/index.html", "").parent_path()};
-  const Login bus = AddLogin(store::Role::kVehicle, "bus");
-};
 
 TEST_F(ConditionApi, APotholesHistoryDoesNotDependOnTheOrderOfArrival) {
   const std::array<MadeDrive, 5> visits = {{{.id = "a", .day = 0},
@@ -203,39 +142,26 @@ TEST_F(ConditionApi, RepairsAreRankedAndNamesStayText) {
 
 TEST_F(ConditionApi, GdalReadsTheVectorTiles) {
   Drive({.iri = 3, .rut_mm = 12, .potholes = {{25, 60}}});
-  GDALAllRegister();
-  const auto read = [&](int zoom, const char* layer, const char* field) {
-    const MapPoint point = WebMercator().forward({MadeDrive().SpotAt(25).lat(), MadeDrive().SpotAt(25).lon()});
-    const auto index = [&](double m) { return static_cast<int>((m / kWebMercatorHalfWorldM + 1) / 2 * (1 << zoom)); };
-    const std::string name = fmt::format("{}/{}/{}.mvt", zoom, index(point.x), index(-point.y));
-    const GDALDatasetUniquePtr tile(
-        GDALDataset::Open(folder.Write(name, Ask("/v1/tiles/roads/" + name).body).c_str(), GDAL_OF_VECTOR));
-    std::vector<std::string> values;
-    if (OGRLayer* features = tile ? tile->GetLayerByName(layer) : nullptr) {
-      for (const auto& feature : *features) values.emplace_back(feature->GetFieldAsString(field));
-    }
-    return values;
-  };
-
-  EXPECT_THAT(read(0, "coverage", "rating"), ElementsAre("poor"));
-  EXPECT_THAT(read(12, "condition", "rating"), IsEmpty());
-  EXPECT_EQ(read(14, "condition", "rating"), std::vector<std::string>(10, "poor"));
-  EXPECT_THAT(read(14, "defects", "severity"), ElementsAre("high"));
-  EXPECT_THAT(read(20, "defects", "depth_mm"), ElementsAre("60.0"));
-  EXPECT_THAT(read(20, "markings", "wear_percent"), ElementsAre("0.0"));
+  EXPECT_THAT(InTile(0, "coverage", "rating"), ElementsAre("poor"));
+  EXPECT_THAT(InTile(12, "condition", "rating"), IsEmpty());
+  EXPECT_EQ(InTile(14, "condition", "rating"), std::vector<std::string>(10, "poor"));
+  EXPECT_THAT(InTile(14, "defects", "severity"), ElementsAre("high"));
+  EXPECT_THAT(InTile(20, "defects", "depth_mm"), ElementsAre("60.0"));
+  EXPECT_THAT(InTile(20, "markings", "wear_percent"), ElementsAre("0.0"));
   EXPECT_EQ(Ask("/v1/tiles/roads/14/0/0.mvt").status, 204);
   EXPECT_EQ(Get("/v1/tiles/roads.json?iri_limits=1,2")["tiles"][0],
             "http://maps.example/v1/tiles/roads/{z}/{x}/{y}.mvt?iri_limits=1%2C2");
 }
 
 TEST_F(ConditionApi, TheDatabaseRatesAsTheProgramDoes) {
-  const std::array<std::optional<double>, 6> values = {std::nullopt, 0, 1, 1.5, 2, 3};
+  const std::array<std::optional<double>, 7> values = {std::nullopt, 0, 0.5, 1, 1.5, 2, 3};
   const RatingLimits limits{{1, 2}, {1, 2}, {1, 2}};
-  for (int i = 0; i < 6 * 6 * 6; ++i) {
-    const Metrics metrics{values[i % 6], values[i / 6 % 6], values[i / 36]};
+  for (int i = 0; i < 7 * 7 * 7 * 2; ++i) {
+    const Metrics metrics{values[i % 7], values[i / 7 % 7], values[i / 49 % 7], i >= 343};
     const std::optional<Rating> rating = Rate(metrics, limits);
-    const store::Rows rows = database.Read("SELECT rating_of($1, $2, $3, '{1,2,1,2,1,2}') AS rating", metrics.iri,
-                                           metrics.rut_mm, metrics.cracking_percent);
+    const store::Rows rows =
+        database.Read("SELECT rating_of($1, $2, rated_cracking($3, $4, $5), $5) AS rating", metrics.iri, metrics.rut_mm,
+                      metrics.cracking_percent, metrics.cracking_is_minimum, std::string("{1,2,1,2,1,2}"));
     EXPECT_EQ(rows[0].Text("rating"), rating ? NameOf(*rating) : "") << i;
   }
 }

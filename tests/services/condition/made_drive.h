@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -17,6 +18,10 @@ struct MadeDrive {
     double along_m = 0;
     double depth_mm = 30;
     double left_m = 0.8;
+    bool partly_seen = false;
+    bool under_water = false;
+    // Then it is sunk by its depth.
+    bool is_cover = false;
   };
 
   std::string id = "drive";
@@ -33,6 +38,12 @@ struct MadeDrive {
   bool fine = true;
   std::string road = "High Street";
   std::vector<Hole> potholes;
+  std::vector<v1::QualityReason> quality_reasons;
+  // A second camera, over the right wheel path, measures this roughness.
+  std::optional<double> right_iri;
+  double cracking_percent = 0;
+  // False for a release that judged no quality.
+  bool judged = true;
 
   v1::Spot SpotAt(double along_m, double left_m = 0) const {
     const Eigen::Vector2d ahead = DirectionOf(heading_deg);
@@ -75,26 +86,43 @@ struct MadeDrive {
     section.set_length_m(10);
     section.set_start_time(SpotAt(from_m).time());
     section.set_end_time(SpotAt(from_m + 10).time());
+    if (judged) section.set_seen_width_m(right_iri ? 3 : 1.5);
+    section.mutable_quality_reasons()->Add(quality_reasons.begin(), quality_reasons.end());
     if (!fine) return section;
     section.mutable_left()->set_iri(iri);
     section.mutable_left()->set_rut_mm(rut_mm);
     *section.mutable_left()->mutable_heights() = EncodeHeights(std::vector<float>(101));
-    section.set_cracking_percent(0);
+    if (right_iri) {
+      *section.mutable_right() = section.left();
+      section.mutable_right()->set_iri(*right_iri);
+    }
+    section.set_cracking_percent(cracking_percent);
     section.add_inspected()->set_to_m(1.5);
     return section;
+  }
+
+  v1::Defect DefectOf(const Hole& hole) const {
+    v1::Defect defect;
+    *defect.mutable_spot() = SpotAt(hole.along_m, hole.left_m);
+    *defect.add_lines() = Square(hole.along_m, hole.left_m);
+    defect.mutable_quality_reasons()->Add(quality_reasons.begin(), quality_reasons.end());
+    if (hole.is_cover) {
+      defect.mutable_cover()->set_sunk_mm(hole.depth_mm);
+      defect.mutable_cover()->set_area_m2(0.04);
+      return defect;
+    }
+    defect.mutable_pothole()->set_depth_mm(hole.depth_mm);
+    defect.mutable_pothole()->set_area_m2(0.04);
+    defect.mutable_pothole()->set_volume_l(0.04 * hole.depth_mm);
+    defect.mutable_pothole()->set_partly_seen(hole.partly_seen);
+    defect.mutable_pothole()->set_depth_is_minimum(hole.under_water);
+    return defect;
   }
 
   v1::Condition Assessed() const {
     v1::Condition condition;
     for (int i = 0; i < sections; ++i) *condition.add_sections() = SectionFrom(10 * i);
-    for (const Hole& hole : potholes) {
-      v1::Defect& defect = *condition.add_defects();
-      *defect.mutable_spot() = SpotAt(hole.along_m, hole.left_m);
-      *defect.add_lines() = Square(hole.along_m, hole.left_m);
-      defect.mutable_pothole()->set_depth_mm(hole.depth_mm);
-      defect.mutable_pothole()->set_area_m2(0.04);
-      defect.mutable_pothole()->set_volume_l(0.04 * hole.depth_mm);
-    }
+    for (const Hole& hole : potholes) *condition.add_defects() = DefectOf(hole);
     v1::Marking& marking = *condition.add_markings();
     *marking.mutable_spot() = SpotAt(25, 1.4);
     *marking.add_rings() = Square(25, 1.4);

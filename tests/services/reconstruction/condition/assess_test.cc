@@ -21,6 +21,7 @@ class MadeSurvey {
  public:
   explicit MadeSurvey(int sequence, double height_error_m = 0) : start_m_(sequence * kMadeSegmentM - 2 - kMadeReachM) {
     survey_.set_version(1);
+    survey_.set_stage_version(1);
     survey_.set_sequence(sequence);
     *survey_.mutable_axis() = *AxisOf(MadePoses(start_m_ + kMadeReachM, (sequence + 1) * kMadeSegmentM), kMadeReachM);
     survey_.set_cameras_ahead_m(kCamerasAheadM);
@@ -137,7 +138,7 @@ TEST(Assess, TellsCracksByTheirPattern) {
   ASSERT_EQ(found.defects_size(), 2);
   EXPECT_EQ(found.defects(0).crack().pattern(), v1::Crack::TRANSVERSE);
   EXPECT_EQ(found.defects(1).crack().pattern(), v1::Crack::ALLIGATOR);
-  EXPECT_NEAR(found.sections(1).cracking_percent(), 10, 3);
+  EXPECT_NEAR(found.sections(1).cracking_percent(), 100 * 1.25 / (3.66 * found.sections(1).length_m()), 1);
 }
 
 TEST(Assess, RoadThatWasDrivenButNotSeenHasOnlyAGrade) {
