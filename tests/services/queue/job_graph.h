@@ -1,5 +1,6 @@
 #pragma once
 
+#include "common/error/stage_version.h"
 #include "common/tile/tile_id.h"
 #include "tests/services/queue/queue_fixture.h"
 
@@ -58,7 +59,27 @@ class JobGraph : public QueueTest {
     if (task.has_assess()) result.mutable_assess();
     if (task.has_render()) AddTile(task.render().block(), task.render().segments_size(), *result.mutable_tiles());
     if (task.has_overview()) AddTile(task.overview().tile(), task.overview().children_size(), *result.mutable_tiles());
+    AddReports(task, result);
     return result;
+  }
+
+  void AddReports(const v1::Task& task, v1::TaskResult& result) {
+    const auto report = [&](const StageVersion& stage, const std::string& kind) {
+      v1::StageReport made;
+      made.set_stage_version(stage.version);
+      *made.mutable_findings() = findings.contains(kind) ? findings.at(kind) : v1::Findings();
+      return made;
+    };
+    if (task.has_odometry()) *result.mutable_report() = report(kOdometryStage, "odometry");
+    if (task.has_strips()) *result.mutable_report() = report(kStripsStage, "strips");
+    if (task.has_survey()) *result.mutable_report() = report(kSurveyStage, "survey");
+    if (task.has_assess()) *result.mutable_report() = report(kAssessmentStage, "assess");
+    if (!result.has_fusion()) return;
+    for (v1::FusionResult::Segment& segment : *result.mutable_fusion()->mutable_segments()) {
+      *segment.mutable_report() = report(kPosesStage, task.has_align() ? "align" : "fusion");
+      // They are part of the poses.
+      segment.mutable_poses_sha256()->append(segment.report().findings().ShortDebugString());
+    }
   }
 
   // As in real fusion, poses change with the motions that they were found from.
@@ -82,6 +103,8 @@ class JobGraph : public QueueTest {
   std::vector<double> road = {8, 49, 8, 49.0004};
   bool fine = false;
   bool same_asphalt = true;
+  // What the workers report, by kind of task.
+  std::map<std::string, v1::Findings> findings;
   v1::Lease held;
   // The last of each, by kind and subject.
   std::map<std::string, v1::Task> tasks;
