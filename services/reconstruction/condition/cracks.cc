@@ -51,10 +51,24 @@ std::vector<Cell> SampleOf(const cv::Mat_<Cell>& layer, const cv::Mat1b& seen) {
   return sample;
 }
 
+// The cap on each cell. It follows the road's level where broad sun or shade takes that far from the usual.
+cv::Mat1b BrightestOf(const cv::Mat1b& grey, double road_level) {
+  constexpr int kBlockCells = CrackCells(0.05);
+  constexpr int kAroundBlocks = 5;
+  constexpr double kOtherLightShare = 1.5;
+  cv::Mat1b level;
+  cv::resize(grey, level, grey.size() / kBlockCells + cv::Size(1, 1), 0, 0, cv::INTER_AREA);
+  cv::medianBlur(level, level, kAroundBlocks);
+  cv::dilate(level, level, cv::Mat());
+  level.setTo(road_level, (level < kOtherLightShare * road_level) & (level > road_level / kOtherLightShare));
+  cv::resize(cv::Mat1b(kBrightestShare * level), level, grey.size(), 0, 0, cv::INTER_NEAREST);
+  return level;
+}
+
 // The share of the light that each cell lacks, against the darker of its two sides.
 cv::Mat1f DarknessOf(const cv::Mat1b& grey, const cv::Mat1b& seen, double road_level) {
-  cv::Mat1b capped;
-  cv::min(grey, kBrightestShare * road_level, capped);
+  cv::Mat1b capped = BrightestOf(grey, road_level);
+  grey.copyTo(capped, grey < capped);
   cv::Mat1b road;
   cv::blur(capped, road, {kRoadMeanCells, kRoadMeanCells});
   // Blurring spills light over the dark side of an edge; this takes it back. What is unseen counts as dark.

@@ -1,13 +1,13 @@
 #include "services/reconstruction/condition/sections.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 #include <optional>
 #include <set>
 
 #include "common/condition/height_coding.h"
-#include "common/statistics/median.h"
 #include "services/reconstruction/condition/cross_section.h"
 #include "services/reconstruction/condition/roughness.h"
 #include "services/reconstruction/condition/section_quality.h"
@@ -19,19 +19,31 @@ constexpr double kSectionM = 10;
 constexpr int kSectionsPer100M = 10;
 // That of a road profiler, and of a survey's heights.
 constexpr double kSampleM = 0.025;
-// A figure is given only if this share of its length was measured.
-constexpr double kLeastShare = 0.7;
 // Ruts are measured on the mean of this much road, and cracking is counted in squares of this size.
 constexpr double kSliceM = 0.25;
 // The vehicle's height is known this poorly only if neither GPS nor a terrain model gave one.
 constexpr double kUnknownHeightSigmaM = 50;
+
+// The median across a tyre's tread, which bridges a lengthwise crack as a profiler's wide footprint does.
+double HeightUnderTyre(const Route& route, LanePoint middle) {
+  constexpr double kRibM = 0.02;
+  std::array<double, 5> heights_m{};
+  for (int rib = 0; rib < std::ssize(heights_m); ++rib) {
+    heights_m[rib] = route.HeightAt({middle.along_m, middle.left_m + (rib - 2) * kRibM});
+    if (std::isnan(heights_m[rib])) return NAN;
+  }
+  std::ranges::sort(heights_m);
+  return heights_m[2];
+}
 
 // The roughness along one line beside the route's axis.
 class Roughness {
  public:
   Roughness(const Route& route, double left_m) : start_m_(route.start_m() - 1) {
     std::vector<double> heights_m(std::lround(std::max(route.end_m() + 1 - start_m_, 0.0) / kSampleM));
-    for (std::size_t i = 0; i < heights_m.size(); ++i) heights_m[i] = route.HeightAt({start_m_ + i * kSampleM, left_m});
+    for (std::size_t i = 0; i < heights_m.size(); ++i) {
+      heights_m[i] = HeightUnderTyre(route, {start_m_ + i * kSampleM, left_m});
+    }
     slopes_ = RectifiedSlopes(heights_m, kSampleM);
   }
 
@@ -77,16 +89,6 @@ std::vector<CrossSection> SlicesOf(const Route& route, Extent extent) {
     }
   }
   return slices;
-}
-
-// The median, so that a pothole is not taken for a rut.
-std::optional<double> MedianOver(const std::vector<CrossSection>& slices, const auto& measure) {
-  std::vector<double> values;
-  for (const CrossSection& slice : slices) {
-    if (const std::optional<double> value = measure(slice)) values.push_back(*value);
-  }
-  if (values.size() < kLeastShare * slices.size()) return std::nullopt;
-  return Median(std::move(values));
 }
 
 void AddInspectedBands(const std::vector<CrossSection>& slices, v1::RoadSection& section) {
@@ -163,11 +165,11 @@ v1::RoadSection OutlineOf(const Route& route, Extent extent) {
 void MeasureAcross(const Route& route, Extent extent, std::span<const CrackNetwork> cracks, v1::RoadSection& section) {
   const std::vector<CrossSection> slices = SlicesOf(route, extent);
   for (const double side_m : {kWheelPathM, -kWheelPathM}) {
-    if (const auto rut_m = MedianOver(slices, [&](const CrossSection& slice) { return RutDepthM(slice, side_m); })) {
+    if (const auto rut_m = RutDepthM(slices, side_m)) {
       (side_m > 0 ? section.mutable_left() : section.mutable_right())->set_rut_mm(1000 * *rut_m);
     }
   }
-  if (const auto slope = MedianOver(slices, CrossSlope)) section.set_relative_crossfall_percent(100 * *slope);
+  if (const auto slope = CrossSlope(slices)) section.set_relative_crossfall_percent(100 * *slope);
   if (const auto cracking = CrackingPercent(slices, extent, SeenWidthM(route, extent), cracks)) {
     section.set_cracking_percent(*cracking);
   }
@@ -181,7 +183,7 @@ CodedHeights ProfileOf(const Route& route, Extent extent, double left_m, double 
   for (std::size_t i = 0; i < heights_m.size(); ++i) {
     for (int sample = 0; sample < kSamples; ++sample) {
       const double along_m = extent.from_m + (i + (sample + 0.5) / kSamples - 0.5) * kProfileStepM;
-      heights_m[i] += static_cast<float>((route.HeightAt({along_m, left_m}) - base_m) / kSamples);
+      heights_m[i] += static_cast<float>((HeightUnderTyre(route, {along_m, left_m}) - base_m) / kSamples);
     }
   }
   if (std::ranges::all_of(heights_m, [](float height_m) { return std::isnan(height_m); })) return {};

@@ -1,6 +1,8 @@
 #include "services/reconstruction/condition/survey.h"
 
 #include <algorithm>
+#include <functional>
+#include <ranges>
 #include <utility>
 
 #include <opencv2/imgproc.hpp>
@@ -11,10 +13,11 @@
 #include "common/error/stage_version.h"
 #include "services/reconstruction/condition/axis.h"
 #include "services/reconstruction/condition/cracks.h"
+#include "services/reconstruction/condition/lane_cracks.h"
 #include "services/reconstruction/condition/lane_line.h"
 #include "services/reconstruction/condition/markings.h"
+#include "services/reconstruction/condition/poor_spans.h"
 #include "services/reconstruction/condition/potholes.h"
-#include "services/reconstruction/condition/streaks.h"
 
 namespace roadweave::condition {
 namespace {
@@ -30,61 +33,66 @@ constexpr double kCoarseReachM = 15;
 // The picture is searched in pieces that fit the processor's cache. The rim lets a crack be followed past a piece.
 constexpr double kPieceM = 3;
 constexpr double kPieceRimM = 0.2;
-// At a strip's very ends so few frames saw the road that the edge of the vehicle's shadow is left in the picture.
-constexpr int kLeastCrackWeight = 16;
-// About 10 cm; anything wider is not taken for a crack.
-constexpr int kWidestStreakCells = 41;
+
+using CrackLines = std::vector<v1::Survey::CrackLine>;
+
+CrackLines CrackPartsWhere(const CrackLines& cracks, const std::function<bool(LanePoint)>& keep) {
+  CrackLines parts;
+  for (const v1::Survey::CrackLine& crack : cracks) {
+    for (v1::LaneLine& part : PartsWhere(crack.line(), keep)) {
+      *parts.emplace_back().mutable_line() = std::move(part);
+      parts.back().set_width_mm(crack.width_mm());
+    }
+  }
+  return parts;
+}
 
 // Joins a piece of the lane, copies it into the whole with its picture reduced, and returns the cracks on it.
-std::vector<v1::Survey::CrackLine> SurveyPiece(const StripJoiner& joiner, cv::Range rows, const Sheet& whole) {
+LaneCracks SurveyPiece(const StripJoiner& joiner, cv::Range rows, const Sheet& whole) {
   const int rim = whole.grid.CellsIn(kPieceRimM);
-  Sheet piece = joiner.Join(whole.grid.Rows({rows.start - rim, rows.end + rim}), kCrackCellsPerCell);
+  const Sheet piece = joiner.Join(whole.grid.Rows({rows.start - rim, rows.end + rim}), kCrackCellsPerCell);
   if (cv::countNonZero(piece.seen) == 0) return {};
   const cv::Range own(rim, rim + rows.size());
   piece.heights_m.rowRange(own).copyTo(whole.heights_m.rowRange(rows));
   piece.seen.rowRange(own).copyTo(whole.seen.rowRange(rows));
+  piece.weight.rowRange(own).copyTo(whole.weight.rowRange(rows));
   piece.measured.rowRange(own).copyTo(whole.measured.rowRange(rows));
   cv::resize(piece.grey.rowRange(own.start * kCrackCellsPerCell, own.end * kCrackCellsPerCell),
              whole.grey.rowRange(rows), {whole.grey.cols, rows.size()}, 0, 0, cv::INTER_AREA);
 
-  cv::Mat1b seen;
-  cv::resize(piece.weight >= kLeastCrackWeight, seen, piece.grey.size(), 0, 0, cv::INTER_NEAREST);
-  LiftStreaks(piece.grey, seen, kWidestStreakCells);
   const auto is_own = [&](LanePoint point) {
     const int row = whole.grid.CellOf(point).y;
     return rows.start <= row && row < rows.end;
   };
-  std::vector<v1::Survey::CrackLine> cracks;
-  for (const CentreLine& found : FindCracks(piece.grey, seen).lines) {
-    for (v1::LaneLine& part : PartsWhere(piece.grid.Divided(kCrackCellsPerCell).LineThrough(found.cells), is_own)) {
-      *cracks.emplace_back().mutable_line() = std::move(part);
-      cracks.back().set_width_mm(static_cast<float>(1000 * found.width_m));
-    }
-  }
+  LaneCracks cracks = FindLaneCracks(piece);
+  cracks.lines = CrackPartsWhere(cracks.lines, is_own);
   return cracks;
 }
 
-// A pothole's wall is a dark, crooked line too, and so is the pattern on a cover.
-void AddCracksClearOfRims(const std::vector<v1::Survey::CrackLine>& cracks, v1::Survey& survey) {
+// Whether a place lies in one of a survey's potholes or covers, or on its wall.
+bool IsWithinARim(LanePoint point, const v1::Survey& survey) {
   constexpr double kWallM = 0.05;
-  std::vector<std::vector<cv::Point2f>> rims;
-  const auto add_rim = [&](const v1::LaneLine& line) {
-    std::vector<cv::Point2f>& rim = rims.emplace_back();
-    for (int i = 0; i < line.along_m_size(); ++i) rim.emplace_back(line.along_m(i), line.left_m(i));
+  const auto holds = [&](const auto& defect) {
+    std::vector<cv::Point2f> rim(defect.rim().along_m_size());
+    for (int i = 0; i < std::ssize(rim); ++i) rim[i] = {defect.rim().along_m(i), defect.rim().left_m(i)};
+    return cv::pointPolygonTest(rim, cv::Point2d(point.along_m, point.left_m), true) > -kWallM;
   };
-  for (const v1::Survey::Hole& hole : survey.potholes()) add_rim(hole.rim());
-  for (const v1::Survey::Lid& lid : survey.covers()) add_rim(lid.rim());
-  const auto is_clear = [&](LanePoint point) {
-    return std::ranges::none_of(rims, [&](const std::vector<cv::Point2f>& rim) {
-      return cv::pointPolygonTest(rim, cv::Point2d(point.along_m, point.left_m), true) > -kWallM;
-    });
-  };
-  for (const v1::Survey::CrackLine& crack : cracks) {
-    for (v1::LaneLine& part : PartsWhere(crack.line(), is_clear)) {
-      v1::Survey::CrackLine& kept = *survey.add_cracks();
-      *kept.mutable_line() = std::move(part);
-      kept.set_width_mm(crack.width_mm());
-    }
+  return std::ranges::any_of(survey.potholes(), holds) || std::ranges::any_of(survey.covers(), holds);
+}
+
+// A pothole's wall is a dark, crooked line too, and so is the pattern on a cover.
+void AddCracks(const CrackLines& cracks, v1::Survey& survey) {
+  const auto is_clear = [&](LanePoint point) { return !IsWithinARim(point, survey); };
+  for (v1::Survey::CrackLine& part : CrackPartsWhere(cracks, is_clear)) *survey.add_cracks() = std::move(part);
+}
+
+// Water in a pothole, or a worn lid, is as light as paint.
+void AddMarkings(const Sheet& sheet, v1::Survey& survey) {
+  for (v1::Survey::Paint& marking : FindMarkings(sheet)) {
+    const v1::LaneLine& outline = marking.rings(0);
+    const auto is_clear = [&](int vertex) { return !IsWithinARim(VertexOf(outline, vertex), survey); };
+    if (std::ranges::any_of(std::views::iota(0, outline.along_m_size()), is_clear))
+      *survey.add_markings() = std::move(marking);
   }
 }
 
@@ -117,20 +125,25 @@ cv::Mat1b TrustedCells(const Sheet& sheet) {
 }
 
 // Returns the whole lane, for its markings.
-Sheet SurveyFinely(const Strips& strips, const Lane& lane, v1::Survey& survey) {
+Sheet SurveyFinely(const Strips& strips, const Lane& lane, PoorSpans& poor, v1::Survey& survey) {
   const StripJoiner joiner(lane, strips);
   Sheet whole(joiner.GridOf(kFineCellM));
   const int rows = whole.grid.size.height;
   const int piece_rows = whole.grid.CellsIn(kPieceM);
-  std::vector<std::vector<v1::Survey::CrackLine>> cracks((rows + piece_rows - 1) / piece_rows);
+  std::vector<LaneCracks> cracks((rows + piece_rows - 1) / piece_rows);
   tbb::parallel_for(0, static_cast<int>(cracks.size()), [&](int piece) {
     cracks[piece] = SurveyPiece(joiner, {piece * piece_rows, std::min((piece + 1) * piece_rows, rows)}, whole);
   });
 
   survey.set_fine(true);
   for (v1::Survey::Hole& hole : FindPotholes(whole, lane)) *survey.add_potholes() = std::move(hole);
-  for (const std::vector<v1::Survey::CrackLine>& of_piece : cracks) AddCracksClearOfRims(of_piece, survey);
-  AddHeights(whole, TrustedCells(whole), joiner.base_m(), 2, survey);
+  for (std::size_t piece = 0; piece < cracks.size(); ++piece) {
+    AddCracks(cracks[piece].lines, survey);
+    if (cracks[piece].dappled) poor.Add(v1::DAPPLED, piece * kPieceM, (piece + 1) * kPieceM);
+  }
+  const cv::Mat1b trusted = TrustedCells(whole);
+  poor.AddHeights(whole, trusted);
+  AddHeights(whole, trusted, joiner.base_m(), 2, survey);
   return whole;
 }
 
@@ -168,11 +181,15 @@ v1::Survey SurveySegment(std::span<const reconstruction::PlacedStrip> strips, co
   survey.set_seen_to_m(lane.driven_to_m());
   if (strips.empty()) return survey;
 
-  survey.set_cameras_ahead_m(MeanMountAheadM(fine.empty() ? coarse : fine, poses));
+  const Strips& measuring = fine.empty() ? coarse : fine;
+  survey.set_cameras_ahead_m(MeanMountAheadM(measuring, poses));
+  PoorSpans poor;
+  for (const reconstruction::PlacedStrip* placed : measuring) poor.AddFrames(*placed, lane);
   std::optional<Sheet> widest;
-  if (!fine.empty()) widest = SurveyFinely(fine, lane, survey);
+  if (!fine.empty()) widest = SurveyFinely(fine, lane, poor, survey);
   if (!coarse.empty()) widest = SurveyCoarsely(coarse, lane, survey);
-  for (v1::Survey::Paint& marking : FindMarkings(*widest)) *survey.add_markings() = std::move(marking);
+  AddMarkings(*widest, survey);
+  for (v1::Survey::PoorSpan& span : poor.Merged()) *survey.add_poor_spans() = std::move(span);
   return survey;
 }
 

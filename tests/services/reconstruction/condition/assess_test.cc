@@ -4,6 +4,7 @@
 
 #include "common/condition/height_coding.h"
 #include "common/condition/lane.h"
+#include "common/condition/quality.h"
 #include "services/reconstruction/condition/survey.h"
 #include "tests/services/reconstruction/condition/made_lane.h"
 
@@ -40,6 +41,29 @@ class MadeSurvey {
 
   MadeSurvey& WithPothole(double east_m) {
     *survey_.add_potholes()->mutable_rim() = LineOf({{east_m - 0.1, 0.7}, {east_m, 0.9}, {east_m + 0.1, 0.7}});
+    return *this;
+  }
+
+  MadeSurvey& WithCover(double east_m, double sunk_mm) {
+    v1::Survey::Lid& lid = *survey_.add_covers();
+    *lid.mutable_rim() = LineOf({{east_m - 0.3, 0.5}, {east_m, 1.1}, {east_m + 0.3, 0.5}});
+    lid.mutable_size()->set_sunk_mm(sunk_mm);
+    return *this;
+  }
+
+  MadeSurvey& Spoiled(v1::QualityReason reason, double from_m, double to_m) {
+    v1::Survey::PoorSpan& span = *survey_.add_poor_spans();
+    span.set_reason(reason);
+    span.set_from_m(from_m - start_m_);
+    span.set_to_m(to_m - start_m_);
+    return *this;
+  }
+
+  MadeSurvey& Unseen(double from_m, double to_m) {
+    std::vector<float> heights_m = DecodeHeights(survey_.heights().heights());
+    const auto row_at = [&](double east_m) { return heights_m.begin() + 26 * std::lround((east_m - start_m_) / 0.05); };
+    std::fill(row_at(from_m), row_at(to_m), NAN);
+    *survey_.mutable_heights()->mutable_heights() = EncodeHeights(heights_m);
     return *this;
   }
 
@@ -141,6 +165,66 @@ TEST(Assess, TellsCracksByTheirPattern) {
   EXPECT_NEAR(found.sections(1).cracking_percent(), 100 * 1.25 / (3.66 * found.sections(1).length_m()), 1);
 }
 
+TEST(Assess, ACoverThatTwoSegmentsSawIsGivenOnceEvenIfOneTookItForAPothole) {
+  const v1::Condition found = Assess(
+      std::vector<v1::Survey>{MadeSurvey(0).WithCover(5, -9).WithCover(22, 18), MadeSurvey(1).WithPothole(22)}, {0});
+  ASSERT_EQ(found.defects_size(), 2);
+  EXPECT_EQ(found.defects(0).cover().sunk_mm(), -9);
+  EXPECT_EQ(found.defects(1).cover().sunk_mm(), 18);
+}
+
+TEST(Assess, ACrackThatRunsOutOfViewSaysSo) {
+  const v1::Condition found = Assess(std::vector<v1::Survey>{MadeSurvey(0)
+                                                                 .WithCrack({3, 0.5}, {3.2, 1.2})
+                                                                 .WithCrack({6, 0.8}, {6.2, 1.45})
+                                                                 .WithCrack({9, 0.5}, {10, 0.9})
+                                                                 .Unseen(10, 10.5)},
+                                     {0});
+  std::vector<bool> partly_seen;
+  for (const v1::Defect& defect : found.defects()) partly_seen.push_back(defect.crack().partly_seen());
+  EXPECT_THAT(partly_seen, testing::ElementsAre(false, true, true));
+}
+
+TEST(Assess, JudgesEachSectionAndTheDefectsInIt) {
+  using Reasons = std::vector<std::string_view>;
+  // Sections start at -2.5 m. The flaws at 3 and 40 m are too short to matter, and the next survey speaks for 23 m.
+  const v1::Condition found =
+      Assess(std::vector<v1::Survey>{MadeSurvey(0)
+                                         .Spoiled(v1::BLURRED, 3, 3.5)
+                                         .Spoiled(v1::DARK, 9, 12)
+                                         .Spoiled(v1::GLARE, 22.5, 24)
+                                         .WithPothole(5)
+                                         .WithPothole(15),
+                                     MadeSurvey(1).Unseen(30, 32).Unseen(40, 40.5).Spoiled(v1::DAPPLED, 33, 36)},
+             {0});
+  std::vector<Reasons> reasons;
+  for (const v1::RoadSection& section : found.sections()) reasons.push_back(NamesOf(section.quality_reasons()));
+  EXPECT_THAT(reasons,
+              testing::ElementsAre(Reasons{}, Reasons{"dark"}, Reasons{}, Reasons{"dappled", "gaps"}, Reasons{}));
+  EXPECT_EQ(QualityOf(found.sections(0)), "good");
+  EXPECT_NEAR(found.sections(0).seen_width_m(), 1.3, 0.01);
+  EXPECT_NEAR(found.sections(3).seen_width_m(), 0.8 * 1.3, 0.02);
+  EXPECT_EQ(NamesOf(found.defects(0).quality_reasons()), Reasons{});
+  EXPECT_EQ(NamesOf(found.defects(1).quality_reasons()), Reasons{"dark"});
+}
+
+TEST(Assess, DoesNotJudgeASurveyThatLookedForNoFlaws) {
+  v1::Survey old = MadeSurvey(0);
+  old.clear_stage_version();
+  const v1::Condition found = Assess(std::vector{old}, {0});
+  ASSERT_EQ(found.sections_size(), 3);
+  for (const v1::RoadSection& section : found.sections()) EXPECT_EQ(QualityOf(section), std::nullopt);
+}
+
+TEST(Assess, GivesADefectASectionHoweverShortTheDrive) {
+  v1::Survey survey = MadeSurvey(0).WithPothole(-2.2);
+  *survey.mutable_axis() = *AxisOf(MadePoses(-2, -1.25), kMadeReachM);
+  const v1::Condition found = Assess(std::vector{survey}, {0});
+  EXPECT_EQ(found.defects_size(), 1);
+  ASSERT_EQ(found.sections_size(), 1);
+  EXPECT_EQ(QualityOf(found.sections(0)), "good");
+}
+
 TEST(Assess, RoadThatWasDrivenButNotSeenHasOnlyAGrade) {
   v1::Poses poses = MadePoses(0, 20);
   poses.add_vehicle_from_camera();
@@ -150,6 +234,7 @@ TEST(Assess, RoadThatWasDrivenButNotSeenHasOnlyAGrade) {
   EXPECT_TRUE(section.has_grade_percent());
   EXPECT_FALSE(section.left().has_iri() || section.left().has_rut_mm() || section.has_cracking_percent());
   EXPECT_THAT(section.inspected(), testing::IsEmpty());
+  EXPECT_THAT(section.quality_reasons(), testing::ElementsAre(v1::GAPS));
 }
 
 TEST(Axis, CountsRoadOnceWhenTheVehicleBacksUp) {

@@ -97,21 +97,48 @@ TEST(Roughness, IsUnknownInGapsAndRunInsAndIgnoresAStepAcrossAGap) {
   EXPECT_THAT(between(81, 99), Each(testing::Lt(1e-6)));
 }
 
+// Ruts shaped like a bell with this standard deviation, on a crossfall, as seen between two distances to the left.
+CrossSection RuttedRoad(double rut_m, double spread_m, double seen_from_m = -2, double seen_to_m = 2) {
+  return {-2, 0.05, Sampled(4, 0.05, [&](double x) {
+            const double left_m = x - 2;
+            if (left_m < seen_from_m || left_m > seen_to_m) return 1.0 * NAN;
+            return 0.025 * left_m - rut_m * std::exp(-0.5 * std::pow((std::abs(left_m) - 0.85) / spread_m, 2));
+          })};
+}
+
+std::optional<double> RutIn(const CrossSection& road, double wheel_path_m) {
+  return RutDepthM(std::span(&road, 1), wheel_path_m);
+}
+
 TEST(Ruts, AreMeasuredOnlyBetweenTwoShoulders) {
-  const auto road = [](double rut_m, double seen_to_m) {
-    return CrossSection{-2, 0.05, Sampled(4, 0.05, [&](double x) {
-                          const double left_m = x - 2;
-                          if (left_m > seen_to_m) return 1.0 * NAN;
-                          return 0.025 * left_m -
-                                 rut_m * std::exp(-0.5 * std::pow((std::abs(left_m) - 0.85) / 0.15, 2));
-                        })};
-  };
-  EXPECT_NEAR(RutDepthM(road(0.012, 2), 0.85).value(), 0.012, 1e-4);
-  EXPECT_NEAR(RutDepthM(road(0, 2), 0.85).value(), 0, 1e-9);
-  EXPECT_EQ(RutDepthM(road(0.012, 1.1), 0.85), std::nullopt);
-  EXPECT_NEAR(RutDepthM(road(0.012, 1.1), -0.85).value(), 0.012, 1e-4);
-  EXPECT_NEAR(CrossSlope(road(0.012, 2)).value(), 0.025, 1e-6);
-  EXPECT_EQ(CrossSlope(road(0.012, -1.5)), std::nullopt);
+  EXPECT_NEAR(RutIn(RuttedRoad(0.012, 0.15), 0.85).value(), 0.012, 1e-4);
+  EXPECT_NEAR(RutIn(RuttedRoad(0, 0.15), 0.85).value(), 0, 1e-9);
+  EXPECT_EQ(RutIn(RuttedRoad(0.012, 0.15, -2, 1.1), 0.85), std::nullopt);
+  EXPECT_NEAR(RutIn(RuttedRoad(0.012, 0.15, -2, 1.1), -0.85).value(), 0.012, 1e-4);
+  EXPECT_NEAR(CrossSlope(RuttedRoad(0.012, 0.15)).value(), 0.025, 1e-6);
+  EXPECT_EQ(CrossSlope(RuttedRoad(0.012, 0.15, -2, -1.5)), std::nullopt);
+}
+
+TEST(Ruts, InANarrowViewAreRightOrUnknown) {
+  for (const double rut_m : {0.004, 0.012, 0.03}) {
+    for (const double spread_m : {0.15, 0.2, 0.3, 0.4, 0.6}) {
+      const double whole_m = RutIn(RuttedRoad(rut_m, spread_m), 0.85).value();
+      for (const auto& [from_m, to_m] : {std::pair(0.14, 1.56), {0.24, 1.46}, {0.34, 1.36}, {0.34, 2}, {-2, 1.36}}) {
+        SCOPED_TRACE(testing::Message() << rut_m << " deep, spread " << spread_m << ", from " << from_m << " to "
+                                        << to_m);
+        const std::optional<double> found_m = RutIn(RuttedRoad(rut_m, spread_m, from_m, to_m), 0.85);
+        EXPECT_NEAR(found_m.value_or(whole_m), whole_m, std::max(0.0015, 0.1 * whole_m));
+        EXPECT_TRUE(found_m || spread_m > 0.2) << "both shoulders are in view";
+      }
+    }
+  }
+}
+
+TEST(Rating, OfALowerBoundOnCrackingIsGivenOnlyIfAsMuchAgainWouldNotChangeIt) {
+  const auto rate = [](double percent) { return Rate({1, 1, percent, true}, {}); };
+  EXPECT_EQ(rate(2), Rating::kGood);
+  EXPECT_EQ(rate(3), std::nullopt);
+  EXPECT_EQ(rate(6), Rating::kFair);
 }
 
 TEST(Rating, FollowsTheRuleAndDoesNotGuess) {
