@@ -131,8 +131,14 @@ http::Response GetChanges(const Call& call) {
   const Dates dates = DatesOf(call.request);
   const condition::RatingLimits limits = RatingParameters(call.request);
   store::Database& database = call.sources.database;
+  const PropertyFilter filter(call.request, "/v1/changes");
   Page page(call.request);
-  condition::Json features;
+  condition::Json features = condition::Json::array();
+  const auto answer = [&](std::optional<std::int64_t> next) {
+    std::erase_if(features.get_ref<condition::Json::array_t&>(),
+                  [&](const condition::Json& feature) { return !filter.Accepts(feature["properties"]); });
+    return Collection(call.request, std::move(features), next);
+  };
 
   store::Rows rows = database.Run(
       fmt::format("SELECT id, message FROM defects WHERE last_time > $1 AND first_time <= $2 AND {} AND {}",
@@ -143,7 +149,7 @@ http::Response GetChanges(const Call& call) {
     AddIfChanged(row.Integer("id"), condition::MessageOf<v1::DefectRecord>(row), dates, features);
   }
   page.limit -= std::ssize(rows);
-  if (page.limit == 0) return Collection(call.request, std::move(features), next.value_or(kSectionsCursor));
+  if (page.limit == 0) return answer(next.value_or(kSectionsCursor));
 
   page.after -= kSectionsCursor;
   rows =
@@ -158,7 +164,7 @@ http::Response GetChanges(const Call& call) {
   for (const condition::StoredSection& stored : condition::SectionsOf(rows)) {
     AddIfChanged(stored, around, dates, limits, features);
   }
-  return Collection(call.request, std::move(features), next ? std::optional(*next + kSectionsCursor) : std::nullopt);
+  return answer(next ? std::optional(*next + kSectionsCursor) : std::nullopt);
 }
 
 }  // namespace roadweave::tiles

@@ -1,4 +1,6 @@
+#include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <limits>
 
 #include <nlohmann/json.hpp>
@@ -6,6 +8,7 @@
 #include "common/drive/trajectory_csv.h"
 #include "common/error/format_version.h"
 #include "common/store/drives.h"
+#include "services/tiles/filters.h"
 #include "services/tiles/routes.h"
 
 namespace roadweave::tiles {
@@ -49,14 +52,22 @@ store::DriveSummary RequireDrive(const Call& call) {
 
 http::Response GetDrives(const Call& call) {
   const int limit = PositiveParameter(call.request, "limit", kLargestPage).value_or(kUsualPage);
-  const auto before = PositiveParameter(call.request, "before", std::numeric_limits<std::int64_t>::max());
+  const PropertyFilter filter(call.request, call.request.path);
+  const store::Period period = PeriodParameter(call.request);
+  auto before = PositiveParameter(call.request, "before", std::numeric_limits<std::int64_t>::max());
   // One more than was asked for tells whether there is another page.
-  std::vector<store::DriveSummary> drives =
-      store::ListDrives(call.sources.database, before, limit + 1, PeriodParameter(call.request));
+  std::vector<store::DriveSummary> drives;
+  for (bool has_more = true; has_more && std::ssize(drives) <= limit;) {
+    const std::vector<store::DriveSummary> batch = store::ListDrives(call.sources.database, before, limit + 1, period);
+    std::ranges::copy_if(batch, std::back_inserter(drives),
+                         [&](const store::DriveSummary& drive) { return filter.Accepts(ToJson(drive)); });
+    has_more = std::ssize(batch) > limit;
+    if (has_more) before = batch.back().number;
+  }
 
   Json page = {{"drives", Json::array()}, {"next", nullptr}};
   if (std::ssize(drives) > limit) {
-    drives.pop_back();
+    drives.resize(limit);
     page["next"] = NextPageLink(call.request, "before", drives.back().number);
   }
   for (const store::DriveSummary& drive : drives) page["drives"].push_back(ToJson(drive));

@@ -33,13 +33,10 @@ condition::RatingLimits RatingParameters(const http::Request& request) {
   return limits;
 }
 
-std::optional<std::string> ChoiceParameter(const http::Request& request, std::string_view name,
-                                           std::initializer_list<std::string_view> choices) {
-  if (!request.query.contains(name)) return std::nullopt;
-  if (std::ranges::find(choices, request.Query(name)) == choices.end()) {
-    throw http::Problem(400, fmt::format("{} must be one of {}", name, fmt::join(choices, ", ")));
-  }
-  return std::string(request.Query(name));
+std::optional<std::string> DriveParameter(const http::Request& request) {
+  if (!request.query.contains("drive")) return std::nullopt;
+  if (!store::IsDriveId(request.Query("drive"))) throw http::Problem(400, "drive must be an id from /v1/drives");
+  return std::string(request.Query("drive"));
 }
 
 std::string InBbox(const http::Request& request, std::string_view column) {
@@ -52,6 +49,17 @@ std::string InBbox(const http::Request& request, std::string_view column) {
   const double west = (*bbox)[0];
   const double east = (*bbox)[2];
   return west <= east ? between(west, east) : fmt::format("({} OR {})", between(west, 180), between(-180, east));
+}
+
+store::Rows FindDefects(const Call& call, const PropertyFilter& filter, std::string_view rest) {
+  const store::Period period = PeriodParameter(call.request);
+  return call.sources.database.Run(fmt::format(R"(
+      SELECT id, message FROM defects
+      WHERE ($1::text IS NULL OR EXISTS (SELECT FROM sightings WHERE defect_id = id AND drive_id = $1))
+        AND ($2::float8 IS NULL OR status <> 'repaired' OR last_time >= $2)
+        AND ($3::float8 IS NULL OR first_time <= $3) AND {} AND {} AND {})",
+                                               InBbox(call.request), filter.ConditionOn(kDefectColumns), rest),
+                                   DriveParameter(call.request), period.from, period.to);
 }
 
 Page::Page(const http::Request& request)
@@ -74,6 +82,27 @@ http::Response Collection(const http::Request& request, condition::Json features
   return GeoJson({{"type", "FeatureCollection"},
                   {"features", features.is_null() ? condition::Json::array() : std::move(features)},
                   {"next", next ? condition::Json(NextPageLink(request, "after", *next)) : condition::Json()}});
+}
+
+http::Response FilteredCollection(const http::Request& request, const PropertyFilter& filter,
+                                  const std::function<store::Rows(const Page&)>& find,
+                                  const std::function<condition::Json(const store::Row&)>& feature_of) {
+  const Page page(request);
+  condition::Json features = condition::Json::array();
+  for (Page batch = page;; batch.limit = kUsualFeatures) {
+    const store::Rows rows = find(batch);
+    for (const store::Row& row : rows) {
+      condition::Json feature = feature_of(row);
+      if (!filter.Accepts(feature["properties"])) continue;
+      if (std::ssize(features) == page.limit) {
+        const std::int64_t last_id = features.back()["id"];
+        return Collection(request, std::move(features), last_id);
+      }
+      features.push_back(std::move(feature));
+    }
+    if (std::ssize(rows) <= batch.limit) return Collection(request, std::move(features), std::nullopt);
+    batch.after = rows.back().Integer("id");
+  }
 }
 
 condition::Json SectionFeature(const condition::StoredSection& stored, const condition::RatingLimits& limits) {

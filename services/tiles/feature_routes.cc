@@ -9,12 +9,6 @@
 namespace roadweave::tiles {
 namespace {
 
-std::optional<std::string> DriveParameter(const http::Request& request) {
-  if (!request.query.contains("drive")) return std::nullopt;
-  if (!store::IsDriveId(request.Query("drive"))) throw http::Problem(400, "drive must be an id from /v1/drives");
-  return std::string(request.Query("drive"));
-}
-
 // The row with the id that the wildcard gives. The query ends in its table's name.
 store::Row RequireFeature(const Call& call, std::string_view query, std::string_view missing) {
   std::int64_t id = 0;
@@ -36,18 +30,24 @@ store::Rows FindBySection(const Call& call, std::string_view query, std::string_
       drive || period.from || period.to, drive, period.from, period.to);
 }
 
+condition::Json DefectIn(const store::Row& row) {
+  return DefectFeature(row.Integer("id"), condition::MessageOf<v1::DefectRecord>(row));
+}
+
+condition::Json MarkingIn(const store::Row& row) {
+  condition::Json feature = condition::FeatureOf(condition::MessageOf<v1::Marking>(row));
+  feature["id"] = row.Integer("id");
+  return feature;
+}
+
 }  // namespace
 
 http::Response GetSections(const Call& call) {
   const condition::RatingLimits limits = RatingParameters(call.request);
-  const Page page(call.request);
-  store::Rows rows = FindBySection(call, condition::kSelectSections, "sections", page);
-  const std::optional<std::int64_t> next = page.Trim(rows);
-  condition::Json features;
-  for (const condition::StoredSection& stored : condition::SectionsOf(rows)) {
-    features.push_back(SectionFeature(stored, limits));
-  }
-  return Collection(call.request, std::move(features), next);
+  return FilteredCollection(
+      call.request, PropertyFilter(call.request, "/v1/condition"),
+      [&](const Page& page) { return FindBySection(call, condition::kSelectSections, "sections", page); },
+      [&](const store::Row& row) { return SectionFeature(condition::SectionsOf({row})[0], limits); });
 }
 
 http::Response GetSection(const Call& call) {
@@ -65,46 +65,22 @@ http::Response GetSection(const Call& call) {
 }
 
 http::Response GetDefects(const Call& call) {
-  const Page page(call.request);
-  const store::Period period = PeriodParameter(call.request);
-  store::Rows rows = call.sources.database.Run(
-      fmt::format(R"(
-          SELECT id, message FROM defects
-          WHERE ($1::text IS NULL OR kind = $1)
-            AND ($2::text IS NULL OR status = $2 OR $2 = 'open' AND status <> 'repaired')
-            AND ($3::text IS NULL OR EXISTS (SELECT FROM sightings WHERE defect_id = id AND drive_id = $3))
-            AND ($4::float8 IS NULL OR status <> 'repaired' OR last_time >= $4)
-            AND ($5::float8 IS NULL OR first_time <= $5) AND {} AND {})",
-                  InBbox(call.request), page.Clause()),
-      ChoiceParameter(call.request, "kind", {"pothole", "cover", "crack"}),
-      ChoiceParameter(call.request, "status", {"open", "new", "stable", "growing", "repaired"}),
-      DriveParameter(call.request), period.from, period.to);
-  const std::optional<std::int64_t> next = page.Trim(rows);
-  condition::Json features;
-  for (const store::Row& row : rows) {
-    features.push_back(DefectFeature(row.Integer("id"), condition::MessageOf<v1::DefectRecord>(row)));
-  }
-  return Collection(call.request, std::move(features), next);
+  const PropertyFilter filter(call.request, "/v1/defects");
+  return FilteredCollection(
+      call.request, filter, [&](const Page& page) { return FindDefects(call, filter, page.Clause()); }, DefectIn);
 }
 
 http::Response GetDefect(const Call& call) {
-  const store::Row row =
-      RequireFeature(call, "SELECT id, message FROM defects", "there is no such defect; /v1/defects lists them");
-  return GeoJson(DefectFeature(row.Integer("id"), condition::MessageOf<v1::DefectRecord>(row)));
+  return GeoJson(DefectIn(
+      RequireFeature(call, "SELECT id, message FROM defects", "there is no such defect; /v1/defects lists them")));
 }
 
 http::Response GetMarkings(const Call& call) {
-  const Page page(call.request);
-  store::Rows rows = FindBySection(
-      call, "SELECT markings.id, markings.message FROM markings JOIN sections ON sections.id = section_id", "markings",
-      page);
-  const std::optional<std::int64_t> next = page.Trim(rows);
-  condition::Json features;
-  for (const store::Row& row : rows) {
-    features.push_back(condition::FeatureOf(condition::MessageOf<v1::Marking>(row)));
-    features.back()["id"] = row.Integer("id");
-  }
-  return Collection(call.request, std::move(features), next);
+  constexpr std::string_view kSelectMarkings =
+      "SELECT markings.id, markings.message FROM markings JOIN sections ON sections.id = section_id";
+  return FilteredCollection(
+      call.request, PropertyFilter(call.request, "/v1/markings"),
+      [&](const Page& page) { return FindBySection(call, kSelectMarkings, "markings", page); }, MarkingIn);
 }
 
 }  // namespace roadweave::tiles

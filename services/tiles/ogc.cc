@@ -28,7 +28,7 @@ struct OgcCollection {
 };
 
 constexpr std::array<OgcCollection, 2> kOgcCollections = {
-    {{"defects", "Potholes and cracks", GetDefects, GetDefect},
+    {{"defects", "Potholes, covers and cracks", GetDefects, GetDefect},
      {"sections", "Roughness, ruts and rating per 10 m", GetSections, GetSection}}};
 
 // The wildcard starts with the collection's id.

@@ -1,3 +1,5 @@
+#include "services/tiles/openapi.h"
+
 #include <nlohmann/json.hpp>
 #include <yaml-cpp/yaml.h>
 
@@ -31,9 +33,14 @@ nlohmann::ordered_json JsonOfYaml(const YAML::Node& node) {
 
 }  // namespace
 
+const nlohmann::ordered_json& OpenApiDocument() {
+  static const nlohmann::ordered_json kDocument = JsonOfYaml(YAML::Load(kOpenApiYaml));
+  return kDocument;
+}
+
 http::Response GetOpenApi(const Call& /*call*/) {
-  static const std::string kDocument = JsonOfYaml(YAML::Load(kOpenApiYaml)).dump(1);
-  return http::Ok("application/json", kDocument);
+  static const std::string kText = OpenApiDocument().dump(1);
+  return http::Ok("application/json", kText);
 }
 
 }  // namespace roadweave::tiles

@@ -85,12 +85,15 @@ void Offer(const v1::Survey& survey, int pass, std::optional<double> level_m, st
 
 void SampleSurveys(const Call& call, const v1::Line& line, std::vector<ProfileSample>& samples) {
   const std::optional<double> level_m = NumberParameter(call.request, "height", -500, 9000);
+  // A single day or time asks for the road as it was by then.
+  const store::Period period = PeriodParameter(call.request);
+  const bool is_interval = call.request.Query("datetime").find('/') != std::string_view::npos;
   const store::Rows rows = call.sources.database.Run(R"(
       SELECT drive_id, sequence, surveys.blob FROM segments JOIN surveys USING (drive_id, sequence)
-      WHERE is_near(track, $1, $2) AND ($3::float8 IS NULL OR start_time <= $3)
+      WHERE is_near(track, $1, $2) AND ($3::float8 IS NULL OR start_time <= $3) AND ($5::float8 IS NULL OR end_time >= $5)
       ORDER BY max(start_time) OVER (PARTITION BY drive_id) DESC, drive_id, sequence DESC LIMIT $4)",
-                                                     condition::ShapeOf(line), kSurveyReachM,
-                                                     PeriodParameter(call.request).to, kMostSurveys);
+                                                     condition::ShapeOf(line), kSurveyReachM, period.to, kMostSurveys,
+                                                     is_interval ? period.from : std::nullopt);
   int pass = kMostSurveys;
   for (std::size_t i = 0; i < rows.size(); ++i) {
     const bool follows = i > 0 && rows[i].Text("drive_id") == rows[i - 1].Text("drive_id") &&

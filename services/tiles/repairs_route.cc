@@ -72,39 +72,57 @@ std::string RepairsCsv(const condition::Json& features) {
   return csv;
 }
 
+condition::Json RepairFeature(const store::Row& row, std::string_view viewer) {
+  // The viewer shows 2 mm cells at about their own size.
+  constexpr int kPictureZoom = 24;
+  const std::int64_t id = row.Integer("id");
+  const auto record = condition::MessageOf<v1::DefectRecord>(row);
+  const v1::Spot& spot = record.latest().spot();
+  condition::Json feature = DefectFeature(id, record);
+  feature["properties"].update({{"lat", condition::Rounded(spot.lat(), 7)},
+                                {"lon", condition::Rounded(spot.lon(), 7)},
+                                {"picture", fmt::format("{}#map={}/{:.8f}/{:.8f}&defect={}", viewer, kPictureZoom,
+                                                        spot.lat(), spot.lon(), id)}});
+  return feature;
+}
+
+// The page's repairs, and one more if there is another page. Here `after` is a rank among those that the filter
+// accepts.
+condition::Json RankedRepairs(const Call& call, const Page& page) {
+  constexpr std::int64_t kRowsAtOnce = 1000;
+  const PropertyFilter filter(call.request, call.request.path);
+  // The list is for passing on, so its links must not carry this reader's token.
+  const std::string viewer = LinkTo({.headers = call.request.headers, .is_tls = call.request.is_tls}, "/");
+  condition::Json features = condition::Json::array();
+  // The earlier pages' rows must be read again, to be counted, unless the database does all the filtering.
+  std::int64_t rank = filter.TestsOnly(kDefectColumns) ? page.after : 0;
+  for (std::int64_t offset = rank;; offset += kRowsAtOnce) {
+    const store::Rows rows = FindDefects(
+        call, filter,
+        fmt::format("status <> 'repaired' ORDER BY urgency DESC, id OFFSET {} LIMIT {}", offset, kRowsAtOnce));
+    for (const store::Row& row : rows) {
+      condition::Json feature = RepairFeature(row, viewer);
+      if (!filter.Accepts(feature["properties"]) || ++rank <= page.after) continue;
+      feature["properties"]["rank"] = rank;
+      features.push_back(std::move(feature));
+      if (std::ssize(features) > page.limit) return features;
+    }
+    if (std::ssize(rows) < kRowsAtOnce) return features;
+  }
+}
+
 }  // namespace
 
 http::Response GetRepairs(const Call& call) {
-  // The viewer shows 2 mm cells at about their own size.
-  constexpr int kPictureZoom = 24;
   if (call.wildcard != "csv" && call.wildcard != "geojson") {
     throw http::Problem(404, "the repair list is /v1/repairs.csv or /v1/repairs.geojson");
   }
-  // The list is for passing on, so its links must not carry this reader's token.
-  const std::string viewer = LinkTo({.headers = call.request.headers, .is_tls = call.request.is_tls}, "/");
-  // Here `after` is a rank.
   const Page page(call.request);
-  store::Rows rows = call.sources.database.Run(
-      fmt::format(R"(SELECT id, message FROM defects
-                     WHERE status <> 'repaired' AND ($3::text IS NULL OR kind = $3)
-                       AND (severity IN ($4, 'high') OR $4 = 'low') AND {}
-                     ORDER BY urgency DESC, id OFFSET $1 LIMIT $2)",
-                  InBbox(call.request)),
-      page.after, page.limit + 1, ChoiceParameter(call.request, "kind", {"pothole", "cover", "crack"}),
-      ChoiceParameter(call.request, "severity", {"low", "medium", "high"}).value_or("low"));
-  const std::optional<std::int64_t> next = page.Trim(rows) ? std::optional(page.after + page.limit) : std::nullopt;
-
-  condition::Json features = condition::Json::array();
-  for (const store::Row& row : rows) {
-    const auto record = condition::MessageOf<v1::DefectRecord>(row);
-    const v1::Spot& spot = record.latest().spot();
-    features.push_back(DefectFeature(row.Integer("id"), record));
-    features.back()["properties"].update(
-        {{"rank", page.after + std::ssize(features)},
-         {"lat", condition::Rounded(spot.lat(), 7)},
-         {"lon", condition::Rounded(spot.lon(), 7)},
-         {"picture", fmt::format("{}#map={}/{:.8f}/{:.8f}&defect={}", viewer, kPictureZoom, spot.lat(), spot.lon(),
-                                 row.Integer("id"))}});
+  condition::Json features = RankedRepairs(call, page);
+  std::optional<std::int64_t> next;
+  if (std::ssize(features) > page.limit) {
+    features.erase(features.size() - 1);
+    next = page.after + page.limit;
   }
   if (call.wildcard == "geojson") return Collection(call.request, std::move(features), next);
   http::Response response = http::Ok("text/csv; charset=utf-8", RepairsCsv(features));

@@ -9,6 +9,7 @@
 #include "common/net/rate_limit.h"
 #include "common/telemetry/log.h"
 #include "common/telemetry/metrics.h"
+#include "services/tiles/filters.h"
 #include "services/tiles/gate.h"
 #include "services/tiles/viewer_files.h"
 
@@ -135,6 +136,7 @@ class TileService {
     if (request.method != allowed && (request.method != "HEAD" || allowed != "GET")) return RefuseMethod(allowed);
     if (route != nullptr) {
       gate_.Admit(request, route->access);
+      RequireOwnFilters(request, request.path);
       RequireAreaWithin(request, options_.largest_query_km2);
       return route->is_hot ? FollowAndKeep(request, *route) : Follow(request, *route);
     }

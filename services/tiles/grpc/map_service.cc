@@ -8,6 +8,7 @@
 #include "common/telemetry/log.h"
 #include "proto/rpc/map.grpc.pb.h"
 #include "proto/segment.pb.h"
+#include "services/tiles/filters.h"
 #include "services/tiles/parameters.h"
 #include "services/tiles/service.h"
 
@@ -205,8 +206,12 @@ class MapService : public v1::Map::Service {
     http::Request request = RequestFor(path, query.page().empty() ? query.selection() : v1::Selection());
     if (!query.page().empty()) {
       http::ParseTarget(fmt::format("{}?{}", path, query.page()), request);
-    } else if (query.limit() > 0) {
-      request.query["limit"] = std::to_string(query.limit());
+    } else {
+      if (query.limit() > 0) request.query["limit"] = std::to_string(query.limit());
+      for (const auto& [name, value] : query.filters()) {
+        if (!IsFilter(name)) throw InputError("`filters` has a name that is no filter's; /openapi.json lists them");
+        request.query[name] = value;
+      }
     }
     auto page = FromJson<v1::FeaturePage>(Ask(request).body);
     // Of the link, only its query.

@@ -25,11 +25,13 @@ std::vector<Value> Column(const nlohmann::json& list, const std::string& name) {
 
 class ConditionApi : public testing::Test, protected test::Stores {
  protected:
-  void Drive(const MadeDrive& drive) {
+  void Drive(const MadeDrive& drive) { Drive(drive, drive.Assessed()); }
+
+  void Drive(const MadeDrive& drive, const v1::Condition& condition) {
     database.Transact([&](store::Transaction& sql) {
       sql.Run("INSERT INTO drives (id, name, account_id) VALUES ($1, '', $2) ON CONFLICT DO NOTHING", drive.id,
               bus.account.id);
-      Record(sql, drive.id, {0}, drive.Assessed());
+      Record(sql, drive.id, {0}, condition);
     });
   }
 

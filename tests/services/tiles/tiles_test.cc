@@ -205,6 +205,92 @@ TEST_F(Api, TheOpenApiDocumentHasEveryRouteAndNoOther) {
   for (const Route& route : Routes()) EXPECT_TRUE(described.contains(route.pattern)) << route.pattern;
 }
 
+// The request that the document's examples make, and the names of the operation's filters.
+struct Example {
+  http::Request request;
+  std::set<std::string> filters;
+};
+
+Example ExampleOf(const json& document, std::string path, http::Request request) {
+  // The other parameters page, or say what to work out.
+  const std::set<std::string> no_filters = {"after", "before", "limit",   "iri_limits", "rut_limits", "cracking_limits",
+                                            "lat",   "lon",    "heading", "distance",   "height",     "step"};
+  const json& methods = document["paths"][path];
+  Example example = {.request = std::move(request)};
+  if (methods.contains("post")) {
+    example.request.method = "POST";
+    example.request.body = methods["post"]["requestBody"]["content"].front()["example"].dump();
+  }
+  for (json parameter : methods.front().value("parameters", json::array())) {
+    if (parameter.contains("$ref"))
+      parameter = document[json::json_pointer(parameter["$ref"].get<std::string>().substr(1))];
+    const std::string name = parameter["name"];
+    const json value = parameter.value("example", json(1));
+    const std::string text = value.is_string() ? value.get<std::string>() : value.dump();
+    if (parameter["in"] == "path") {
+      path.replace(path.find('{' + name + '}'), name.size() + 2, text);
+      continue;
+    }
+    if (parameter.value("required", false)) example.request.query[name] = text;
+    if (parameter.contains("x-filter")) example.filters.insert(name);
+    EXPECT_NE(parameter.contains("x-filter"), no_filters.contains(name)) << name;
+  }
+  example.request.path = path;
+  return example;
+}
+
+TEST_F(Api, EveryRouteReadsTheFiltersThatTheDocumentGivesItAndRefusesTheOthers) {
+  const json document = json::parse(Get("/openapi.json").body);
+  std::vector<Example> examples;
+  std::set<std::string> all_filters;
+  for (const auto& [path, methods] : document["paths"].items()) {
+    if (FindRoute(path) == nullptr) continue;
+    examples.push_back(ExampleOf(document, path, RequestFor("/", reader.token)));
+    all_filters.insert(examples.back().filters.begin(), examples.back().filters.end());
+  }
+  ASSERT_THAT(all_filters, testing::IsSupersetOf({"bbox", "date", "datetime", "drive", "kind", "severity", "status"}));
+
+  const Interface api = MakeInterface(database, *blobs, options);
+  for (const auto& [request, own] : examples) {
+    const auto ask_with = [&](const std::string& name) {
+      http::Request with = request;
+      with.query[name] = "no such value";
+      return api.handler(with);
+    };
+    EXPECT_THAT(ask_with("_").status, testing::AnyOf(200, 204, 404)) << request.path << " takes a cache buster";
+    for (const std::string& name : all_filters) {
+      // Any text may be a name.
+      if (own.contains(name) && (name == "road" || name == "vehicle")) continue;
+      const http::Response refusal = ask_with(name);
+      ASSERT_EQ(refusal.status, 400) << request.path << " ignores " << name;
+      EXPECT_EQ(refusal.headers.at("content-type"), "application/problem+json");
+      // The document gives the two OGC collections one path.
+      if (request.path.ends_with("/items")) continue;
+      EXPECT_THAT(refusal.body,
+                  testing::HasSubstr(own.contains(name) ? name + " must be" : "cannot be filtered by " + name));
+    }
+  }
+}
+
+TEST_F(Api, DrivesAreChosenByStateAndVehicle) {
+  const Login bus = AddLogin(Role::kVehicle, "bus");
+  database.Run(R"(INSERT INTO drives (id, name, account_id, ended)
+                  SELECT n, '', CASE WHEN n < 4 THEN $1::bigint ELSE $2 END, n % 4 = 1 FROM generate_series(1, 9) AS n)",
+               bus.account.id, reader.account.id);
+  const auto ids = [&](const std::string& filter) {
+    std::string found;
+    for (json next = "/v1/drives?limit=2&" + filter; !next.is_null();) {
+      const json page = json::parse(Get(next.get<std::string>().substr(next.get<std::string>().find("/v1/"))).body);
+      for (const json& drive : page["drives"]) found += drive["id"].get<std::string>();
+      found += '|';
+      next = page["next"];
+    }
+    return found;
+  };
+  EXPECT_EQ(ids("state=failed"), "95|1|");
+  EXPECT_EQ(ids("vehicle=bus&state=receiving,done"), "32|");
+}
+
 TEST_F(Api, DrivesAreChosenByWhenTheyWereDriven) {
   database.Run("INSERT INTO drives (id, name, account_id) SELECT n, '', $1 FROM generate_series(1, 3) AS n",
                reader.account.id);
