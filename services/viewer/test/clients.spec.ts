@@ -1,4 +1,5 @@
 // Clients that we did not write read the map and its exports, and must all find one pothole at the same place.
+// Each export is also compared whole: with what the server serves, or with the GeoTIFFs, which are.
 
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -9,6 +10,7 @@ import { validateBytes } from "gltf-validator";
 import { PMTiles, TileType } from "pmtiles";
 import { Vector2, Vector3 } from "three";
 
+import { Heights, shareWithin } from "./raster";
 import { centreOfHollow, CRS, project, readCrg, sample } from "./surface";
 import { type Pothole, run, type System, test as surveyed, worstPothole } from "./system";
 
@@ -23,6 +25,7 @@ class Scene {
   readonly cog: string;
   /** As the GeoTIFFs have it. */
   readonly hollow: Vector2;
+  readonly heights: Heights;
 
   constructor(
     readonly system: System,
@@ -35,6 +38,28 @@ class Scene {
     this.radius = Math.max(...this.outline.map((point) => point.distanceTo(this.centre)));
     this.cog = this.export("cog", "--crs", CRS);
     this.hollow = this.hollowIn(sample(join(this.cog, "elevation.vrt"), this.centre, 2 * this.radius + 0.3, CELL_M));
+    this.heights = new Heights([join(this.cog, "elevation.vrt")], join(system.folder, "heights.bil"));
+  }
+
+  /** The points, each of which stands for a square, must cover the GeoTIFFs' road and lie on it. */
+  expectSameSurface(points: Vector3[], spacing: number): void {
+    expect((points.length * spacing ** 2) / this.heights.areaM2).toBeCloseTo(1, 1.5);
+    // All but those on the road's rim or a pothole's wall, where half a cell matters.
+    expect(shareWithin(this.heights.errorsOf(points), 0.003)).toBeGreaterThan(0.98);
+  }
+
+  /** Every tile that the server has, as Z/X/Y. */
+  tiles(where = "true"): string[] {
+    return this.system.sql(`SELECT DISTINCT concat_ws('/', z, x, y) FROM tiles WHERE ${where}`).split("\n");
+  }
+
+  async download(path: string): Promise<Buffer> {
+    return Buffer.from(await (await fetch(this.system.link(path))).arrayBuffer());
+  }
+
+  exportAll(format: string, ...flags: string[]): string {
+    const file = join(this.system.folder, `all.${format}`);
+    return this.system.ask("export", format, "-o", file, "--bbox", "11,48,12,49", ...flags);
   }
 
   export(format: string, ...flags: string[]): string {
@@ -123,6 +148,26 @@ test("GDAL's validator takes the GeoTIFFs as cloud-optimised, and the hollow is 
   expect(scene.hollow.distanceTo(scene.centre)).toBeLessThan(0.03);
 });
 
+test("the GeoTIFFs of an area have the heights of all its finest tiles", async ({ scene }) => {
+  const scratch = join(scene.system.folder, "all.bil");
+  const exported = new Heights([join(scene.exportAll("cog", "--crs", CRS), "elevation.vrt")], scratch);
+  const files = [];
+  for (const tile of scene.tiles("z = finest_zoom")) {
+    const file = join(scene.system.folder, `${tile.replaceAll("/", "-")}.tif`);
+    writeFileSync(file, await scene.download(`v1/tiles/elevation/${tile}.tif`));
+    files.push(file);
+  }
+  const served = new Heights(files, scratch, ["-t_srs", CRS, "-r", "bilinear", ...exported.grid]);
+
+  const errors: number[] = [];
+  exported.cells.forEach((height, at) => {
+    const other = served.cells[at] ?? NaN;
+    if (!Number.isNaN(height) || !Number.isNaN(other)) errors.push(Math.abs(height - other));
+  });
+  expect(exported.areaM2).toBeGreaterThan(scene.heights.areaM2);
+  expect(shareWithin(errors, 0.002)).toBeGreaterThan(0.99);
+});
+
 test("GDAL reads XYZ tiles and WMTS", async ({ scene }) => {
   const { maxzoom, tiles } = await scene.system.json<{ maxzoom: number; tiles: string[] }>("v1/tiles/ortho.json");
   // The whole world at this zoom has more pixels than GDAL can count, so the window is one tile some zooms up.
@@ -163,6 +208,31 @@ test("GDAL reads OGC API Features, vector tiles and the GeoPackage", async ({ sc
   scene.expectSameOutline(scene.outlineIn(geoPackage, "potholes", "-fid", String(pothole.id)));
 });
 
+interface Listed {
+  id: number;
+  geometry: { coordinates: unknown[] };
+  properties: Record<string, unknown>;
+}
+
+test("the GeoPackage has every feature that the API lists, with all of its shape and properties", async ({ scene }) => {
+  const file = scene.exportAll("gpkg");
+  const layers = {
+    sections: "v1/condition",
+    potholes: "v1/defects?kind=pothole",
+    cracks: "v1/defects?kind=crack",
+  };
+  for (const [layer, path] of Object.entries(layers)) {
+    const asGeoJson = ["-f", "GeoJSON", "-preserve_fid", "-lco", "COORDINATE_PRECISION=9", "/vsistdout/", file, layer];
+    const { features } = JSON.parse(run("ogr2ogr", asGeoJson)) as { features: Listed[] };
+    const listed = (await scene.system.json<{ features: Listed[] }>(path)).features;
+    for (const { properties } of listed)
+      properties.quality_reasons = (properties.quality_reasons as string[]).join(" ");
+
+    expect(listed.length, layer).toBeGreaterThan(1);
+    expect(features).toEqual(listed);
+  }
+});
+
 test("loaders.gl reads the LAS", async ({ scene }) => {
   const cloud = await LAZRsLoader.parse(arrayBufferOf(scene.export("las", "--crs", CRS, "--spacing", "0.012")), {
     las: { fp64: true, skip: 1, colorDepth: 16 },
@@ -173,6 +243,8 @@ test("loaders.gl reads the LAS", async ({ scene }) => {
   );
   expect(cloud.attributes.COLOR_0).toBeDefined();
   expect(scene.hollowIn(points).distanceTo(scene.hollow)).toBeLessThan(CELL_M);
+  scene.expectSameSurface(points, 0.012);
+  expect(shareWithin(scene.heights.errorsOf(points), 0.001)).toBe(1);
 });
 
 interface Gltf {
@@ -209,10 +281,33 @@ test("the glTF validator takes the mesh", async ({ scene }) => {
     vertices.map(({ x, y, z }) => [`${x.toFixed(3)} ${z.toFixed(3)}`, new Vector3(east + x, north - z, up + y)]),
   );
   expect(scene.hollowIn([...distinct.values()]).distanceTo(scene.hollow)).toBeLessThan(CELL_M);
+  scene.expectSameSurface([...distinct.values()], 0.016);
+  expect(info.totalTriangleCount / (2 * distinct.size)).toBeGreaterThan(0.95);
 });
 
-test("the pothole is at the same place in OpenCRG", ({ scene }) => {
-  expect(scene.hollowIn(readCrg(scene.export("crg", "--crs", CRS))).distanceTo(scene.hollow)).toBeLessThan(CELL_M);
+test("OpenCRG has the same road, with the pothole at the same place", ({ scene }) => {
+  const nodes = readCrg(scene.export("crg", "--crs", CRS)).filter(({ z }) => !Number.isNaN(z));
+  expect(scene.hollowIn(nodes).distanceTo(scene.hollow)).toBeLessThan(CELL_M);
+  scene.expectSameSurface(nodes, 0.01);
+});
+
+function archiveOf(file: string): PMTiles {
+  const bytes = arrayBufferOf(file);
+  return new PMTiles({
+    getKey: () => file,
+    getBytes: (offset, length) => Promise.resolve({ data: bytes.slice(offset, offset + length) }),
+  });
+}
+
+test("the PMTiles of the whole map are the server's tiles, each and no other", async ({ scene }) => {
+  const archive = archiveOf(scene.exportAll("pmtiles"));
+  const tiles = scene.tiles();
+  expect((await archive.getHeader()).numAddressedTiles).toBe(tiles.length);
+  for (const tile of tiles) {
+    const found = await archive.getZxy(...(tile.split("/").map(Number) as [number, number, number]));
+    const served = await scene.download(`v1/tiles/ortho/${tile}.webp`);
+    expect(served.equals(Buffer.from(found?.data ?? new ArrayBuffer(0))), tile).toBe(true);
+  }
 });
 
 test("pmtiles finds in an area's archive the tiles that the server has", async ({
@@ -221,13 +316,9 @@ test("pmtiles finds in an area's archive the tiles that the server has", async (
 }) => {
   const { lon, lat } = pothole.properties;
   const around = [lon - 4e-5, lat - 3e-5, lon + 4e-5, lat + 3e-5].join();
-  const bytes = arrayBufferOf(
+  const archive = archiveOf(
     system.ask("export", "pmtiles", "-o", join(system.folder, "area.pmtiles"), "--bbox", around),
   );
-  const archive = new PMTiles({
-    getKey: () => "area",
-    getBytes: (offset, length) => Promise.resolve({ data: bytes.slice(offset, offset + length) }),
-  });
 
   const header = await archive.getHeader();
   expect(header.tileType).toBe(TileType.Webp);
@@ -235,10 +326,8 @@ test("pmtiles finds in an area's archive the tiles that the server has", async (
   expect(await archive.getMetadata()).toHaveProperty("name");
   for (let z = 0; z < header.maxZoom; z++) expect(await archive.getZxy(...scene.tileAt(z))).toBeDefined();
   const finest = scene.tileAt(header.maxZoom);
-  const served = await (await fetch(system.link(`v1/tiles/ortho/${finest.join("/")}.webp`))).arrayBuffer();
-  expect(Buffer.from(served).equals(Buffer.from((await archive.getZxy(...finest))?.data ?? new ArrayBuffer(0)))).toBe(
-    true,
-  );
+  const served = await scene.download(`v1/tiles/ortho/${finest.join("/")}.webp`);
+  expect(served.equals(Buffer.from((await archive.getZxy(...finest))?.data ?? new ArrayBuffer(0)))).toBe(true);
 });
 
 test("an export that cannot be made says why and leaves nothing behind", ({ scene: { system, driveId, cog } }) => {

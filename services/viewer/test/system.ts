@@ -66,15 +66,15 @@ export class System {
     return this.roadweave(...words, "--server", this.grpcAddress, "--token-file", join(this.folder, "admin.token"));
   }
 
-  /** For states that would take long to bring about. */
-  sql(statement: string): void {
-    run("psql", ["-h", join(this.folder, "postgres"), "-U", "roadweave", "postgres", "-c", statement]);
+  /** For states that would take long to bring about, and for looking behind the scenes. */
+  sql(statement: string): string {
+    return run("psql", ["-h", join(this.folder, "postgres"), "-U", "roadweave", "postgres", "-Atc", statement]);
   }
 
   /** Returns the drive's id. */
   mapSimulatedDrive(folder: string, name: string, ...flags: string[]): string {
     this.roadweave("simulate", join(this.folder, folder), "--width", "320", ...flags);
-    return this.ask("upload", join(this.folder, folder), "--name", name, "--wait");
+    return this.ask("upload", join(this.folder, folder), "--name", name, "--segment-length", "10", "--wait");
   }
 
   private read(file: string): string {
