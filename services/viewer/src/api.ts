@@ -33,6 +33,8 @@ export interface Drive {
   vehicle: string;
   state: "receiving" | "processing" | "done" | "failed";
   problem: string | null;
+  warnings: string[];
+  outdated: boolean;
   frames: number;
   segments: number;
   missing_segments: number;
@@ -61,10 +63,11 @@ export type Measures = Partial<Record<string, unknown>>;
 interface OnRoad extends Measures {
   road: string | null;
   road_distance_m: number | null;
+  quality_reasons: string[] | null;
 }
 
 export interface Defect extends OnRoad {
-  kind: "pothole" | "crack";
+  kind: "pothole" | "cover" | "crack";
   pattern?: string;
   severity: Severity;
   status: string;
@@ -74,6 +77,8 @@ export interface Defect extends OnRoad {
 
 export interface Section extends OnRoad {
   rating: Rating | null;
+  /** Of the measurement. Null if an earlier release made it. */
+  quality: "good" | "poor" | null;
   trend?: (Measures & { time: number; rating: Rating | null })[];
 }
 
@@ -86,7 +91,7 @@ export interface Feature<Properties> {
 export interface Profile {
   step_m: number;
   heights_m: (number | null)[];
-  runs: { from_m: number; to_m: number; fine: boolean }[];
+  runs: { from_m: number; to_m: number; fine: boolean; poor: boolean }[];
 }
 
 /** The server wants a token, or another one. */

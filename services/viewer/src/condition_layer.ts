@@ -4,6 +4,7 @@ import VectorTileLayer from "ol/layer/VectorTile";
 import type RenderFeature from "ol/render/Feature";
 import VectorTileSource from "ol/source/VectorTile";
 import { Circle, Fill, RegularShape, Stroke, Style } from "ol/style";
+import type { Options as StrokeOptions } from "ol/style/Stroke";
 import TileState from "ol/TileState";
 import type VectorTile from "ol/VectorTile";
 
@@ -18,19 +19,27 @@ const PICTURE_ZOOM = 20;
 /** And from here they would only hide the stones. */
 const GRAIN_ZOOM = 23.5;
 
+/** A pothole's mark is round. */
+const CORNERS: Partial<Record<string, { points: number; angle?: number }>> = {
+  crack: { points: 3 },
+  cover: { points: 4, angle: Math.PI / 4 },
+};
+
 interface Marked {
   layer: string;
   id?: number;
   rating?: Rating;
+  quality?: string;
   kind?: string;
   severity?: Severity;
   status?: string;
 }
 
-function lineStyle(colour: string, width: number, zIndex: number): Style[] {
+function lineStyle(colour: string, width: number, zIndex: number, isDashed = false): Style[] {
+  const line: StrokeOptions = isDashed ? { lineCap: "butt", lineDash: [2 * width, 1.5 * width] } : { lineCap: "round" };
   return [
     new Style({ stroke: new Stroke({ color: "#fff", width: width + 2, lineCap: "round" }), zIndex }),
-    new Style({ stroke: new Stroke({ color: colour, width, lineCap: "round" }), zIndex: zIndex + 1 }),
+    new Style({ stroke: new Stroke({ color: colour, width, ...line }), zIndex: zIndex + 1 }),
   ];
 }
 
@@ -42,7 +51,8 @@ function defectStyle({ kind, severity = "low", status }: Marked, isPoint: boolea
     return [...lineStyle(colour, 2, zIndex), new Style({ fill: new Fill({ color: "#ffffff02" }), zIndex })];
   }
   const look = { radius, fill: new Fill({ color: colour }), stroke: new Stroke({ color: "#fff", width: 1.5 }) };
-  return [new Style({ image: kind === "crack" ? new RegularShape({ ...look, points: 3 }) : new Circle(look), zIndex })];
+  const corners = CORNERS[kind ?? ""];
+  return [new Style({ image: corners ? new RegularShape({ ...look, ...corners }) : new Circle(look), zIndex })];
 }
 
 function styleOf(feature: FeatureLike, resolution: number): Style[] {
@@ -53,7 +63,8 @@ function styleOf(feature: FeatureLike, resolution: number): Style[] {
   if (marked.layer === "defects") return defectStyle(marked, isPoint);
   // A road that is shorter than a pixel.
   if (isPoint) return [new Style({ image: new Circle({ radius: 3, fill: new Fill({ color: colour }) }) })];
-  if (marked.layer === "condition" && zoom < GRAIN_ZOOM) return lineStyle(colour, zoom < PICTURE_ZOOM ? 6 : 3, 2);
+  if (marked.layer === "condition" && zoom < GRAIN_ZOOM)
+    return lineStyle(colour, zoom < PICTURE_ZOOM ? 6 : 3, 2, marked.quality === "poor");
   if (marked.layer === "coverage" && zoom < PICTURE_ZOOM - 2) return lineStyle(colour, 4, 0);
   return [];
 }

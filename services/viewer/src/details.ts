@@ -2,10 +2,11 @@ import type { Extent } from "ol/extent";
 import { Stroke, Style } from "ol/style";
 
 import type { Choice } from "./address";
-import type { Api, Defect, Feature, Section } from "./api";
+import type { Api, Defect, Feature, Measures, Section } from "./api";
+import { caveatsOf } from "./caveats";
 import { geometryOnMap, squareAround } from "./geometry";
 import { pictureOf } from "./mosaic";
-import { badge, changeDetector, find, make, messageOf } from "./page";
+import { badge, changeDetector, find, make, messageOf, warning } from "./page";
 import { HIGHLIGHT } from "./palette";
 import type { RoadMap } from "./road_map";
 import { formatDay, type Units } from "./units";
@@ -24,17 +25,17 @@ interface Card {
   title: string;
   badges: string[];
   /** Oldest first. */
-  history: { time: number; what: string; measures: string }[];
+  history: { time: number; what: string; measures: Measures }[];
 }
 
-async function cardOf(api: Api, { kind, id }: Choice, units: Units): Promise<Card> {
+async function cardOf(api: Api, { kind, id }: Choice): Promise<Card> {
   if (kind === "defect") {
     const feature = await api.defect(id);
     const { severity, status, history = [] } = feature.properties;
     const visits = history.map((visit) => ({
       time: visit.time,
       what: visit.event.replace("_", " "),
-      measures: units.summary(visit),
+      measures: visit,
     }));
     return { feature, title: titleOf(feature.properties), badges: [severity, status], history: visits };
   }
@@ -43,7 +44,7 @@ async function cardOf(api: Api, { kind, id }: Choice, units: Units): Promise<Car
   const visits = trend.map((visit) => ({
     time: visit.time,
     what: visit.rating ?? "unrated",
-    measures: units.summary(visit),
+    measures: visit,
   }));
   return { feature, title: "Section", badges: [rating ?? "unrated"], history: visits };
 }
@@ -85,7 +86,7 @@ export class Details {
     // The list that had the keyboard's focus is hidden now.
     if (document.activeElement?.id !== "map") this.panel.focus();
     try {
-      const card = await cardOf(this.api, choice, units);
+      const card = await cardOf(this.api, choice);
       const shape = geometryOnMap(card.feature.geometry);
       const square = squareAround(shape.getExtent());
       const picture = await pictureOf(this.api, square, maxZoom);
@@ -106,12 +107,18 @@ export class Details {
     const measures = units
       .measures(properties)
       .flatMap(([label, value]) => [make("dt", {}, label), make("dd", {}, value ?? "not measured")]);
-    const visits = card.history.map(({ time, what, measures: text }) =>
-      make("li", {}, make("b", {}, formatDay(time)), badge(what), make("span", { className: "facts" }, text)),
-    );
+    const visits = card.history.map(({ time, what, measures: visit }) => {
+      const facts = make("span", { className: "facts" }, units.summary(visit));
+      return make("li", {}, make("b", {}, formatDay(time)), badge(what), facts, ...caveatsOf(visit).map(warning));
+    });
+    const quality =
+      "quality" in properties
+        ? [make("dt", {}, "Quality of the survey"), make("dd", {}, (properties as Section).quality ?? "not judged")]
+        : [];
     return [
       make("h2", {}, card.title, ...card.badges.map(badge)),
       make("p", { className: "facts" }, placeOnRoad(properties, units)),
+      ...caveatsOf(properties).map(warning),
       Object.assign(picture, { role: "img", ariaLabel: "Its picture" }),
       make(
         "p",
@@ -119,7 +126,7 @@ export class Details {
         action("Go there", this.map.flyTo.bind(this.map)),
         action("See in 3D", this.events.onPatch.bind(null)),
       ),
-      make("dl", {}, ...measures),
+      make("dl", {}, ...measures, ...quality),
       make("h3", {}, "History"),
       make("ul", { ariaLabel: "History" }, ...visits.reverse()),
     ];

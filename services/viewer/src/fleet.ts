@@ -96,10 +96,12 @@ export class Fleet {
         `${drive.frames.toLocaleString()} frames`,
         sigma_m !== null && `placed to ±${units.format(sigma_m, "m")}`,
         drive.missing_segments > 0 && `segments yet to arrive: ${drive.missing_segments}`,
+        drive.outdated && "mapped by an earlier release",
         isBusy && `jobs left: ${drive.jobs_left}`,
       ],
       progress: isBusy ? drive.placed_segments / Math.max(1, drive.segments + drive.missing_segments) : undefined,
       problems: drive.problem === null ? [] : [`${drive.problem}. Once that is put right, run “roadweave retry”.`],
+      warnings: drive.warnings,
       onChoose: bounds ? this.map.flyTo.bind(this.map, extentOf(bounds)) : undefined,
     };
   }

@@ -14,11 +14,17 @@ export function showLegend({ layer, showsCondition, compared }: ViewState): void
     rows.push(make("b", {}, title), make("p", {}, ...entries));
   if (showsCondition && !compared) {
     addRow("Sections", ...Object.entries(RATING_COLOURS).map(([rating, colour]) => entry(rating, "line", colour)));
+    addRow("Survey", entry("measured poorly", "line dashed", "#444"));
     addRow(
       "Severity",
       ...Object.entries(SEVERITY_MARKS).map(([severity, { colour }]) => entry(severity, "dot", colour)),
     );
-    addRow("Defects", entry("pothole", "dot", "#444"), entry("crack", "triangle", "#444"));
+    addRow(
+      "Defects",
+      entry("pothole", "dot", "#444"),
+      entry("cover", "square", "#444"),
+      entry("crack", "triangle", "#444"),
+    );
   }
   if (layer === "relief") addRow("Relief", "lit from the north-west, slopes ×3");
   const legend = find(HTMLDetailsElement, "#legend");

@@ -1,17 +1,18 @@
-import { changeDetector, find, make } from "./page";
+import { changeDetector, find, make, warning } from "./page";
 
 export interface Row {
   title: string;
   badge: HTMLElement;
   facts: (string | false)[];
   problems?: string[];
+  warnings?: string[];
   /** From 0 to 1. */
   progress?: number;
   /** Absent if it has no place on the map. */
   onChoose?: () => void;
 }
 
-function itemOf({ title, badge, facts, problems = [], progress, onChoose }: Row): HTMLElement {
+function itemOf({ title, badge, facts, problems = [], warnings = [], progress, onChoose }: Row): HTMLElement {
   return make(
     "li",
     {},
@@ -20,6 +21,7 @@ function itemOf({ title, badge, facts, problems = [], progress, onChoose }: Row)
     make("span", { className: "facts" }, facts.filter(Boolean).join(" · ")),
     progress === undefined ? null : make("progress", { value: progress, ariaLabel: "Placed so far" }),
     ...problems.map((problem) => make("span", { className: "problem" }, problem)),
+    ...warnings.map(warning),
   );
 }
 

@@ -24,6 +24,10 @@ export function badge(word: string): HTMLElement {
   return make("span", { className: `badge ${word}` }, word);
 }
 
+export function warning(sentence: string): HTMLElement {
+  return make("span", { className: "warning" }, sentence);
+}
+
 /** Returns a function that tells whether it was given other values than the last time. */
 export function changeDetector(): (...values: unknown[]) => boolean {
   let last: string | undefined;

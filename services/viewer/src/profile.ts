@@ -120,6 +120,7 @@ export class ProfilePanel {
     const caveat = profile.runs.some((run) => !run.fine)
       ? " A forward camera saw this, so it shows only the lie of the road."
       : "";
-    return `${units.format(lengthM, "m")} long, ${range} from lowest to highest.${caveat}`;
+    const doubt = profile.runs.some((run) => run.poor) ? " Some of it was measured poorly." : "";
+    return `${units.format(lengthM, "m")} long, ${range} from lowest to highest.${caveat}${doubt}`;
   }
 }

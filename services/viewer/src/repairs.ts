@@ -1,4 +1,5 @@
 import type { Api, Defect, Feature } from "./api";
+import { caveatsOf } from "./caveats";
 import { placeOnRoad, titleOf } from "./details";
 import { List } from "./list";
 import { badge, changeDetector, find, make, messageOf } from "./page";
@@ -38,7 +39,7 @@ export class Repairs {
     const ifEmpty =
       filter.size > 0
         ? "No defect fits this filter."
-        : "No potholes or cracks have been found. Finding them takes a downward camera.";
+        : "No defects have been found. Finding them takes a downward camera.";
     filter.set("limit", String(MOST_REPAIRS_SHOWN));
     if (this.changes(filter.toString(), version)) this.repairs = this.api.repairs(filter);
     const asked = this.repairs;
@@ -49,6 +50,7 @@ export class Repairs {
         title: `${index + 1}. ${titleOf(repair.properties)}`,
         badge: badge(repair.properties.severity),
         facts: [units.summary(repair.properties), placeOnRoad(repair.properties, units)],
+        warnings: caveatsOf(repair.properties),
         onChoose: () => {
           this.events.onChoose(repair);
         },

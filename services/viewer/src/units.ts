@@ -30,6 +30,7 @@ export type Quantity = keyof typeof QUANTITIES;
 /** The measures that people are shown, by the API's names, in this order. */
 const MEASURES: [name: string, label: string, quantity: Quantity][] = [
   ["depth_mm", "Depth", "mm"],
+  ["sunk_mm", "Sunk", "mm"],
   ["length_m", "Length", "m"],
   ["width_mm", "Width", "mm"],
   ["area_m2", "Area", "area"],
@@ -43,7 +44,19 @@ const MEASURES: [name: string, label: string, quantity: Quantity][] = [
   ["rut_right_mm", "Rut, right", "mm"],
   ["cracking_percent", "Cracked", "percent"],
   ["grade_percent", "Grade", "percent"],
+  ["seen_width_m", "Width seen", "m"],
 ];
+
+/** The flags that make some of a record's measures lower bounds. */
+const LOWER_BOUNDS: Record<string, string[]> = {
+  partly_seen: ["depth_mm", "length_m", "area_m2", "volume_l"],
+  depth_is_minimum: ["depth_mm", "volume_l"],
+  cracking_is_minimum: ["cracking_percent"],
+};
+
+function isLowerBound(record: Measures, name: string): boolean {
+  return Object.entries(LOWER_BOUNDS).some(([flag, names]) => record[flag] === true && names.includes(name));
+}
 
 export class Units {
   constructor(readonly system: UnitSystem) {}
@@ -69,7 +82,9 @@ export class Units {
   measures(record: Measures): [string, string | null][] {
     return MEASURES.filter(([name]) => name in record).map(([name, label, quantity]) => {
       const value = record[name];
-      return [label, typeof value === "number" ? this.format(value, quantity) : null];
+      if (typeof value !== "number") return [label, null];
+      if (name === "sunk_mm" && value < 0) return ["Proud", this.format(-value, quantity)];
+      return [label, (isLowerBound(record, name) ? "at least " : "") + this.format(value, quantity)];
     });
   }
 

@@ -114,6 +114,14 @@ test("gRPC gives the same tiles and features, to a client that learns of it by r
     expect(ids).toEqual((await system.json<{ features: { id: number }[] }>(path)).features.map(({ id }) => id));
   }
 
+  // By reflection, this client sees a map as a list of its entries.
+  const { features } = await call<{ features: { id: number }[] }>("ListDefects", {
+    filters: [{ key: "kind", value: "crack" }],
+  });
+  const cracks = (await system.json<{ features: { id: number }[] }>("v1/defects?kind=crack")).features;
+  expect(features.map(({ id }) => id)).toEqual(cracks.map(({ id }) => id));
+  await expect(call("ListDefects", { filters: [{ key: "colour", value: "red" }] })).rejects.toThrow("INVALID_ARGUMENT");
+
   const { lat, lon } = (await worstPothole(system)).properties;
   const ahead = await system.json<{ centre_m: (number | null)[] }>(`v1/ahead?lat=${lat}&lon=${lon}&heading=60`);
   const heights = ahead.centre_m.filter((height) => height !== null);

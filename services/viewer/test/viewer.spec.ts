@@ -107,6 +107,38 @@ test("chooses a defect by keyboard and a section by mouse", async ({ page, syste
   await expect(page.getByRole("list", { name: "History" }).getByRole("listitem")).toHaveCount(2);
 });
 
+/** Has the server's answers about defects and sections carry other properties. */
+async function amend(page: Page, properties: object): Promise<void> {
+  await page.unrouteAll();
+  await page.route(/v1\/(defects|condition)\/\d+/, async (route) => {
+    const feature = (await (await route.fetch()).json()) as { properties: object };
+    await route.fulfill({ json: { ...feature, properties: { ...feature.properties, ...properties } } });
+  });
+}
+
+test("says which sizes are lower bounds, how a cover lies, and why a section is poor", async ({ page, system }) => {
+  const details = page.getByRole("region", { name: "Details" });
+  const open = async (choice: string, properties: object) => {
+    await page.goto("about:blank");
+    await amend(page, properties);
+    await openAtPothole(page, system, 22, `&${choice}`);
+  };
+  const defect = `defect=${(await worstPothole(system)).id}`;
+
+  await open(defect, { depth_is_minimum: true });
+  await expect(details).toContainText(/floor was not seen.*Depth\s*at least \d+\smm\s*Area\s*\d.*Volume\s*at least/);
+  await open(defect, { partly_seen: true });
+  await expect(details).toContainText(/runs out of the cameras' view.*Area\s*at least/);
+  await open(defect, { kind: "cover", sunk_mm: -12, depth_mm: undefined, volume_l: undefined });
+  await expect(details).toContainText(/Cover.*Proud\s*12\smm/);
+
+  const section = `section=${(await system.json<{ features: { id: number }[] }>("v1/condition")).features[0]?.id ?? 0}`;
+  await open(section, {});
+  await expect(details).toContainText(/Width seen\s*1\.\d\sm\s*Quality of the survey\s*good/);
+  await open(section, { quality: "poor", quality_reasons: ["dark", "glare"] });
+  await expect(details).toContainText(/Measured poorly: dark pictures, glare\..*Quality of the survey\s*poor/);
+});
+
 test("draws a profile across a pothole", async ({ page, system }) => {
   const depthMm = await openAtPothole(page, system, 24);
   const { width, height } = (await mapOf(page).boundingBox()) ?? { width: 0, height: 0 };
@@ -175,6 +207,11 @@ test("lists drives and vehicles, with users' words as text", async ({ page, syst
   system.sql("UPDATE jobs SET state = 'failed'");
   await expect(drive).toContainText(/failed.*disk full/);
   system.sql("DELETE FROM jobs");
+
+  // A Findings message, whose first field is the sender's warnings.
+  await expect(drive.locator(".warning")).toHaveCount(0);
+  system.sql("UPDATE stage_reports SET findings = '\\x0a0a'::bytea || '<i>odd</i>' WHERE stage = 'reading'");
+  await expect(drive.locator(".warning")).toHaveText("<i>odd</i>");
 
   await page.getByRole("radio", { name: "Vehicles" }).check();
   await expect(page.getByRole("list", { name: "Vehicles" })).toContainText("obd: no adapter");
