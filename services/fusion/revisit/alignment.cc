@@ -28,6 +28,8 @@ Vertex CornerOfCell(const Eigen::Vector3d& place, int corner) {
   return {first.x() + (corner & 1), first.y() + (corner >> 1 & 1), first.z() + (corner >> 2)};
 }
 
+Vertex NearestVertex(const Eigen::Vector3d& place) { return CornerOfCell(place.array() + kLatticeM / 2, 0); }
+
 double BlendWeight(const Vertex& vertex, const Eigen::Vector3d& place) {
   const Eigen::Array3d near = (1 - (place - PlaceOf(vertex)).array().abs() / kLatticeM).max(0);
   return (near.square() * (3 - 2 * near)).prod();
@@ -42,30 +44,46 @@ class Lattice {
   void Correct(const Instant& instant, const Eigen::Vector3d& road, v1::Pose& pose) {
     Eigen::Isometry3d earth_from_vehicle = EarthFromVehicle(pose);
     const Eigen::Vector3d fused = earth_from_vehicle * road;
-    Vector6d correction = Vector6d::Zero();
+    const Eigen::Vector3d lever = fused - earth_from_vehicle.translation();
+    const auto propose = [&](const Corrections& solution) {
+      Vector6d proposed = solution.At(instant, earth_from_vehicle.translation());
+      proposed.head<3>() += RotationFromVector(proposed.tail<3>()) * lever - lever;
+      return proposed;
+    };
     // Passes are metres apart until they are corrected, so the weights are taken again at the corrected place.
-    for (int round = 0; round < 2; ++round) {
-      const Eigen::Vector3d place = fused + correction.head<3>();
-      Vector6d sum = Vector6d::Zero();
-      double total = 0;
-      for (int corner = 0; corner < 8; ++corner) {
-        const Vertex vertex = CornerOfCell(fused, corner);
-        const Corrections& solution =
-            solutions_.try_emplace(vertex, network_, PlaceOf(vertex), kSolvedRadiusM).first->second;
-        Vector6d proposed = solution.At(instant, earth_from_vehicle.translation());
-        proposed.head<3>() += proposed.tail<3>().cross(fused - earth_from_vehicle.translation());
-        sum += BlendWeight(vertex, place) * proposed;
-        total += BlendWeight(vertex, place);
-      }
-      correction = sum / total;
-    }
+    const auto correction = Blend<Vector6d>(fused, fused + Blend<Vector6d>(fused, fused, propose).head<3>(), propose);
     if (correction.isZero(0)) return;
     earth_from_vehicle.linear() = RotationFromVector(correction.tail<3>()) * earth_from_vehicle.linear();
     earth_from_vehicle.translation() = fused + correction.head<3>() - earth_from_vehicle.linear() * road;
     MovePose(earth_from_vehicle, pose);
   }
 
+  void Correct(const CameraId& camera, const Eigen::Vector3d& place, v1::Transform& mount) {
+    const auto change =
+        Blend<Eigen::Vector3d>(place, place, [&](const Corrections& solution) { return solution.Of(camera); });
+    if (!change.isZero(0)) mount = ToProto(MountMotion(FromProto(mount).translation(), change) * FromProto(mount));
+  }
+
+  bool Closes(const Link& link) { return At(NearestVertex(link.first.spot)).Closes(link); }
+
  private:
+  const Corrections& At(const Vertex& vertex) {
+    return solutions_.try_emplace(vertex, network_, PlaceOf(vertex), kSolvedRadiusM).first->second;
+  }
+
+  // The mean of what the corners of one place's cell propose, weighted by their nearness to another.
+  template <typename Vector>
+  Vector Blend(const Eigen::Vector3d& in_cell, const Eigen::Vector3d& place, const auto& propose) {
+    Vector sum = Vector::Zero();
+    double total = 0;
+    for (int corner = 0; corner < 8; ++corner) {
+      const Vertex vertex = CornerOfCell(in_cell, corner);
+      sum += BlendWeight(vertex, place) * propose(At(vertex));
+      total += BlendWeight(vertex, place);
+    }
+    return sum / total;
+  }
+
   const Network& network_;
   std::map<Vertex, Corrections> solutions_;
 };
@@ -78,17 +96,37 @@ Eigen::Vector3d RoadUnderCameras(const v1::Poses& poses) {
   return road;
 }
 
-void CountSpots(std::span<const v1::Revisits> revisits, v1::Poses& poses) {
-  int spots = 0;
-  for (const v1::Revisits& pair : revisits) {
-    const bool is_first = pair.first_drive_id() == poses.drive_id() && pair.first_sequence() == poses.sequence();
-    const bool is_second = pair.second_drive_id() == poses.drive_id() && pair.second_sequence() == poses.sequence();
-    if (is_first || is_second) spots += pair.spots_size();
+void Move(const Network& network, int drive, Lattice& lattice, v1::Poses& poses) {
+  const Eigen::Vector3d road = RoadUnderCameras(poses);
+  const Eigen::Vector3d middle = EarthFromVehicle(poses.owned(poses.owned_size() / 2)).translation();
+  for (auto* list : {poses.mutable_repeated(), poses.mutable_owned()}) {
+    for (v1::Pose& pose : *list) {
+      lattice.Correct(*network.InstantOf(poses.drive_id(), poses.sequence(), pose.time()), road, pose);
+    }
   }
-  if (spots == 0) return;
-  v1::PriorUse& use = *poses.mutable_summary()->add_priors();
+  for (int camera = 0; camera < poses.vehicle_from_camera_size(); ++camera) {
+    lattice.Correct({drive, camera}, middle, *poses.mutable_vehicle_from_camera(camera));
+  }
+}
+
+void Summarise(const Network& network, int drive, Lattice& lattice, v1::Poses& poses) {
+  const auto is_own = [&](const Link::End& end) {
+    return end.camera.drive == drive && end.sequence == poses.sequence();
+  };
+  v1::PriorUse use;
   use.set_kind(v1::PriorUse::REVISIT);
-  use.set_used(spots);
+  for (const Link& link : network.links()) {
+    if (!is_own(link.first) && !is_own(link.second)) continue;
+    lattice.Closes(link) ? use.set_used(use.used() + 1) : use.set_rejected(use.rejected() + 1);
+  }
+  if (use.used() + use.rejected() == 0) return;
+  *poses.mutable_summary()->add_priors() = use;
+  // A sound pass beside a wrong one still meets the others, so only a pass that meets next to none is suspect.
+  if (use.rejected() > 3 * use.used()) {
+    poses.mutable_summary()->add_warnings(
+        "another pass saw the same asphalt, but differs in place, tilt or scale by more than the sensors allow, so the "
+        "two are left apart; check both drives' rigs and receivers");
+  }
 }
 
 }  // namespace
@@ -101,14 +139,10 @@ std::vector<v1::Poses> Align(std::span<const v1::Poses> wanted, std::span<const 
 
   Lattice lattice(network);
   for (v1::Poses& poses : aligned) {
-    const Eigen::Vector3d road = RoadUnderCameras(poses);
-    for (auto* list : {poses.mutable_repeated(), poses.mutable_owned()}) {
-      for (v1::Pose& pose : *list) {
-        const std::optional<Instant> instant = network.InstantOf(poses.drive_id(), poses.sequence(), pose.time());
-        if (instant) lattice.Correct(*instant, road, pose);
-      }
-    }
-    CountSpots(revisits, poses);
+    const std::optional<int> drive = network.DriveOf(poses);
+    if (!drive) continue;
+    Move(network, *drive, lattice, poses);
+    Summarise(network, *drive, lattice, poses);
   }
   return aligned;
 }

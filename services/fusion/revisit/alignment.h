@@ -12,7 +12,8 @@ namespace roadweave::fusion {
 inline constexpr double kAlignReachM = 1200;
 
 // Bends drives gently until the asphalt that they share lies in one place, which is the mean of where each would put
-// it, weighted by its certainty. Returns the wanted segments' poses, corrected.
+// it, weighted by its certainty. Returns the wanted segments' poses, corrected. Passes that disagree by more than their
+// sensors allow are left apart, with a warning in their summaries.
 //
 // `around` holds the fused poses, never aligned ones, of all segments within reach of the wanted ones, which are among
 // them. The result then depends neither on the order of the arguments nor on which segments are wanted together.

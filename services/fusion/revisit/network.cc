@@ -1,6 +1,7 @@
 #include "services/fusion/revisit/network.h"
 
 #include <algorithm>
+#include <numbers>
 #include <tuple>
 
 #include "common/earth/earth.h"
@@ -16,6 +17,14 @@ const v1::Pose* FindPose(const v1::Poses& poses, double time) {
     if (found != list->end() && found->time() == time) return &*found;
   }
   return nullptr;
+}
+
+bool HasPair(const v1::Poses& poses) {
+  // A camera that looks down by less than 45 degrees sees no grain.
+  constexpr double kCosine = std::numbers::sqrt2 / 2;
+  return std::ranges::count_if(poses.vehicle_from_camera(), [](const v1::Transform& mount) {
+           return FromProto(mount).linear()(2, 2) < -kCosine;
+         }) > 1;
 }
 
 // Sums of floats depend on their order, so the network is always built in the same one.
@@ -35,10 +44,12 @@ Network::Network(std::span<const v1::Poses> segments, std::span<const v1::Revisi
     RequireReadableVersion(poses.version(), "a segment's poses");
     if (!poses.owned().empty()) segments_[{poses.drive_id(), poses.sequence()}].poses = &poses;
   }
-  for (auto& [key, stretch] : segments_) {
+  std::map<std::string, int> drives;
+  for (auto& [key, member] : segments_) {
+    member.drive = drives.try_emplace(key.first, drives.size()).first->second;
     if (key.second > 0 && segments_.contains({key.first, key.second - 1})) knots_.back().continues = true;
-    stretch.first_knot = knots_.size();
-    AddKnots(*stretch.poses);
+    member.first_knot = knots_.size();
+    AddKnots(*member.poses);
   }
 
   for (const v1::Revisits* pair : InFixedOrder(revisits)) {
@@ -54,12 +65,14 @@ Network::Network(std::span<const v1::Poses> segments, std::span<const v1::Revisi
 void Network::AddKnots(const v1::Poses& poses) {
   const std::size_t first = knots_.size();
   for (const v1::Pose& pose : poses.owned()) {
-    const Eigen::Vector3d position = EarthFromVehicle(pose).translation();
+    const Eigen::Isometry3d earth_from_vehicle = EarthFromVehicle(pose);
+    const Eigen::Vector3d position = earth_from_vehicle.translation();
     if (knots_.size() > first) {
       if ((position - knots_.back().position).norm() < kKnotSpacingM) continue;
       knots_.back().continues = true;
     }
-    knots_.push_back({pose.time(), position, pose.sigma_m(), pose.sigma_height_m(), pose.sigma_heading_deg()});
+    knots_.push_back({pose.time(), position, EarthFromLocal(position).linear(), earth_from_vehicle.linear(),
+                      pose.sigma_m(), pose.sigma_height_m(), pose.sigma_heading_deg()});
   }
 }
 
@@ -73,6 +86,11 @@ std::optional<Instant> Network::InstantOf(const std::string& drive_id, std::uint
   return Instant{knot, (time - knots_[knot].time) / (knots_[knot + 1].time - knots_[knot].time)};
 }
 
+std::optional<int> Network::DriveOf(const v1::Poses& poses) const {
+  const auto found = segments_.find({poses.drive_id(), poses.sequence()});
+  return found == segments_.end() ? std::nullopt : std::optional(found->second.drive);
+}
+
 std::optional<Link::End> Network::EndOf(const std::string& drive_id, std::uint32_t sequence,
                                         const v1::Revisits::Sighting& sighting) const {
   const std::optional<Instant> instant = InstantOf(drive_id, sequence, sighting.time());
@@ -80,10 +98,14 @@ std::optional<Link::End> Network::EndOf(const std::string& drive_id, std::uint32
   const v1::Poses& poses = *segments_.at({drive_id, sequence}).poses;
   const v1::Pose* pose = FindPose(poses, sighting.time());
   if (!pose || std::cmp_greater_equal(sighting.camera(), poses.vehicle_from_camera_size())) return std::nullopt;
-  const Eigen::Vector3d mount = FromProto(poses.vehicle_from_camera(sighting.camera())).translation();
+  const int camera = static_cast<int>(sighting.camera());
   return Link::End{.instant = *instant,
                    .spot = EarthFromLocal(sighting.lat(), sighting.lon(), sighting.height_m()).translation(),
-                   .mount = EarthFromVehicle(*pose).linear() * mount};
+                   .earth_from_vehicle = EarthFromVehicle(*pose),
+                   .mount = FromProto(poses.vehicle_from_camera(camera)).translation(),
+                   .camera = {*DriveOf(poses), camera},
+                   .sequence = sequence,
+                   .is_of_pair = HasPair(poses)};
 }
 
 }  // namespace roadweave::fusion

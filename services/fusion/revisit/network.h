@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <compare>
 #include <map>
 #include <optional>
 #include <span>
@@ -22,6 +23,8 @@ inline constexpr double kKnotSpacingM = 2;
 struct Knot {
   double time = 0;
   Eigen::Vector3d position;
+  Eigen::Matrix3d earth_from_local;
+  Eigen::Matrix3d earth_from_vehicle;
   double sigma_m = 0;
   double sigma_height_m = 0;
   double sigma_heading_deg = 0;
@@ -40,13 +43,26 @@ struct Instant {
   }
 };
 
+struct CameraId {
+  // The network numbers its drives in the order of their ids.
+  int drive = 0;
+  int index = 0;
+
+  auto operator<=>(const CameraId&) const = default;
+};
+
 // One spot of asphalt as two passes place it.
 struct Link {
   struct End {
     Instant instant;
     Eigen::Vector3d spot;
-    // From the vehicle's origin to the camera.
+    Eigen::Isometry3d earth_from_vehicle;
+    // Where the camera is in the vehicle frame.
     Eigen::Vector3d mount;
+    CameraId camera;
+    std::uint32_t sequence = 0;
+    // The vehicle has another downward camera, so no motion of the vehicle alone can suit both.
+    bool is_of_pair = false;
   };
 
   End first;
@@ -64,10 +80,13 @@ class Network {
 
   // Empty for a segment that has no poses, or was not given.
   std::optional<Instant> InstantOf(const std::string& drive_id, std::uint32_t sequence, double time) const;
+  // Empty likewise.
+  std::optional<int> DriveOf(const v1::Poses& poses) const;
 
  private:
-  struct Stretch {
+  struct Member {
     const v1::Poses* poses = nullptr;
+    int drive = 0;
     std::size_t first_knot = 0;
   };
 
@@ -75,7 +94,7 @@ class Network {
   std::optional<Link::End> EndOf(const std::string& drive_id, std::uint32_t sequence,
                                  const v1::Revisits::Sighting& sighting) const;
 
-  std::map<std::pair<std::string, std::uint32_t>, Stretch> segments_;
+  std::map<std::pair<std::string, std::uint32_t>, Member> segments_;
   std::vector<Knot> knots_;
   std::vector<Link> links_;
 };

@@ -3,14 +3,16 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include <gtest/gtest.h>
+#include <gmock/gmock.h>
 
 #include "common/earth/earth.h"
 #include "common/error/format_version.h"
+#include "common/geometry/angle.h"
 #include "common/geometry/transform.h"
 
 namespace roadweave::fusion {
@@ -28,6 +30,11 @@ struct Pass {
   Eigen::Vector3d error_m;
   double wave_m = 0;
   double sigma_m = 2;
+  double roll_deg = 0;
+  // It takes what it sees to the sides to be this much further out, which no motion of the vehicle can mend.
+  double widening = 1;
+  // Of a pair of cameras 1.8 m apart, it has the left one this far out of place.
+  std::optional<Eigen::Vector3d> pair_error_m;
 
   int Direction() const { return to_m > from_m ? 1 : -1; }
   int TimeAt(int x) const { return (x - from_m) * Direction(); }
@@ -35,8 +42,17 @@ struct Pass {
   Eigen::Isometry3d FusedAt(int time) const {
     const double x = from_m + time * Direction();
     const double yaw = wave_m / 300 * std::cos(x / 300) + (Direction() < 0 ? std::numbers::pi : 0);
-    return kEarthFromRoad *
-           MakeTransform(RotationFromAngles(0, 0, yaw), Eigen::Vector3d(x, wave_m * std::sin(x / 300), 0) + error_m);
+    return kEarthFromRoad * MakeTransform(RotationFromAngles(Radians(roll_deg), 0, yaw),
+                                          Eigen::Vector3d(x, wave_m * std::sin(x / 300), 0) + error_m);
+  }
+
+  int CameraFor(double y) const { return pair_error_m && y * Direction() < 0 ? 1 : 0; }
+  Eigen::Vector3d MountError(int camera) const {
+    return pair_error_m && camera == 0 ? *pair_error_m : Eigen::Vector3d::Zero();
+  }
+  Eigen::Isometry3d MountOf(int camera) const {
+    const Eigen::Vector3d aside(0, pair_error_m ? 0.9 - 1.8 * camera : 0, 0);
+    return MakeTransform(RotationFromAngles(std::numbers::pi, 0, 0), kMount + aside + MountError(camera));
   }
 
   std::vector<v1::Poses> Segments() const {
@@ -46,8 +62,9 @@ struct Pass {
       poses.set_version(kFormatVersion);
       poses.set_drive_id(name);
       poses.set_sequence(time / kSegmentM);
-      if (poses.owned().empty())
-        *poses.add_vehicle_from_camera() = ToProto(MakeTransform(Eigen::Matrix3d::Identity(), kMount));
+      for (int camera = poses.vehicle_from_camera_size(); camera < (pair_error_m ? 2 : 1); ++camera) {
+        *poses.add_vehicle_from_camera() = ToProto(MountOf(camera));
+      }
       v1::Pose& pose = *poses.add_owned();
       MovePose(FusedAt(time), pose);
       pose.set_time(time);
@@ -61,25 +78,29 @@ struct Pass {
   // The pass sees the road at x when it is two metres past it.
   int TimeOfSeeing(int x) const { return TimeAt(x) + 2; }
   bool Sees(int x) const { return TimeOfSeeing(x) >= 0 && TimeOfSeeing(x) < TimeAt(to_m); }
-  Eigen::Vector3d InVehicle(double y) const { return {-2, y * Direction(), 0}; }
+  Eigen::Vector3d InVehicle(double y) const {
+    return Eigen::Vector3d(-2, widening * y * Direction(), 0) + MountError(CameraFor(y));
+  }
 
   v1::Revisits::Sighting Sighting(int x, double y) const {
     const Eigen::Vector3d place = GeodeticOf(FusedAt(TimeOfSeeing(x)) * InVehicle(y));
     v1::Revisits::Sighting sighting;
     sighting.set_time(TimeOfSeeing(x));
+    sighting.set_camera(CameraFor(y));
     sighting.set_lat(place[0]);
     sighting.set_lon(place[1]);
     sighting.set_height_m(place[2]);
     return sighting;
   }
 
-  // Where a set of poses puts the middle of the road at x.
-  Eigen::Vector3d RoadAt(int x, std::span<const v1::Poses> all) const {
+  // Where a set of poses puts the road at x and y.
+  Eigen::Vector3d RoadAt(int x, std::span<const v1::Poses> all, double y = 0) const {
     const int time = TimeOfSeeing(x);
     const auto poses = std::ranges::find_if(all, [&](const v1::Poses& one) {
       return one.drive_id() == name && std::cmp_equal(one.sequence(), time / kSegmentM);
     });
-    return kEarthFromRoad.inverse() * EarthFromVehicle(poses->owned(time % kSegmentM)) * InVehicle(0);
+    return kEarthFromRoad.inverse() * EarthFromVehicle(poses->owned(time % kSegmentM)) *
+           FromProto(poses->vehicle_from_camera(CameraFor(y))) * MountOf(CameraFor(y)).inverse() * InVehicle(y);
   }
 };
 
@@ -87,8 +108,16 @@ struct Scene {
   std::vector<v1::Poses> fused;
   std::vector<v1::Revisits> revisits;
 
-  Scene(const Pass& a, const Pass& b) : fused(a.Segments()) {
-    for (const v1::Poses& poses : b.Segments()) fused.push_back(poses);
+  Scene(const Pass& a, const Pass& b) : Scene(std::vector{a, b}) {}
+
+  explicit Scene(const std::vector<Pass>& passes) {
+    for (const Pass& pass : passes) {
+      std::ranges::move(pass.Segments(), std::back_inserter(fused));
+      for (const Pass& earlier : std::span(passes.data(), &pass)) Link(earlier, pass);
+    }
+  }
+
+  void Link(const Pass& a, const Pass& b) {
     for (int x = std::min(a.from_m, a.to_m); x < std::max(a.from_m, a.to_m); ++x) {
       if (!a.Sees(x) || !b.Sees(x)) continue;
       v1::Revisits& pair = revisits.emplace_back();
@@ -97,7 +126,8 @@ struct Scene {
       pair.set_first_sequence(a.TimeOfSeeing(x) / kSegmentM);
       pair.set_second_drive_id(b.name);
       pair.set_second_sequence(b.TimeOfSeeing(x) / kSegmentM);
-      for (const double y : {-0.4, 0.4}) {
+      for (const double y : {-0.4, 0.4, -1.3, 1.3}) {
+        if (std::abs(y) > 1 && !a.pair_error_m) continue;
         v1::Revisits::Spot& spot = *pair.add_spots();
         *spot.mutable_first() = a.Sighting(x, y);
         *spot.mutable_second() = b.Sighting(x, y);
@@ -117,6 +147,67 @@ TEST(Alignment, OppositePassesMeetHalfwayToMillimetresAcrossManyCellsOfTheLattic
     EXPECT_LT((out.RoadAt(x, aligned) - Eigen::Vector3d(x, 0, 0)).norm(), 0.1) << x;
   }
   EXPECT_EQ(aligned[3].summary().priors(0).kind(), v1::PriorUse::REVISIT);
+}
+
+void ExpectLevelAndUnwarned(std::span<const v1::Poses> aligned) {
+  for (const v1::Poses& poses : aligned) {
+    EXPECT_THAT(poses.summary().warnings(), testing::IsEmpty());
+    for (const v1::Pose& pose : poses.owned()) {
+      ASSERT_LT(std::hypot(pose.roll_deg(), pose.pitch_deg()), 0.3) << poses.drive_id() << " at " << pose.time();
+    }
+  }
+}
+
+TEST(Alignment, BuysNoAgreementWithTiltOrScale) {
+  const Pass first{.name = "first", .to_m = 100, .error_m = {3, 2, 4}, .wave_m = 6, .widening = 1.01};
+  for (const auto& [from_m, to_m] : {std::pair(0, 100), std::pair(100, 0)}) {
+    const Scene scene(first, {"second", from_m, to_m, {-2, -3, -4}, -6});
+    const std::vector<v1::Poses> aligned = Align(scene.fused, scene.fused, scene.revisits);
+    ExpectLevelAndUnwarned(aligned);
+    EXPECT_NEAR((first.RoadAt(95, aligned) - first.RoadAt(5, aligned)).norm(), 90, 0.1);
+  }
+}
+
+TEST(Alignment, BothCamerasOfAPairMeetThoughItsBaselineIsOut) {
+  const Pass first{.name = "first", .to_m = 100, .error_m = {3, 2, 1}, .pair_error_m = {{0.02, -0.02, 0.01}}};
+  for (const auto& [from_m, to_m] : {std::pair(0, 100), std::pair(100, 0)}) {
+    const Pass second{
+        .name = "second", .from_m = from_m, .to_m = to_m, .error_m = {-2, -3, 0}, .pair_error_m = {{0, 0, 0}}};
+    const Scene scene(first, second);
+    const std::vector<v1::Poses> aligned = Align(scene.fused, scene.fused, scene.revisits);
+    ExpectLevelAndUnwarned(aligned);
+    for (int x = 5; x < 95; ++x) {
+      for (const double y : {-0.9, 0.9}) {
+        ASSERT_LT((first.RoadAt(x, aligned, y) - second.RoadAt(x, aligned, y)).norm(), 0.002) << x << " " << y;
+      }
+    }
+  }
+}
+
+TEST(Alignment, APassThatCannotBeReconciledIsLeftApartAndWarnedOfWhileTheOthersMeet) {
+  const std::vector<Pass> passes{{"a", 0, 100, {2, 1, 0.5}},
+                                 {"b", 100, 0, {-1, -1, 0}},
+                                 {"c", 0, 100, {0, 3, -2}},
+                                 {.name = "rolled", .to_m = 100, .error_m = {1, 1, 1}, .roll_deg = 10}};
+  const Scene scene(passes);
+  const std::vector<v1::Poses> aligned = Align(scene.fused, scene.fused, scene.revisits);
+
+  ExpectLevelAndUnwarned(std::span(aligned).first(6));
+  for (int x = 5; x < 95; ++x) {
+    EXPECT_LT((passes[0].RoadAt(x, aligned) - passes[1].RoadAt(x, aligned)).norm(), 0.002) << x;
+    EXPECT_LT((passes[3].RoadAt(x, aligned) - passes[3].RoadAt(x, scene.fused)).norm(), 1e-6) << x;
+  }
+  for (const v1::Poses& poses : std::span(aligned).last(2)) {
+    EXPECT_THAT(poses.summary().warnings(), testing::ElementsAre(testing::HasSubstr("left apart")));
+  }
+}
+
+TEST(Alignment, TwoSurePassesThatLieMetresApartStayWhereTheyAre) {
+  const Pass first{.name = "first", .to_m = 100, .error_m = {0, 0, 0}, .sigma_m = 0.03};
+  const Scene scene(first, {.name = "second", .to_m = 100, .error_m = {3, 0, 0}, .sigma_m = 0.03});
+  const std::vector<v1::Poses> aligned = Align(scene.fused, scene.fused, scene.revisits);
+  EXPECT_LT((first.RoadAt(50, aligned) - Eigen::Vector3d(50, 0, 0)).norm(), 1e-3);
+  for (const v1::Poses& poses : aligned) EXPECT_EQ(poses.summary().warnings_size(), 1);
 }
 
 TEST(Alignment, TheSurerPassMovesLess) {
