@@ -6,6 +6,7 @@
 #include "cli/status_line.h"
 #include "cli/time_flags.h"
 #include "cli/waiting.h"
+#include "common/drive/fix_quality.h"
 #include "common/drive/segmenter.h"
 #include "common/error/input_error.h"
 #include "common/upload/ingestion_client.h"
@@ -30,6 +31,17 @@ struct UploadFlags {
     return UploadClock::now() + std::chrono::milliseconds(std::llround(1000 * patience_s));
   }
 };
+
+// The server refuses a segment that differs from the one that it has. It may have this one from a release that did not
+// read the fixes' quality, and then that one stands.
+upload::Result SendOnce(const upload::IngestionClient& server, const upload::DriveLabel& label,
+                        const v1::Segment& segment) {
+  upload::Result result = server.SendSegment(label, segment.log().sequence(), segment.SerializeAsString());
+  if (result.outcome != upload::Outcome::kRejected) return result;
+  v1::Segment plain = segment;
+  drive::ForgetFixQuality(*plain.mutable_log());
+  return server.SendSegment(label, plain.log().sequence(), plain.SerializeAsString());
+}
 
 // Repeats a call until it is acknowledged, and returns the bytes that it sent.
 std::uint64_t Deliver(const UploadFlags& flags, StatusLine& status, const std::function<upload::Result()>& call) {
@@ -76,8 +88,8 @@ void Send(const UploadFlags& flags, const drive::Segmenter& segmenter) {
     StatusLine status;
     for (int sequence = 0; sequence < segmenter.size(); ++sequence) {
       status.Show(fmt::format("Uploading segment {} of {}", sequence + 1, segmenter.size()));
-      const std::string file = segmenter.Read(sequence).SerializeAsString();
-      const std::uint64_t sent = Deliver(flags, status, [&] { return server.SendSegment(label, sequence, file); });
+      const v1::Segment segment = segmenter.Read(sequence);
+      const std::uint64_t sent = Deliver(flags, status, [&] { return SendOnce(server, label, segment); });
       bytes += sent;
       added += sent > 0 ? 1 : 0;
     }

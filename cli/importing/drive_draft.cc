@@ -4,6 +4,7 @@
 #include <fstream>
 #include <system_error>
 
+#include "common/drive/fix_quality.h"
 #include "common/drive/rig_file.h"
 #include "common/error/input_error.h"
 
@@ -59,14 +60,15 @@ void DriveDraft::Finish(const v1::SegmentLog& log) const {
   // Fixes from before and after help to place the ends. The rest of a day's track is nobody's business.
   constexpr double kMarginS = 120;
   const auto is_near = [&](double time) { return time >= first_time_ - kMarginS && time <= last_time_ + kMarginS; };
-  std::string fixes = "time,lat,lon,height_m,ellipsoid_height_m,speed_mps,course_deg,hdop\n";
+  std::string fixes = "time,lat,lon,height_m,ellipsoid_height_m,speed_mps,course_deg,hdop,accuracy_m,fix_quality\n";
   for (const v1::Fix& fix : log.fixes()) {
     if (!is_near(fix.time())) continue;
-    fixes += fmt::format("{:.4f},{:.9f},{:.9f}{}{}{}{}{}\n", fix.time(), fix.lat(), fix.lon(),
+    fixes += fmt::format("{:.4f},{:.9f},{:.9f}{}{}{}{}{}{},{}\n", fix.time(), fix.lat(), fix.lon(),
                          CellIf(fix.has_height_m(), fix.height_m()),
                          CellIf(fix.has_ellipsoid_height_m(), fix.ellipsoid_height_m()),
                          CellIf(fix.has_speed_mps(), fix.speed_mps()), CellIf(fix.has_course_deg(), fix.course_deg()),
-                         CellIf(fix.has_hdop(), fix.hdop()));
+                         CellIf(fix.has_hdop(), fix.hdop()), CellIf(fix.has_accuracy_m(), fix.accuracy_m()),
+                         drive::GgaCodeOf(fix.quality()));
   }
   std::string samples;
   for (const v1::VehicleSample& sample : log.samples()) {

@@ -9,6 +9,7 @@
 #include "common/drive/csv_table.h"
 #include "common/drive/decimal_mark.h"
 #include "common/drive/degrees.h"
+#include "common/drive/fix_quality.h"
 #include "common/drive/long_table.h"
 #include "common/drive/text.h"
 #include "common/drive/time_column.h"
@@ -107,9 +108,28 @@ struct Coordinate {
   }
 };
 
+// What the receiver said of its fixes. A column that only looks like one of these is passed over, never refused.
+struct QualityColumns {
+  QualityColumns() = default;
+  explicit QualityColumns(const CsvHeadings& headings)
+      : quality(headings.Find({"fixquality", "ggaquality"})),
+        accuracy(headings.Find({"horizontalaccuracy", "locationhorizontalaccuracy", "gpsaccuracy", "accuracy"})) {}
+
+  void Fill(const CsvRow& row, v1::Fix& fix) const {
+    if (quality) fix.set_quality(QualityOfGgaCode(row[quality->index]));
+    if (!accuracy) return;
+    const auto* unit = std::ranges::find(kLengthUnits, accuracy->unit, &Unit::name);
+    const std::optional<double> value = ParseNumber(row[accuracy->index]);
+    if (value && unit != kLengthUnits.end()) StateAccuracy(*value * unit->factor, fix);
+  }
+
+  std::optional<CsvColumn> quality, accuracy;
+};
+
 struct LogColumns {
   std::optional<Coordinate> lat, lon;
   Quantity height, ellipsoid_height, gps_speed, course, hdop, vehicle_speed, yaw_rate;
+  QualityColumns quality;
   bool gps_speed_lacks_unit = false;
 };
 
@@ -147,6 +167,7 @@ LogColumns FindLogColumns(const CsvHeadings& headings, const std::filesystem::pa
   columns.ellipsoid_height = {headings.Find(kEllipsoidHeightNames), kLengthUnits, "ellipsoid height"};
   columns.course = {headings.Find(kCourseNames), kAngleUnits, "course"};
   columns.hdop = Quantity(headings.Find(kHdopNames));
+  columns.quality = QualityColumns(headings);
   columns.yaw_rate = {headings.Find(kYawRateNames), kTurnUnits, "yaw rate"};
   const std::optional<CsvColumn> own_speed = headings.Find(kOwnSpeedNames);
   const std::optional<CsvColumn> speed = headings.Find(kSpeedNames);
@@ -188,6 +209,7 @@ std::optional<v1::Fix> FixIn(const CsvRow& row, const LogColumns& columns, doubl
   if (const auto value = columns.gps_speed.In(row)) fix.set_speed_mps(*value);
   if (const auto value = columns.course.In(row)) fix.set_course_deg(*value);
   if (const auto value = columns.hdop.In(row)) fix.set_hdop(*value);
+  columns.quality.Fill(row, fix);
   return fix;
 }
 

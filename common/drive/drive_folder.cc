@@ -78,6 +78,7 @@ void ReadFrames(DriveFolder& drive, const TimeReader& times, double time_offset_
   for (ListedFrame& frame : list.frames) frame.time += time_offset_s;
   if (UndoWeekRollover(drive.gps, list.frames.front().time)) drive.warnings.push_back(drive.gps.notes.back());
   KeepNearFixes(list.frames, &ListedFrame::time, drive.gps.fixes, file, list.dropped);
+  for (const std::string& warning : list.warnings) drive.warnings.push_back(file.filename().string() + ": " + warning);
   WarnOfDropped(file, list.dropped, drive);
   for (int camera = 0; camera < drive.rig.cameras_size(); ++camera) {
     if (std::ranges::count(list.frames, camera, &ListedFrame::camera) > 0) continue;

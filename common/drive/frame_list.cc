@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "common/drive/frame_order.h"
 #include "common/drive/text.h"
 #include "common/drive/time_column.h"
 #include "common/error/input_error.h"
@@ -55,6 +56,8 @@ FrameList ParseFrameList(std::string text, const std::filesystem::path& file, co
   });
 
   const auto order = [](const ListedFrame& frame) { return std::pair(frame.time, frame.camera); };
+  std::ranges::stable_sort(list.frames, {}, order);
+  list.warnings = MendFrameOrder(list.frames);
   std::ranges::stable_sort(list.frames, {}, order);
   const auto repeats = std::ranges::unique(list.frames, {}, order);
   // A few are a logger's hiccup. Many mean that the times were rounded, and those that remain are wrong too.

@@ -24,6 +24,8 @@ struct FrameList {
   // In order of time, then of camera.
   std::vector<ListedFrame> frames;
   Dropped dropped;
+  // What was wrong with the times.
+  std::vector<std::string> warnings;
 
   int missing() const;
 };

@@ -5,6 +5,7 @@
 
 #include <expat.h>
 
+#include "common/drive/fix_quality.h"
 #include "common/drive/text.h"
 #include "common/error/input_error.h"
 
@@ -46,6 +47,9 @@ void AddTrackPoint(TrackPoint& point, GpxState& state) {
   if (const auto value = ParseNumber(point["speed"])) fix.set_speed_mps(*value);
   if (const auto value = ParseNumber(point["course"])) fix.set_course_deg(*value);
   if (const auto value = ParseNumber(point["hdop"])) fix.set_hdop(*value);
+  if (point["fix"] == "dgps") fix.set_quality(v1::Fix::DIFFERENTIAL);
+  // The format has no element for it, so each app has an extension of its own.
+  for (const char* name : {"accuracy", "accuracy_horizontal", "hacc"}) StateAccuracy(ParseNumber(point[name]), fix);
 }
 
 void OnElementStart(void* data, const char* name, const char** attributes) {

@@ -7,6 +7,7 @@
 #include <ranges>
 #include <utility>
 
+#include "common/drive/fix_quality.h"
 #include "common/drive/text.h"
 
 namespace roadweave::drive {
@@ -147,16 +148,21 @@ void NmeaDecoder::Decode(const Fields& fields) {
   const std::string_view type = fields[0].substr(std::min<std::size_t>(2, fields[0].size()));
   if ((type == "GGA" || type == "GNS") && Begin(fields.SecondOfDay(1))) {
     SetPosition(fields, 2, type == "GGA" ? IsMeasuredQuality(fields[6]) : IsMeasuredMode(fields[6]));
+    SetQuality(type == "GGA" ? QualityOfGgaCode(fields[6]) : QualityOfNmeaMode(fields[6]));
     if (const auto hdop = fields.Number(8)) instant_->fix.set_hdop(*hdop);
     if (const auto height_m = fields.Number(9)) instant_->fix.set_height_m(*height_m);
   } else if (type == "RMC" && Begin(fields.SecondOfDay(1))) {
     const bool valid = fields[2] == "A" && IsMeasuredMode(fields[12]);
     SetPosition(fields, 3, valid);
+    SetQuality(QualityOfNmeaMode(fields[12]));
     SetVelocity(fields.Number(7), fields.Number(8));
     // Until it has a fix, a receiver's date may be anything.
     if (valid && fields.Midnight(9)) instant_->midnight = fields.Midnight(9);
   } else if (type == "GLL" && Begin(fields.SecondOfDay(5))) {
     SetPosition(fields, 1, fields[6] == "A" && IsMeasuredMode(fields[7]));
+    SetQuality(QualityOfNmeaMode(fields[7]));
+  } else if (type == "GST") {
+    NoteErrors(fields);
   } else if (type == "ZDA" && Begin(fields.SecondOfDay(1)) && !instant_->midnight) {
     instant_->midnight = MidnightOf(fields.Digits(4, 0, 4), fields.Digits(3, 0, 2), fields.Digits(2, 0, 2));
   } else if (type == "VTG" && instant_ && !instant_->fix.has_speed_mps() && fields[2] == "T") {
@@ -169,6 +175,7 @@ bool NmeaDecoder::Begin(std::optional<double> second_of_day) {
   if (!second_of_day) return false;
   if (instant_ && instant_->second_of_day != *second_of_day) Flush();
   if (!instant_) instant_ = Instant{.second_of_day = *second_of_day};
+  if (accuracy_ && accuracy_->second_of_day == *second_of_day) StateAccuracy(accuracy_->horizontal_m, instant_->fix);
   return true;
 }
 
@@ -182,6 +189,21 @@ void NmeaDecoder::SetPosition(const Fields& fields, std::size_t first_field, boo
     instant_->fix.set_lat(*lat);
     instant_->fix.set_lon(*lon);
   }
+}
+
+// Older sentences have no word for RTK and call it differential, so the best that any says counts.
+void NmeaDecoder::SetQuality(v1::Fix::Quality quality) {
+  instant_->fix.set_quality(std::max(quality, instant_->fix.quality()));
+}
+
+// GST may come before or after the position, or late, so it starts no instant of its own.
+void NmeaDecoder::NoteErrors(const Fields& fields) {
+  const std::optional<double> second_of_day = fields.SecondOfDay(1);
+  const std::optional<double> north_m = fields.Number(6);
+  const std::optional<double> east_m = fields.Number(7);
+  if (!second_of_day || !north_m || !east_m) return;
+  accuracy_ = {*second_of_day, std::hypot(*north_m, *east_m)};
+  if (instant_ && instant_->second_of_day == *second_of_day) StateAccuracy(accuracy_->horizontal_m, instant_->fix);
 }
 
 void NmeaDecoder::SetVelocity(std::optional<double> speed_knots, std::optional<double> course_deg) {

@@ -8,7 +8,7 @@
 
 namespace roadweave::drive {
 
-// Gathers the NMEA 0183 sentences of each instant (GGA, GNS, GLL, RMC, VTG and ZDA, of any talker) into one fix.
+// Gathers the NMEA 0183 sentences of each instant (GGA, GNS, GLL, GST, RMC, VTG and ZDA, of any talker) into one fix.
 class NmeaDecoder {
  public:
   // Takes a line. Whatever surrounds a sentence, such as binary messages or a phone's time stamp, is passed over.
@@ -32,15 +32,23 @@ class NmeaDecoder {
     v1::Fix fix;
   };
 
+  struct Accuracy {
+    double second_of_day = 0;
+    double horizontal_m = 0;
+  };
+
   void FeedSentence(std::string_view sentence);
   void Decode(const Fields& fields);
   bool Begin(std::optional<double> second_of_day);
   void SetPosition(const Fields& fields, std::size_t first_field, bool valid);
+  void SetQuality(v1::Fix::Quality quality);
+  void NoteErrors(const Fields& fields);
   void SetVelocity(std::optional<double> speed_knots, std::optional<double> course_deg);
 
   bool has_checksums_ = false;
   bool last_had_only_gll_ = false;
   std::optional<Instant> instant_;
+  std::optional<Accuracy> accuracy_;
   std::optional<double> last_time_;
   // Their times are seconds of the day.
   std::vector<v1::Fix> undated_;

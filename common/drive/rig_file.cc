@@ -68,7 +68,7 @@ Calibration ReadLens(const Setting& camera) {
 
 v1::Camera ReadCamera(const Setting& setting) {
   setting.AllowKeys({"name", "width", "height", "intrinsics", "distortion", "distortion_model", "position", "roll_deg",
-                     "pitch_deg", "yaw_deg", "readout_ms"});
+                     "pitch_deg", "yaw_deg", "readout_ms", "lens_accuracy_percent"});
   v1::Camera camera;
   camera.set_name(setting["name"].Text());
   SetCalibration(ReadLens(setting), camera);
@@ -78,6 +78,9 @@ v1::Camera ReadCamera(const Setting& setting) {
   if (setting.Has("roll_deg")) camera.set_roll_deg(setting["roll_deg"].Number(-360, 360));
   if (setting.Has("yaw_deg")) camera.set_yaw_deg(setting["yaw_deg"].Number(-360, 360));
   if (setting.Has("readout_ms")) camera.set_readout_ms(setting["readout_ms"].Number(-kMostReadoutMs, kMostReadoutMs));
+  if (setting.Has("lens_accuracy_percent")) {
+    camera.set_lens_accuracy_percent(setting["lens_accuracy_percent"].Number(kBestLensPercent, kWorstLensPercent));
+  }
   return camera;
 }
 
@@ -91,11 +94,12 @@ v1::Rig ReadRig(const std::filesystem::path& file) { return ParseRig(ReadText(fi
 
 v1::Rig ParseRig(const std::string& text, const std::filesystem::path& file) {
   const Setting root = Setting::Parse(text, file, "the rig");
-  root.AllowKeys({"version", "gps_antenna", "cameras"});
+  root.AllowKeys({"version", "gps_antenna", "gps_accuracy_m", "cameras"});
   if (root["version"].Number(0, HUGE_VAL) != 1)
     root["version"].Refuse("must be 1, the only one that this release reads");
   v1::Rig rig;
   *rig.mutable_gps_antenna() = ReadPosition(root["gps_antenna"], -kMaxOffsetM);
+  if (root.Has("gps_accuracy_m")) rig.set_gps_accuracy_m(root["gps_accuracy_m"].Number(kBestGpsM, kWorstGpsM));
   if (!root.Has("cameras")) return rig;
   std::set<std::string> names;
   for (const Setting& setting : root["cameras"].Items()) {
@@ -106,8 +110,9 @@ v1::Rig ParseRig(const std::string& text, const std::filesystem::path& file) {
 }
 
 std::string FormatRig(const v1::Rig& rig) {
-  std::string text = fmt::format("version: 1\ngps_antenna: {}\ncameras:{}\n", FormatPosition(rig.gps_antenna()),
-                                 rig.cameras().empty() ? " []" : "");
+  std::string text = fmt::format("version: 1\ngps_antenna: {}\n", FormatPosition(rig.gps_antenna()));
+  if (rig.has_gps_accuracy_m()) text += fmt::format("gps_accuracy_m: {}\n", rig.gps_accuracy_m());
+  text += rig.cameras().empty() ? "cameras: []\n" : "cameras:\n";
   for (const v1::Camera& camera : rig.cameras()) {
     const Calibration calibration = CalibrationOf(camera);
     const Lens& lens = calibration.lens;
@@ -119,6 +124,9 @@ std::string FormatRig(const v1::Rig& rig) {
     text += fmt::format("  position: {}\n  roll_deg: {}\n  pitch_deg: {}\n  yaw_deg: {}\n",
                         FormatPosition(camera.position()), camera.roll_deg(), camera.pitch_deg(), camera.yaw_deg());
     if (camera.readout_ms() != 0) text += fmt::format("  readout_ms: {}\n", camera.readout_ms());
+    if (camera.has_lens_accuracy_percent()) {
+      text += fmt::format("  lens_accuracy_percent: {}\n", camera.lens_accuracy_percent());
+    }
   }
   return text;
 }

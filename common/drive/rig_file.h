@@ -7,6 +7,12 @@
 
 namespace roadweave::drive {
 
+// The accuracies that a rig may state.
+inline constexpr double kBestGpsM = 0.005;
+inline constexpr double kWorstGpsM = 100;
+inline constexpr double kBestLensPercent = 0.01;
+inline constexpr double kWorstLensPercent = 20;
+
 inline constexpr int kLeastImageSide = 32;
 inline constexpr int kMostImageSide = 16384;
 inline constexpr double kMostReadoutMs = 100;

@@ -9,6 +9,7 @@
 #include <tbb/parallel_for.h>
 
 #include "common/checksum/sha256.h"
+#include "common/drive/fix_quality.h"
 #include "common/error/format_version.h"
 #include "common/speed/odometer.h"
 
@@ -128,11 +129,14 @@ void Segmenter::ExtendEnds() {
   end = std::clamp(last, end, end + kLeadInS) + kJustAfterS;
 }
 
-// Pictures count by their size, so that naming a drive does not take as long as sending it.
+// Pictures count by their size, so that naming a drive does not take as long as sending it. The fixes' quality does
+// not count, so that a folder has the same id in releases that do not read it.
 std::string Segmenter::Fingerprint() const {
   std::string digest;
   for (int sequence = 0; sequence < size(); ++sequence) {
-    std::string content = digest + Log(sequence).SerializeAsString();
+    v1::SegmentLog log = Log(sequence);
+    ForgetFixQuality(log);
+    std::string content = digest + log.SerializeAsString();
     for (const std::size_t index : pieces_[sequence].frames) {
       const ListedFrame& frame = drive_.frame_list.frames[index];
       content += fmt::format("{} {} {}\n", frame.time, frame.camera, frame.bytes);

@@ -5,11 +5,29 @@
 #include <fmt/core.h>
 #include <gps.h>
 
+#include "common/drive/fix_quality.h"
 #include "edge-agent/gps/receiver.h"
 #include "edge-agent/system/clock.h"
 
 namespace roadweave::agent {
 namespace {
+
+v1::Fix::Quality QualityOfStatus(int status) {
+  switch (status) {
+    case STATUS_DGPS_FIX:
+      return v1::Fix::DIFFERENTIAL;
+    case STATUS_RTK_FLT:
+      return v1::Fix::RTK_FLOAT;
+    case STATUS_RTK_FIX:
+      return v1::Fix::RTK_FIXED;
+    default:
+      return v1::Fix::STANDALONE;
+  }
+}
+
+double SecondsOf(const timespec& time) {
+  return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
+}
 
 std::optional<v1::Fix> FixOf(const gps_data_t& data) {
   const gps_fix_t& report = data.fix;
@@ -19,7 +37,8 @@ std::optional<v1::Fix> FixOf(const gps_data_t& data) {
     return std::nullopt;
   }
   v1::Fix fix;
-  fix.set_time(static_cast<double>(report.time.tv_sec) + 1e-9 * static_cast<double>(report.time.tv_nsec));
+  fix.set_time(SecondsOf(report.time));
+  fix.set_quality(QualityOfStatus(report.status));
   fix.set_lat(report.latitude);
   fix.set_lon(report.longitude);
   if (std::isfinite(report.altMSL)) fix.set_height_m(report.altMSL);
@@ -49,6 +68,10 @@ class Gpsd : public GpsReceiver {
     const double uptime = Uptime();
     data_.set = 0;
     if (gps_read(&data_, nullptr, 0) < 0) throw std::runtime_error(name_ + " hung up");
+    // Only this report is the receiver's own: gpsd guesses a position's `eph` from the dilution where it has none.
+    if ((data_.set & GST_SET) != 0 && held_ && held_->fix.time() == SecondsOf(data_.gst.utctime)) {
+      drive::StateAccuracy(std::hypot(data_.gst.lat_err_deviation, data_.gst.lon_err_deviation), held_->fix);
+    }
     if ((data_.set & MODE_SET) == 0) return {};
     has_receiver_ = true;
     const std::optional<v1::Fix> fix = FixOf(data_);

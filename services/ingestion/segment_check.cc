@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/drive/fix_quality.h"
+#include "common/drive/rig_file.h"
 #include "common/error/format_version.h"
 #include "common/error/input_error.h"
 #include "proto/segment.pb.h"
@@ -23,11 +25,17 @@ bool AllFinite(std::initializer_list<double> values) {
 
 bool IsFinite(const v1::Vector3& v) { return AllFinite({v.x(), v.y(), v.z()}); }
 
+bool IsWithin(double value, double least, double most) { return value >= least && value <= most; }
+
 }  // namespace
 
 void CheckRig(const v1::Rig& rig) {
   if (rig.cameras_size() > kMostCameras) throw InputError("its rig has more than {} cameras", kMostCameras);
   if (!IsFinite(rig.gps_antenna())) throw InputError("its GPS antenna's position is not a number");
+  if (rig.has_gps_accuracy_m() && !IsWithin(rig.gps_accuracy_m(), drive::kBestGpsM, drive::kWorstGpsM)) {
+    throw InputError("its GPS accuracy is {} m, and may be {} to {}", rig.gps_accuracy_m(), drive::kBestGpsM,
+                     drive::kWorstGpsM);
+  }
   for (int index = 0; const v1::Camera& camera : rig.cameras()) {
     const auto [shorter, longer] = std::minmax({camera.width(), camera.height()});
     if (shorter == 0 || longer > kLongestSidePx) {
@@ -39,6 +47,11 @@ void CheckRig(const v1::Rig& rig) {
             {lens.fx(), lens.fy(), lens.cx(), lens.cy(), lens.k1(), lens.k2(), lens.p1(), lens.p2(), lens.k3()}) ||
         lens.fx() <= 0 || lens.fy() <= 0) {
       throw InputError("camera {} has no usable lens", index);
+    }
+    if (camera.has_lens_accuracy_percent() &&
+        !IsWithin(camera.lens_accuracy_percent(), drive::kBestLensPercent, drive::kWorstLensPercent)) {
+      throw InputError("the lens accuracy of camera {} is {} %, and may be {} to {}", index,
+                       camera.lens_accuracy_percent(), drive::kBestLensPercent, drive::kWorstLensPercent);
     }
     if (!IsFinite(camera.position()) || !AllFinite({camera.roll_deg(), camera.pitch_deg(), camera.yaw_deg()})) {
       throw InputError("the mount of camera {} is not a number", index);
@@ -66,6 +79,10 @@ void CheckReadings(const v1::SegmentLog& log) {
                     fix.hdop()}) ||
         std::abs(fix.lat()) > 90 || std::abs(fix.lon()) > 180) {
       throw InputError("its fix at {:.3f} is not a place on Earth", fix.time());
+    }
+    if (fix.has_accuracy_m() && !drive::IsCredibleAccuracy(fix.accuracy_m())) {
+      throw InputError("its fix at {:.3f} has an accuracy of {} m, which no receiver has", fix.time(),
+                       fix.accuracy_m());
     }
   }
   for (const v1::VehicleSample& sample : log.samples()) {

@@ -88,6 +88,25 @@ TEST_F(Gpsd, GivesTheFixesOfAnNmeaLogAndSaysWhenItIsGone) {
   EXPECT_THAT([&] { OpenGpsd(address); }, testing::ThrowsMessage<std::runtime_error>(HasSubstr("cannot reach gpsd")));
 }
 
+TEST_F(Gpsd, PassesOnAFixsQualityAndAccuracy) {
+  const auto sentence = [](const std::string& body) {
+    int checksum = 0;
+    for (const char letter : body) checksum ^= letter;
+    return fmt::format("${}*{:02X}\r\n", body, checksum);
+  };
+  for (int second = 0; fixes.size() < 8 && second < 500; ++second) {
+    const std::string plain = sim::NmeaSentences(FixAt(kEmulatedEpoch + second, 10.0 * second, 10));
+    std::string gga = plain.substr(1, plain.find('*') - 1);
+    gga.replace(gga.find(",E,1,"), 5, ",E,4,");
+    const std::string time = gga.substr(6, 10);
+    Feed(plain.substr(plain.find("$GPRMC")) + sentence(gga) +
+         sentence("GPGST," + time + ",1,0.05,0.02,40,0.03,0.04,0.1"));
+  }
+  ASSERT_GE(fixes.size(), 8);
+  EXPECT_EQ(fixes.back().quality(), v1::Fix::RTK_FIXED);
+  EXPECT_NEAR(fixes.back().accuracy_m(), 0.05, 1e-3);
+}
+
 TEST_F(Gpsd, AgreesWithOurOwnReadingOfARealReceiversLog) {
   const std::filesystem::path file = test::RealData("formats/nmea/mt3339.log");
   SKIP_WITHOUT(file);

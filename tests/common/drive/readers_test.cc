@@ -58,6 +58,40 @@ TEST_F(Readers, NmeaSentencesOfAnInstantMakeOneFix) {
   EXPECT_EQ(fix.hdop(), 1.2);
 }
 
+TEST_F(Readers, NmeaGivesEachFixsQualityAndAccuracy) {
+  const auto gst = [](std::string_view time) {
+    return Sentence(fmt::format("GNGST,{},1.2,0.05,0.02,40,0.03,0.04,0.1", time));
+  };
+  const SensorLog log = Read(Gga("120000", 4) + Rmc("120000", "290224") + gst("120000") + gst("120001") +
+                             Gga("120001", 5) + Gga("120002", 2) + gst("120001") + Gga("120003") +
+                             Sentence("GNGNS,120004,3330.0000,S,07045.0000,W,ANR,08,1.2,520.5,30.0,,") +
+                             Sentence("GNGST,120004,,,,,0,0,"));
+  std::vector<std::pair<v1::Fix::Quality, double>> found;
+  for (const v1::Fix& fix : log.fixes) found.emplace_back(fix.quality(), fix.has_accuracy_m() ? fix.accuracy_m() : -1);
+  using testing::Pair;
+  EXPECT_THAT(found,
+              testing::ElementsAre(Pair(v1::Fix::RTK_FIXED, testing::DoubleEq(0.05)),
+                                   Pair(v1::Fix::RTK_FLOAT, testing::DoubleEq(0.05)), Pair(v1::Fix::DIFFERENTIAL, -1),
+                                   Pair(v1::Fix::STANDALONE, -1), Pair(v1::Fix::RTK_FIXED, -1)));
+  EXPECT_EQ(log.dropped.total(), 0);
+}
+
+TEST_F(Readers, TablesAndGpxGiveAnAccuracyWhereItIsCredible) {
+  const SensorLog table = Read(
+      "time,lat,lon,Accuracy (ft),fix_quality\n1700000000,48,8,10,5\n1700000001,48,8,-1,\n1700000002,48,8,95 %,x\n");
+  ASSERT_EQ(table.fixes.size(), 3);
+  EXPECT_DOUBLE_EQ(table.fixes[0].accuracy_m(), 3.048);
+  EXPECT_EQ(table.fixes[0].quality(), v1::Fix::RTK_FLOAT);
+  EXPECT_FALSE(table.fixes[1].has_accuracy_m() || table.fixes[2].has_accuracy_m());
+  EXPECT_FALSE(Read("time,lat,lon,accuracy (%)\n1700000000,48,8,10\n").fixes[0].has_accuracy_m());
+
+  const SensorLog gpx =
+      Read(R"(<?xml version="1.0"?><gpx><trk><trkseg><trkpt lat="48" lon="8"><time>2024-02-29T12:00:00Z</time>
+      <fix>dgps</fix><extensions><hAcc>1.5</hAcc></extensions></trkpt></trkseg></trk></gpx>)");
+  EXPECT_EQ(gpx.fixes.at(0).quality(), v1::Fix::DIFFERENTIAL);
+  EXPECT_EQ(gpx.fixes.at(0).accuracy_m(), 1.5);
+}
+
 TEST_F(Readers, NmeaDatesCarryAcrossMidnightBothWays) {
   for (const std::string& text :
        {Rmc("235958", "290224") + Gga("235959") + Gga("000001"),
@@ -362,6 +396,15 @@ TEST_F(Readers, ARigHoldsAWideLensAndARollingShutter) {
     EXPECT_EQ(rig.cameras(0).lens().k1(), 0);
     EXPECT_EQ(ParseRig(FormatRig(rig), "again.yaml").DebugString(), rig.DebugString());
   }
+}
+
+TEST_F(Readers, ARigMayStateItsAccuracies) {
+  const v1::Rig rig = ParseRig(std::string(kRig) + "  lens_accuracy_percent: 2\ngps_accuracy_m: 0.02\n", "rig.yaml");
+  EXPECT_EQ(rig.gps_accuracy_m(), 0.02);
+  EXPECT_EQ(rig.cameras(0).lens_accuracy_percent(), 2);
+  EXPECT_EQ(ParseRig(FormatRig(rig), "again.yaml").DebugString(), rig.DebugString());
+  EXPECT_THAT([] { ParseRig(std::string(kRig) + "gps_accuracy_m: 0\n", "rig.yaml"); },
+              ThrowsMessage<InputError>(HasSubstr("gps_accuracy_m is 0, but must be from")));
 }
 
 TEST_F(Readers, ABrokenRigIsRefusedByLineAndKey) {

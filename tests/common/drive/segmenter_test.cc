@@ -110,6 +110,18 @@ TEST(Segmenter, TheIdFollowsTheContentAndNotThePlace) {
   EXPECT_NE(one.Cut().drive_id(), copy.Cut().drive_id());
 }
 
+TEST(Segmenter, TheIdDoesNotDependOnWhetherTheFixesQualityIsRead) {
+  const DriveOnDisk disk;
+  DriveFolder folder = ReadDriveFolder(disk.path());
+  for (v1::Fix& fix : folder.gps.fixes) {
+    fix.set_quality(v1::Fix::RTK_FIXED);
+    fix.set_accuracy_m(0.02);
+  }
+  const Segmenter with_quality(folder, {});
+  EXPECT_EQ(with_quality.drive_id(), disk.Cut().drive_id());
+  EXPECT_EQ(with_quality.Read(0).log().fixes(0).quality(), v1::Fix::RTK_FIXED);
+}
+
 TEST(Segmenter, AMissingPictureGivesAnEmptyFrame) {
   const DriveOnDisk folder;
   std::filesystem::remove(folder / "0.jpg");

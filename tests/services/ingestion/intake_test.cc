@@ -155,6 +155,10 @@ TEST_F(Ingestion, AnUnsoundSegmentIsRejectedWithItsFault) {
       {"frames are not in order", [](v1::Segment& s) { s.mutable_frames(2)->set_time(5); }},
       {"not in Unix seconds", [](v1::Segment& s) { s.mutable_frames(2)->set_time(1.7e12); }},
       {"not a place on Earth", [](v1::Segment& s) { s.mutable_log()->mutable_fixes(0)->set_lat(NAN); }},
+      {"which no receiver has", [](v1::Segment& s) { s.mutable_log()->mutable_fixes(0)->set_accuracy_m(-1); }},
+      {"its GPS accuracy is", [](v1::Segment& s) { s.mutable_log()->mutable_rig()->set_gps_accuracy_m(NAN); }},
+      {"the lens accuracy",
+       [](v1::Segment& s) { s.mutable_log()->mutable_rig()->mutable_cameras(0)->set_lens_accuracy_percent(1e9); }},
       {"no usable lens", [](v1::Segment& s) { s.mutable_log()->mutable_rig()->mutable_cameras(0)->clear_lens(); }},
   };
   for (const auto& [message, spoil] : faults) {
