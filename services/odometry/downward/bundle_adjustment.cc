@@ -112,6 +112,8 @@ class Adjustment {
     sigmas << Eigen::Vector2d::Constant(view_.lens().fx * options_.focal_sigma),
         Eigen::Vector2d::Constant(view_.lens().fx * options_.centre_sigma),
         Eigen::Vector2d::Constant(options_.radial_sigma), Eigen::Vector2d::Constant(options_.tangential_sigma);
+    // A calibration that is worse in its focal length is worse in its centre and its radial terms too.
+    sigmas.head<6>() *= view_.focal_sigma().value_or(options_.focal_sigma) / options_.focal_sigma;
     return {sigmas.cwiseInverse().asDiagonal(), ParametersOf(view_.lens())};
   }
 

@@ -13,6 +13,7 @@ GroundView::GroundView(const v1::Camera& camera, int reduction)
       vehicle_from_camera_(VehicleFromCamera(camera)),
       camera_from_vehicle_(vehicle_from_camera_.inverse()),
       centre_(GroundOf({size_.width / 2, size_.height / 2})) {
+  if (camera.has_lens_accuracy_percent()) focal_sigma_ = camera.lens_accuracy_percent() / 100;
   for (const int x : {0, size_.width / 2, size_.width}) {
     for (const int y : {0, size_.height / 2, size_.height}) footprint_.extend(GroundOf({x, y}));
   }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include <Eigen/Geometry>
 #include <opencv2/core/types.hpp>
 
@@ -15,6 +17,8 @@ class GroundView {
   GroundView(const v1::Camera& camera, int reduction);
 
   const Lens& lens() const { return lens_; }
+  // The focal length's standard deviation as a share, if the rig states it.
+  std::optional<double> focal_sigma() const { return focal_sigma_; }
   int reduction() const { return reduction_; }
   cv::Size size() const { return size_; }
   const Eigen::Isometry3d& vehicle_from_camera() const { return vehicle_from_camera_; }
@@ -38,6 +42,7 @@ class GroundView {
   Eigen::Isometry3d camera_from_vehicle_;
   Eigen::Vector2d centre_;
   Eigen::AlignedBox2d footprint_;
+  std::optional<double> focal_sigma_;
 };
 
 }  // namespace roadweave::odometry
