@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "services/fusion/crosscheck/crosscheck.h"
 #include "services/fusion/filter/filter.h"
 #include "services/fusion/graph/smoother.h"
 
@@ -60,11 +61,14 @@ bool HasFix(Motions motions) {
 
 Solution Solution::Of(Motions motions, const Priors& priors, const Options& options) {
   Recording recording = Gather(motions);
+  const std::vector<std::string> warnings = CrossCheck(recording);
   std::optional<RoadMatch> roads;
   std::optional<aerial::Matches> matches;
   Estimate estimate = options.method == Method::kSmoother
                           ? Smoothed(motions, recording, priors, roads, matches)
                           : Filtered(recording, priors, options.method == Method::kAekf, roads);
+  estimate.warnings.insert(estimate.warnings.begin(), warnings.begin(), warnings.end());
+  if (recording.speed_factor != 1) estimate.speed_scale = estimate.speed_scale.value_or(1) * recording.speed_factor;
   if (matches) {
     for (const double time : matches->refused_times)
       estimate.prior_readings.push_back({v1::PriorUse::AERIAL, time, /*used=*/false});

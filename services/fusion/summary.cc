@@ -3,11 +3,14 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <numeric>
+#include <vector>
 
 #include <fmt/core.h>
 
 #include "common/camera/mount.h"
 #include "common/geometry/angle.h"
+#include "common/statistics/median.h"
 
 namespace roadweave::fusion {
 namespace {
@@ -26,6 +29,23 @@ Extent ExtentOf(const GpsTrack& gps) {
   return extent;
 }
 
+void WarnOfDatums(const GpsTrack& gps, const Dem& dem, v1::FusionSummary& summary) {
+  // Five times a consumer receiver's error.
+  constexpr double kOddHeightM = 25;
+  std::vector<double> above_m;
+  for (const Fix& fix : gps.fixes) {
+    const Place place = gps.frame.Locate(fix.position);
+    const auto ground_m = dem.HeightAt(place.lat, place.lon);
+    if (fix.height_m && ground_m) above_m.push_back(*fix.height_m - *ground_m);
+  }
+  if (above_m.empty()) return;
+  const double usual_m = Median(std::move(above_m));
+  if (std::abs(usual_m) < kOddHeightM) return;
+  summary.add_warnings(
+      fmt::format("the fixes lie {:.0f} m {} the DEM, which was followed; check that both give metres above sea level",
+                  std::abs(usual_m), usual_m > 0 ? "above" : "below"));
+}
+
 void DescribeHeights(const GpsTrack& gps, const Dem* dem, v1::FusionSummary& summary) {
   if (dem != nullptr) {
     const auto covered = std::ranges::count_if(gps.fixes, [&](const Fix& fix) {
@@ -38,6 +58,7 @@ void DescribeHeights(const GpsTrack& gps, const Dem* dem, v1::FusionSummary& sum
     }
     if (covered > 0) {
       summary.set_height_datum(dem->datum());
+      WarnOfDatums(gps, *dem, summary);
       return;
     }
   }
@@ -87,13 +108,57 @@ void WarnOfImagery(const Solution& solution, const aerial::Mosaic& mosaic, v1::F
   }
 }
 
+void WarnOfFixes(const Solution& solution, v1::FusionSummary& summary) {
+  const Estimate& estimate = solution.estimate;
+  if (estimate.rejected_fix_times.size() > kOddRejectedShare * solution.gps.fixes.size()) {
+    summary.add_warnings(fmt::format("{} of {} fixes contradict the other sensors; check the antenna and the clocks",
+                                     estimate.rejected_fix_times.size(), solution.gps.fixes.size()));
+  }
+  // The margin is for the body's sway and the odometry's own errors, which pass for the receiver's.
+  constexpr double kOddErrorFactor = 5;
+  constexpr double kMarginM = 0.3;
+  if (estimate.gps_error_m > kOddErrorFactor * estimate.expected_gps_error_m + kMarginM) {
+    summary.add_warnings(
+        fmt::format("the fixes stray by {:.1f} m from the track, where {:.2f} m was expected of them; check the "
+                    "antenna, the clocks "
+                    "and the rig's gps_accuracy_m",
+                    estimate.gps_error_m, estimate.expected_gps_error_m));
+  }
+}
+
+void WarnOfOutage(Motions motions, const Solution& solution, v1::FusionSummary& summary) {
+  // Dead reckoning strays by a lane or more over this distance. The time is beyond any receiver's interval.
+  constexpr double kOddOutageM = 300;
+  constexpr double kOddOutageS = 15;
+  std::vector<double> times{motions.front()->log().start_time(), motions.back()->log().end_time()};
+  for (const Fix& fix : solution.gps.fixes) {
+    if (!std::ranges::binary_search(solution.estimate.rejected_fix_times, fix.time)) times.push_back(fix.time);
+  }
+  std::ranges::sort(times);
+  double longest_m = 0;
+  for (const v1::Motion* motion : motions) {
+    // Only recorded road counts, since segments may be yet to come.
+    const auto next =
+        std::ranges::upper_bound(times, std::midpoint(motion->log().start_time(), motion->log().end_time()));
+    if (next == times.begin() || next == times.end() || *next - next[-1] < kOddOutageS) continue;
+    longest_m = std::max(longest_m, solution.trajectory.DistanceAt(*next) - solution.trajectory.DistanceAt(next[-1]));
+  }
+  if (longest_m < kOddOutageM) return;
+  summary.add_warnings(fmt::format(
+      "GPS gave no usable fix for {:.0f} m of road, which is placed by dead reckoning; unless that is a tunnel, check "
+      "the antenna",
+      longest_m));
+}
+
 void WarnOfMounts(const v1::Rig& rig, const Estimate& estimate, v1::FusionSummary& summary) {
   for (int i = 0; i < rig.cameras_size(); ++i) {
     const Eigen::Isometry3d error = VehicleFromCamera(rig.cameras(i)).inverse() * estimate.vehicle_from_camera[i];
     const double error_deg = Degrees(RotationVectorOf(error.linear()).norm());
     if (error_deg > kOddMountErrorDeg) {
-      summary.add_warnings(fmt::format("camera '{}' is turned {:.0f} degrees from what the rig states; check its mount",
-                                       rig.cameras(i).name(), error_deg));
+      summary.add_warnings(
+          fmt::format("camera '{}' is turned {:.0f} degrees from what the rig states; check its mount, and its "
+                      "roll_deg, pitch_deg and yaw_deg",
+                      rig.cameras(i).name(), error_deg));
     }
   }
 }
@@ -113,10 +178,8 @@ v1::FusionSummary SummariseWindow(Motions motions, const Solution& solution, con
     summary.add_warnings(
         fmt::format("the vehicle went {:.2f} times as fast as it read; check the speed's unit", *estimate.speed_scale));
   }
-  if (estimate.rejected_fix_times.size() > kOddRejectedShare * solution.gps.fixes.size()) {
-    summary.add_warnings(fmt::format("{} of {} fixes contradict the other sensors; check the antenna and the clocks",
-                                     estimate.rejected_fix_times.size(), solution.gps.fixes.size()));
-  }
+  WarnOfFixes(solution, summary);
+  WarnOfOutage(motions, solution, summary);
   WarnOfMounts(motions.front()->log().rig(), estimate, summary);
   for (const std::string& warning : estimate.warnings) summary.add_warnings(warning);
   return summary;
@@ -126,7 +189,7 @@ void CountFixes(const v1::SegmentLog& log, const Solution& solution, v1::FusionS
   for (const v1::Fix& fix : log.fixes()) {
     if (!Owns(log, fix.time())) continue;
     if (std::ranges::binary_search(solution.gps.impossible_times, fix.time()) ||
-        std::ranges::binary_search(solution.estimate.rejected_fix_times, fix.time())) {
+        std::ranges::binary_search(solution.estimate.rejected_fix_times, fix.time() + solution.gps.delay_s)) {
       summary.set_fixes_rejected(summary.fixes_rejected() + 1);
     } else {
       summary.set_fixes_used(summary.fixes_used() + 1);

@@ -22,7 +22,9 @@ std::vector<Eigen::Isometry3d> LayOut(const Chain& chain, std::span<const Node> 
   std::vector<Eigen::Isometry3d> poses;
   Eigen::Isometry3d previous = vehicle_from_camera;
   for (std::size_t k = 1; k < chain.keyframes.size(); ++k) {
-    const Eigen::Isometry3d current = previous * chain.keyframes[k].previous_from_current;
+    Eigen::Isometry3d step = chain.keyframes[k].previous_from_current;
+    step.translation() *= chain.expected_scale;
+    const Eigen::Isometry3d current = previous * step;
     const double start_time = chain.keyframes[k - 1].time;
     const double end_time = chain.keyframes[k].time;
     while (nodes[poses.size()].time <= end_time) {

@@ -4,15 +4,13 @@
 #include <cmath>
 
 #include "common/geometry/angle.h"
+#include "services/fusion/model/reversing.h"
 
 namespace roadweave::fusion {
 namespace {
 
 // Speeds read once a second may not show less than this as the vehicle changes gear.
 constexpr double kStandingMps = 0.6;
-// Nobody backs further or faster on a road.
-constexpr double kLongestReverseM = 100;
-constexpr double kFastestReverseMps = 7;
 
 // The legs from one standstill to the next.
 struct Run {

@@ -65,8 +65,8 @@ void PlaceStart(std::span<const Step> steps, const GpsSpline& spline, const Kalm
 }  // namespace
 
 Estimate Filter(const Recording& recording, const Terrain& terrain, bool adaptive) {
-  Estimate estimate{.nodes = PlaceNodes(recording),
-                    .corrections = std::vector<ChainCorrection>(recording.chains.size())};
+  Estimate estimate{.nodes = PlaceNodes(recording)};
+  for (const Chain& chain : recording.chains) estimate.corrections.push_back({.scale = chain.expected_scale});
   for (const Camera& camera : recording.cameras) estimate.vehicle_from_camera.push_back(camera.vehicle_from_camera);
 
   const GpsSpline spline = FitSpline(recording, terrain);

@@ -46,20 +46,23 @@ Matrix6d Whitening(Matrix6d covariance, const Pass& pass) {
 
 class CameraFactors final : public FactorSource {
  public:
-  explicit CameraFactors(const Recording& recording)
-      : recording_(recording), corrections_(recording.chains.size(), kNoCorrection) {
+  explicit CameraFactors(const Recording& recording) : recording_(recording) {
     for (const Camera& camera : recording.cameras) {
       const Eigen::Vector3d position = camera.vehicle_from_camera.translation();
       mounts_.push_back({0, 0, 0, position.x(), position.y(), position.z()});
     }
     for (const Chain& chain : recording.chains) {
-      Correction& sigmas = shared_[KindOf(chain)].sigmas;
+      Shared& shared = shared_[KindOf(chain)];
+      shared.correction = shared.expected = corrections_.emplace_back(Correction{0, 0, 0, chain.expected_scale, 0});
+      Correction& sigmas = shared.sigmas;
       std::ranges::transform(sigmas, SigmasOf(chain), sigmas.begin(), std::ranges::max);
     }
     for (auto& [kind, shared] : shared_) {
       const auto [camera, scaled_by_speed] = kind;
       const double height_m = std::max(StatedMount(camera).translation().z(), kHeightScaleSigmaM);
-      shared.sigmas[kScale] = scaled_by_speed ? kSpeedFittedScaleSigma : kHeightScaleSigmaM / height_m;
+      shared.sigmas[kScale] = scaled_by_speed
+                                  ? kSpeedFittedScaleSigma
+                                  : std::hypot(kHeightScaleSigmaM / height_m, recording.cameras[camera].lens_sigma);
     }
   }
 
@@ -89,12 +92,12 @@ class CameraFactors final : public FactorSource {
 
  private:
   using Correction = std::array<double, 5>;
-  static constexpr Correction kNoCorrection{0, 0, 0, 1, 0};
 
   // Chains of one camera whose lengths have the same source share most of their correction.
   using Kind = std::pair<std::size_t, bool>;
   struct Shared {
-    Correction correction = kNoCorrection;
+    Correction correction{};
+    Correction expected{};
     Correction sigmas{};
   };
 
@@ -119,7 +122,7 @@ class CameraFactors final : public FactorSource {
     }
     for (auto& [kind, shared] : shared_) {
       for (int i = 0; i <= kStretch; ++i) {
-        graph.AddLinear({{shared.correction, i}}, kNoCorrection[i], shared.sigmas[i],
+        graph.AddLinear({{shared.correction, i}}, shared.expected[i], shared.sigmas[i],
                         i == kStretch ? Errors::kGaussian : Errors::kWithOutliers);
       }
     }
@@ -138,7 +141,8 @@ class CameraFactors final : public FactorSource {
     }
     if (!chain.ground) return;
     // The further from the wheels a camera looks, the less the road there says about its height.
-    const double sigma_m = kGroundSigmaM * (recording_.cameras[chain.camera].looks_down ? 1 : 10);
+    const double sigma_m = std::hypot(kGroundSigmaM * (recording_.cameras[chain.camera].looks_down ? 1 : 10),
+                                      recording_.cameras[chain.camera].lens_sigma * chain.ground->distance_m);
     // The same crown or rut lies under all of a downward camera's chains, so together they count as one.
     const double chains = std::ranges::count(recording_.chains, chain.camera, &Chain::camera);
     const double roll_sigma_rad =

@@ -25,9 +25,11 @@ constexpr double kLeanLengthM = 100;
 // About full lock.
 constexpr double kCurvaturePerM = 0.2;
 
-// Tyres creep outward in a bend: a car's rear axle by 2 to 5 degrees per g.
+// Tyres creep outward in a bend: a car's rear axle by 2 to 5 degrees per g, a laden lorry's by more, and a trolley's
+// not at all. The slip passes for a lag of the course behind the heading, so a tight prior would slide the track along
+// itself.
 constexpr double kUsualSlipRadPerMps2 = 0.004;
-constexpr double kSlipSigmaRadPerMps2 = 0.003;
+constexpr double kSlipSigmaRadPerMps2 = 0.005;
 
 // The rear axle moves along the body, neither sideways nor up, and the body tilts only gradually and not far.
 struct RollingFactor {

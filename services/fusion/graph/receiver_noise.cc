@@ -9,58 +9,115 @@
 namespace roadweave::fusion {
 namespace {
 
-// The sigma of values about 0, unmoved by outliers, and near the usual one while the values are few.
-double RobustSigma(std::span<const double> values, double usual, double least) {
+// The sigma of values about 0, unmoved by outliers.
+double RobustSigma(std::span<const double> values) {
   constexpr double kSigmasPerMedian = 1.4826;
-  constexpr double kWorthOfUsual = 15;
-  if (values.empty()) return usual;
   std::vector<double> sizes;
   for (const double value : values) sizes.push_back(std::abs(value));
-  const double measured = std::max(least, kSigmasPerMedian * Median(std::move(sizes)));
-  return usual * std::pow(measured / usual, values.size() / (values.size() + kWorthOfUsual));
+  return kSigmasPerMedian * Median(std::move(sizes));
 }
 
-std::vector<double> ChangesOver(std::size_t lag, std::span<const std::vector<double>> errors_m) {
-  std::vector<double> changes_m;
-  for (const std::vector<double>& axis : errors_m) {
-    for (std::size_t i = lag; i < axis.size(); ++i) {
-      if (!std::isnan(axis[i] - axis[i - lag])) changes_m.push_back(axis[i] - axis[i - lag]);
+// How much the error changes over some time: one point of its variogram.
+struct Change {
+  double lag_s = 0;
+  double log_sigma = 0;
+  // One over the variance of that.
+  double weight = 0;
+};
+
+std::vector<Change> MeasureChanges(const ErrorSeries& errors) {
+  // The antenna sways by this much between nodes.
+  constexpr double kLeastM = 0.01;
+  // A median is worth this share of the values, and no receiver follows the model more closely than by a tenth.
+  constexpr double kEfficiency = 0.37;
+  constexpr double kModelSigma = 0.1;
+  std::vector<Change> changes;
+  for (std::size_t lag = 1; lag == 1 || lag * errors.interval_s <= errors.held_s; lag *= 2) {
+    std::vector<double> changes_m;
+    for (const std::vector<double>& axis : errors.axes_m) {
+      // The track has taken up whatever changes over much of the drive.
+      if (lag > 1 && 2 * lag > axis.size()) continue;
+      for (std::size_t i = lag; i < axis.size(); ++i) {
+        if (!std::isnan(axis[i] - axis[i - lag])) changes_m.push_back(axis[i] - axis[i - lag]);
+      }
+    }
+    if (changes_m.empty()) break;
+    const double variance = lag / (2 * kEfficiency * changes_m.size()) + kModelSigma * kModelSigma;
+    changes.push_back({lag * errors.interval_s, std::log(std::max(RobustSigma(changes_m), kLeastM)), 1 / variance});
+  }
+  return changes;
+}
+
+// Minus twice the logarithm of the posterior. The priors have heavy tails, so a few dozen fixes outweigh any of them.
+double CostOf(const PositionNoise& noise, const PositionNoise& usual, std::span<const Change> changes) {
+  const auto prior = [](double ratio, double log_sigma) {
+    constexpr double kFreedom = 4;
+    return (kFreedom + 1) * std::log1p(std::pow(std::log(ratio) / log_sigma, 2) / kFreedom);
+  };
+  // More wander than was expected comes of reflections, which pass quickly.
+  const double usual_s = usual.wander_s / std::sqrt(std::max(1.0, noise.wander_m / usual.wander_m));
+  double cost = prior(noise.white_m / usual.white_m, 1) + prior(noise.wander_m / usual.wander_m, 0.4) +
+                prior(noise.wander_s / usual_s, 0.6);
+  for (const Change& change : changes) {
+    const double variance_m2 =
+        2 * (std::pow(noise.white_m, 2) - std::pow(noise.wander_m, 2) * std::expm1(-change.lag_s / noise.wander_s));
+    cost += change.weight * std::pow(std::log(variance_m2) / 2 - change.log_sigma, 2);
+  }
+  return cost;
+}
+
+// A compass search over the logarithms.
+PositionNoise Descend(PositionNoise noise, const auto& cost_of) {
+  constexpr int kStepSizes = 6;
+  for (int halvings = 0; halvings < kStepSizes; ++halvings) {
+    const double step = std::exp(std::ldexp(1, -halvings));
+    for (bool moved = true; moved;) {
+      moved = false;
+      for (const auto member : {&PositionNoise::white_m, &PositionNoise::wander_m, &PositionNoise::wander_s}) {
+        for (const double factor : {step, 1 / step}) {
+          PositionNoise trial = noise;
+          trial.*member *= factor;
+          if (!(cost_of(trial) < cost_of(noise))) continue;
+          noise = trial;
+          moved = true;
+        }
+      }
     }
   }
-  return changes_m;
+  return noise;
 }
 
 }  // namespace
 
-// Over a time t, the error changes with a variance of 2 white² + 2 wander² (1 - exp(-t / T)). Two times give both.
-PositionNoise LearnPositionNoise(std::span<const std::vector<double>> errors_m, double interval_s,
-                                 const PositionNoise& usual) {
-  // An RTK receiver's.
-  constexpr double kLeastM = 0.01;
-  // Long enough for the wander to show, and short enough for the odometry to hold.
-  constexpr std::size_t kLongLag = 5;
-  const auto wander_share = [&](std::size_t lag) { return 2 * (1 - std::exp(-interval_s * lag / kWanderTimeS)); };
-  const auto variance = [&](std::size_t lag) {
-    const double usual_m2 = 2 * std::pow(usual.white_m, 2) + wander_share(lag) * std::pow(usual.wander_m, 2);
-    return std::pow(RobustSigma(ChangesOver(lag, errors_m), std::sqrt(usual_m2), kLeastM), 2);
-  };
-  const double short_m2 = variance(1);
-  const double long_m2 = variance(kLongLag);
-  // About one standard error of their difference.
-  const double doubt_m2 = 3 * std::max(short_m2, long_m2) / std::sqrt(1.0 + ChangesOver(kLongLag, errors_m).size());
-  const double growth_m2 = std::max(0.0, long_m2 - short_m2) + doubt_m2;
-  const double wander_m2 =
-      std::min(std::pow(usual.wander_m, 2), growth_m2 / (wander_share(kLongLag) - wander_share(1)));
-  const double white_m2 = std::max(short_m2 - wander_share(1) * wander_m2, short_m2 / 4) / 2;
-  return {.white_m = std::sqrt(white_m2),
-          .wander_m = std::sqrt(wander_m2),
-          .offset_m = std::sqrt(std::pow(usual.offset_m, 2) + std::pow(usual.wander_m, 2) - wander_m2)};
+// Reflections change as the vehicle passes buildings, within seconds, and the satellites move over minutes.
+PositionNoise UsualNoise(double sigma_m) {
+  // The atmosphere and the orbits change too slowly for a drive to average them out.
+  constexpr double kLeastOffsetShare = 0.3;
+  return {.white_m = 0.25 * sigma_m, .wander_m = sigma_m, .wander_s = 45, .offset_m = kLeastOffsetShare * sigma_m};
+}
+
+// Over a time t, the error changes with a variance of 2 white² + 2 wander² (1 - exp(-t / T)).
+PositionNoise LearnPositionNoise(const ErrorSeries& errors, double sigma_m) {
+  const PositionNoise usual = UsualNoise(sigma_m);
+  const std::vector<Change> changes = MeasureChanges(errors);
+  if (changes.empty()) return usual;
+  const auto cost_of = [&](const PositionNoise& noise) { return CostOf(noise, usual, changes); };
+  // A receiver that is nothing like the expected one has a minimum of its own.
+  PositionNoise noise = std::ranges::min(
+      {Descend(usual, cost_of), Descend(UsualNoise(2 * std::exp(changes.front().log_sigma)), cost_of)}, {}, cost_of);
+  const double unseen_m2 = std::max(0.0, std::pow(sigma_m, 2) - std::pow(noise.wander_m, 2));
+  noise.offset_m = std::max(std::sqrt(unseen_m2), usual.offset_m);
+  return noise;
 }
 
 double LearnVelocityNoise(std::span<const double> residuals_mps) {
+  constexpr double kUsualMps = 0.15;
+  constexpr double kWorthOfUsual = 15;
   // The antenna sways by this much between nodes.
   constexpr double kLeastMps = 0.07;
-  return RobustSigma(residuals_mps, kUsualVelocityNoiseMps, kLeastMps);
+  if (residuals_mps.empty()) return kUsualMps;
+  const double measured_mps = std::max(kLeastMps, RobustSigma(residuals_mps));
+  return kUsualMps * std::pow(measured_mps / kUsualMps, residuals_mps.size() / (residuals_mps.size() + kWorthOfUsual));
 }
 
 }  // namespace roadweave::fusion

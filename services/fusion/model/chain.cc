@@ -18,7 +18,7 @@ std::optional<Ground> MeanGround(const v1::Chain& message) {
   return Ground{sum.normal.normalized(), sum.distance_m / count};
 }
 
-Chain::Keyframe StepBetween(const v1::Keyframe& previous, const v1::Keyframe& current, const Eigen::Vector3d& forward) {
+Chain::Keyframe StepBetween(const v1::Keyframe& previous, const v1::Keyframe& current) {
   const bool in_order = current.time() > previous.time();
   if (!in_order || current.step_covariance_size() != Matrix6d::SizeAtCompileTime) {
     throw InputError("the keyframe at {:.3f} is out of order or has no covariance; track it again", current.time());
@@ -27,7 +27,6 @@ Chain::Keyframe StepBetween(const v1::Keyframe& previous, const v1::Keyframe& cu
                            .previous_from_current = FromProto(previous.chain_from_camera()).inverse() *
                                                     FromProto(current.chain_from_camera()),
                            .covariance = Matrix6d::Map(current.step_covariance().data())};
-  keyframe.advance_m = forward.dot(keyframe.previous_from_current.translation());
   if (!keyframe.previous_from_current.matrix().allFinite() || !keyframe.covariance.allFinite()) {
     throw InputError("the keyframe at {:.3f} holds a value that is no number; track it again", current.time());
   }
@@ -44,19 +43,26 @@ Chain ChainFromProto(const v1::Chain& message, const Eigen::Isometry3d& vehicle_
               .curl_sigma_per_m = message.curl_sigma_per_m(),
               .keyframes = {{.time = message.keyframes(0).time()}},
               .ground = MeanGround(message)};
-  const Eigen::Vector3d forward = vehicle_from_camera.linear().row(0);
   chain.keyframes.reserve(message.keyframes_size());
   for (int i = 1; i < message.keyframes_size(); ++i) {
-    chain.keyframes.push_back(StepBetween(message.keyframes(i - 1), message.keyframes(i), forward));
-    chain.keyframes[i].station_m = chain.keyframes[i - 1].station_m + chain.keyframes[i].advance_m;
+    chain.keyframes.push_back(StepBetween(message.keyframes(i - 1), message.keyframes(i)));
   }
-  const double middle_m = chain.keyframes.back().station_m / 2;
-  for (Chain::Keyframe& keyframe : chain.keyframes) keyframe.station_m -= middle_m;
+  MeasureStations(vehicle_from_camera, chain);
   for (const v1::RoadAxes& axes : message.road_axes()) {
     chain.road_axes.push_back({axes.time(), FromProto(axes.along()), axes.along_sigma_rad(),
                                axes.has_up() ? std::optional(FromProto(axes.up())) : std::nullopt});
   }
   return chain;
+}
+
+void MeasureStations(const Eigen::Isometry3d& vehicle_from_camera, Chain& chain) {
+  const Eigen::Vector3d forward = vehicle_from_camera.linear().row(0);
+  double station_m = 0;
+  for (Chain::Keyframe& keyframe : chain.keyframes) {
+    keyframe.advance_m = forward.dot(keyframe.previous_from_current.translation());
+    keyframe.station_m = station_m += keyframe.advance_m;
+  }
+  for (Chain::Keyframe& keyframe : chain.keyframes) keyframe.station_m -= station_m / 2;
 }
 
 Eigen::Isometry3d Uncurled(const Chain::Keyframe& keyframe, const Eigen::Vector3d& curl_per_m) {

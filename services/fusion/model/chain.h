@@ -44,6 +44,8 @@ struct Chain {
   // The mean over the keyframes that measured it.
   std::optional<Ground> ground;
   std::vector<RoadAxes> road_axes;
+  // True lengths over its own, as far as that is known before fusing.
+  double expected_scale = 1;
 
   double start_time() const { return keyframes.front().time; }
   double end_time() const { return keyframes.back().time; }
@@ -51,6 +53,9 @@ struct Chain {
 
 // Throws InputError if the message breaks its own rules.
 Chain ChainFromProto(const v1::Chain& message, const Eigen::Isometry3d& vehicle_from_camera);
+
+// Sets the keyframes' advances and stations, which depend on the way that the camera faces.
+void MeasureStations(const Eigen::Isometry3d& vehicle_from_camera, Chain& chain);
 
 // A keyframe's step with a curl, in radians per metre about the camera's axes, taken out.
 Eigen::Isometry3d Uncurled(const Chain::Keyframe& keyframe, const Eigen::Vector3d& curl_per_m);

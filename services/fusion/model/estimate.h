@@ -35,6 +35,10 @@ struct Estimate {
 
   std::optional<double> speed_scale;
   std::optional<double> gyro_bias_radps;
+  // The root mean square of the fixes' horizontal errors, as far as the drive shows them, and what they were expected
+  // to be. Of several kinds of fix, these are of the most common.
+  double gps_error_m = 0;
+  double expected_gps_error_m = 0;
   // In order.
   std::vector<double> rejected_fix_times;
   std::vector<PriorReading> prior_readings;

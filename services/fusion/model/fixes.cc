@@ -38,11 +38,43 @@ std::vector<bool> WhichArePossible(std::span<const v1::Fix* const> fixes) {
   return possible;
 }
 
-Fix InFrame(const v1::Fix& message, const MapFrame& frame) {
+// The horizontal errors, as root mean squares, of a way of solving for a fix.
+struct Accuracies {
+  double best_m;
+  double usual_m;
+};
+
+Accuracies AccuraciesOf(v1::Fix::Quality quality) {
+  switch (quality) {
+    case v1::Fix::STANDALONE:
+      return {0.5, kUsualAccuracyM};
+    case v1::Fix::DIFFERENTIAL:
+      return {0.2, 0.8 * kUsualAccuracyM};
+    case v1::Fix::RTK_FLOAT:
+      return {0.05, 0.5};
+    case v1::Fix::RTK_FIXED:
+      return {0.01, 0.02};
+    default:
+      return {0.01, kUsualAccuracyM};
+  }
+}
+
+// The worse of what the rig and the fix say. An RTK receiver's rig says nothing of the fixes that it made without
+// corrections.
+double ExpectedAccuracyM(const v1::Fix& message, const v1::Rig& rig) {
+  const auto [best_m, usual_m] = AccuraciesOf(message.quality());
+  const bool rig_applies = rig.gps_accuracy_m() >= best_m / 2;
+  if (!rig_applies && !message.has_accuracy_m()) return usual_m;
+  return std::max({best_m, message.accuracy_m(), rig_applies ? rig.gps_accuracy_m() : 0});
+}
+
+Fix InFrame(const v1::Fix& message, const v1::Rig& rig, const MapFrame& frame) {
   constexpr double kOpenSkyHdop = 1.5;
   Fix fix{.time = message.time(),
           .position = frame.Project(message.lat(), message.lon()),
-          .dilution = std::max(1.0, message.hdop() / kOpenSkyHdop)};
+          .dilution = std::max(1.0, message.hdop() / kOpenSkyHdop),
+          .quality = message.quality(),
+          .accuracy_m = ExpectedAccuracyM(message, rig)};
   if (message.has_height_m()) {
     fix.height_m = message.height_m();
   } else if (message.has_ellipsoid_height_m()) {
@@ -58,7 +90,7 @@ Fix InFrame(const v1::Fix& message, const MapFrame& frame) {
 
 }  // namespace
 
-GpsTrack MakeGpsTrack(std::span<const v1::Fix* const> fixes) {
+GpsTrack MakeGpsTrack(std::span<const v1::Fix* const> fixes, const v1::Rig& rig) {
   const std::vector<bool> possible = WhichArePossible(fixes);
   GpsTrack track;
   std::vector<const v1::Fix*> kept;
@@ -71,7 +103,7 @@ GpsTrack MakeGpsTrack(std::span<const v1::Fix* const> fixes) {
   }
   const v1::Fix& middle = *kept[kept.size() / 2];
   track.frame = MapFrame(middle.lat(), middle.lon());
-  for (const v1::Fix* fix : kept) track.fixes.push_back(InFrame(*fix, track.frame));
+  for (const v1::Fix* fix : kept) track.fixes.push_back(InFrame(*fix, rig, track.frame));
   return track;
 }
 

@@ -18,13 +18,28 @@ void KeepOnePerTime(std::vector<const Reading*>& readings) {
   readings.erase(repeats.begin(), repeats.end());
 }
 
+Eigen::AlignedBox2d FootprintOf(const v1::Camera& camera) {
+  const Eigen::Isometry3d mount = VehicleFromCamera(camera);
+  const v1::Lens& lens = camera.lens();
+  Eigen::AlignedBox2d footprint;
+  if (!LooksDown(camera) || lens.fx() <= 0 || lens.fy() <= 0) return footprint;
+  for (const double x : {0U, camera.width()}) {
+    for (const double y : {0U, camera.height()}) {
+      const Eigen::Vector3d ray =
+          mount.linear() * Eigen::Vector3d((x - lens.cx()) / lens.fx(), (y - lens.cy()) / lens.fy(), 1);
+      if (ray.z() < 0) footprint.extend((mount.translation() - mount.translation().z() / ray.z() * ray).head<2>());
+    }
+  }
+  return footprint;
+}
+
 void AddFixes(std::span<const v1::Motion* const> motions, Recording& recording) {
   std::vector<const v1::Fix*> fixes;
   for (const v1::Motion* motion : motions) {
     for (const v1::Fix& fix : motion->log().fixes()) fixes.push_back(&fix);
   }
   KeepOnePerTime(fixes);
-  recording.gps = MakeGpsTrack(fixes);
+  recording.gps = MakeGpsTrack(fixes, motions.front()->log().rig());
   for (const v1::Fix* fix : fixes) recording.times.push_back(fix->time());
 }
 
@@ -72,11 +87,18 @@ void AddOdometry(const v1::Motion& motion, Recording& recording) {
 
 }  // namespace
 
+void Recording::DelayFixes(double delay_s) {
+  gps.delay_s = delay_s;
+  for (Fix& fix : gps.fixes) times.push_back(fix.time += delay_s);
+  std::ranges::sort(times);
+}
+
 Recording Gather(std::span<const v1::Motion* const> motions) {
   const v1::Rig& rig = motions.front()->log().rig();
   Recording recording{.antenna = FromProto(rig.gps_antenna())};
   for (const v1::Camera& camera : rig.cameras()) {
-    recording.cameras.push_back({VehicleFromCamera(camera), LooksDown(camera)});
+    recording.cameras.push_back({VehicleFromCamera(camera), LooksDown(camera), camera.name(),
+                                 camera.lens_accuracy_percent() / 100, FootprintOf(camera)});
   }
   AddFixes(motions, recording);
   AddSamples(motions, recording);

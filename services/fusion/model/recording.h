@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "proto/motion.pb.h"
@@ -25,9 +26,14 @@ struct Tie {
 };
 
 struct Camera {
-  // As the rig states it.
+  // As the rig states it, but for blunders that the cross-check has corrected.
   Eigen::Isometry3d vehicle_from_camera;
   bool looks_down = false;
+  std::string name;
+  // The focal length's, as a share; 0 if the rig does not say.
+  double lens_sigma = 0;
+  // The bounds of the road that a downward camera sees, in the vehicle frame and but for distortion.
+  Eigen::AlignedBox2d footprint;
 };
 
 // All that was measured over a run of segments, each reading once.
@@ -44,6 +50,11 @@ struct Recording {
   // Every time at which anything was recorded, in order.
   std::vector<double> times;
 
+  // What the logged speed has been multiplied by.
+  double speed_factor = 1;
+
+  // Moves the fixes to another clock.
+  void DelayFixes(double delay_s);
   bool HasOdometry() const { return !speed_mps.empty() || !yaw_rate_radps.empty() || !chains.empty(); }
 };
 

@@ -5,6 +5,20 @@
 
 namespace roadweave::fusion {
 
+void Series::Delay(double delay_s) {
+  for (Reading& reading : readings_) reading.time += delay_s;
+}
+
+void Series::Multiply(double factor) {
+  for (Reading& reading : readings_) reading.value *= factor;
+}
+
+double Series::Mean() const {
+  double mean = 0;
+  for (const Reading& reading : readings_) mean += reading.value / readings_.size();
+  return mean;
+}
+
 std::optional<double> Series::Integral(double start_time, double end_time) const {
   // The slowest loggers read once a second and now and then miss a reading.
   constexpr double kMaxGapS = 2.5;

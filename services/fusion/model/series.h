@@ -12,6 +12,11 @@ class Series {
   void Append(double time, double value) { readings_.push_back({time, value}); }
   bool empty() const { return readings_.empty(); }
 
+  void Delay(double delay_s);
+  void Multiply(double factor);
+  // Of the readings; 0 if there are none.
+  double Mean() const;
+
   // Empty if the sensor was silent for any of that time.
   std::optional<double> Integral(double start_time, double end_time) const;
 

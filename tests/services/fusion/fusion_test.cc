@@ -167,9 +167,9 @@ TEST(Fuse, IsNoWorseThanGpsAloneWhateverTheReceiver) {
   EXPECT_LT(ErrorOverGps({.gps = {.interval_s = 5}, .has_gyro = true}), 1);
 }
 
-TEST(Fuse, FollowsAnRtkReceiverToAboutADecimetre) {
+TEST(Fuse, FollowsAnRtkReceiverToCentimetres) {
   SyntheticDrive drive({.duration_s = 120, .gps = {.bias_m = 0.01, .white_m = 0.01}, .has_gyro = true});
-  EXPECT_LT(drive.ErrorsOf(drive.Fused()).mean_m, 0.15);
+  EXPECT_LT(drive.ErrorsOf(drive.Fused()).mean_m, 0.1);
 }
 
 TEST(Fuse, TheFiltersStayNearTheFixes) {

@@ -46,7 +46,7 @@ TEST(Placements, SayNothingAlongTheirWeakAxis) {
   const SyntheticDrive drive({.has_gyro = true});
   std::vector<Placement> anchors = Anchors(drive, 1000);
   for (Placement& anchor : anchors) anchor.point.x() -= 6;
-  EXPECT_LT(drive.ErrorsOf(drive.Fused({.placements = anchors})).mean_m, 0.4);
+  EXPECT_LT(drive.ErrorsOf(drive.Fused({.placements = anchors})).mean_m, 0.25);
 }
 
 TEST(Placements, FromOtherTimesAreIgnored) {

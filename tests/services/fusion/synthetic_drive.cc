@@ -131,21 +131,26 @@ v1::SegmentLog SyntheticDrive::RecordLog() {
 void SyntheticDrive::RecordFixes(v1::SegmentLog& log) {
   const SyntheticReceiver& gps = scenario_.gps;
   const auto antenna = [&](double time) -> Eigen::Vector3d { return TrueMapFromVehicle(time) * Antenna(); };
-  const double kept = std::exp(-gps.interval_s / 40);
+  const double kept = std::exp(-gps.interval_s / gps.bias_s);
   Eigen::Vector3d bias = Noise3(gps.bias_m);
+  Eigen::Vector3d reflection = Eigen::Vector3d::Zero();
   for (int i = 0; 0.5 + i * gps.interval_s < scenario_.duration_s; ++i) {
     const double stamp = kStartTime + 0.5 + i * gps.interval_s;
     const double time = stamp - gps.latency_s;
     bias = kept * bias + Noise3(gps.bias_m * std::sqrt(1 - kept * kept));
+    if (gps.reflections > 0 && i % 5 == 0)
+      reflection = Noise3(std::bernoulli_distribution(gps.reflections)(random_) ? 15 : 0);
     if (gps.outage.Contains(stamp - kStartTime)) continue;
 
-    const Eigen::Vector3d position = antenna(time) + bias + Noise3(gps.white_m);
+    const Eigen::Vector3d position = antenna(time) + bias + reflection + Noise3(gps.white_m);
     const Place place = frame_.Locate(position.head<2>());
     v1::Fix& fix = *log.add_fixes();
     fix.set_time(stamp);
     fix.set_lat(place.lat);
     fix.set_lon(place.lon);
     fix.set_height_m(position.z());
+    fix.set_quality(gps.quality);
+    if (gps.stated_accuracy_m > 0) fix.set_accuracy_m(gps.stated_accuracy_m);
     gps_error_m_ += ((position - antenna(stamp)).head<2>().norm() - gps_error_m_) / log.fixes_size();
     if (!gps.gives_velocity) continue;
     const Eigen::Vector3d velocity = (antenna(time) - antenna(time - gps.smoothing_s)) / gps.smoothing_s + Noise3(0.1);
@@ -275,10 +280,14 @@ TrackErrors SyntheticDrive::ErrorsOf(std::span<const v1::Poses> poses) const {
       errors.mean_height_m += std::abs(miss.z());
       errors.mean_heading_deg +=
           Degrees(std::abs(WrapAngle(AnglesOf(found.linear()).z() - AnglesOf(truth.linear()).z())));
+      errors.rms_m += miss.head<2>().squaredNorm();
+      errors.sigma_m += pose.sigma_m() * pose.sigma_m();
       ++count;
     }
   }
-  return {errors.mean_m / count, errors.max_m, errors.mean_height_m / count, errors.mean_heading_deg / count};
+  return {errors.mean_m / count,           errors.max_m,
+          errors.mean_height_m / count,    errors.mean_heading_deg / count,
+          std::sqrt(errors.rms_m / count), std::sqrt(errors.sigma_m / count)};
 }
 
 }  // namespace roadweave::fusion

@@ -41,6 +41,13 @@ struct SyntheticReceiver {
   double smoothing_s = 0.01;
   bool gives_velocity = true;
   Interval outage;
+  // The time over which the bias forgets itself.
+  double bias_s = 40;
+  // The share of five-second spells in which a reflection puts the fixes out by a further 15 m.
+  double reflections = 0;
+  v1::Fix::Quality quality = v1::Fix::UNSTATED;
+  // What the fixes say of themselves; 0 for nothing.
+  double stated_accuracy_m = 0;
 };
 
 struct Scenario {
@@ -63,6 +70,9 @@ struct TrackErrors {
   double max_m = 0;
   double mean_height_m = 0;
   double mean_heading_deg = 0;
+  // Root mean squares of the horizontal error and of its stated sigma.
+  double rms_m = 0;
+  double sigma_m = 0;
 };
 
 // What odometry would make of a drive over a winding, hilly road, on springs, with no pictures drawn. The mounts are

@@ -1,0 +1,1 @@
+roadweave_library(PUBLIC services_fusion_model PRIVATE fmt::fmt)
