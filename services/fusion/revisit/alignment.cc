@@ -124,7 +124,7 @@ void Summarise(const Network& network, int drive, Lattice& lattice, v1::Poses& p
   // A sound pass beside a wrong one still meets the others, so only a pass that meets next to none is suspect.
   if (use.rejected() > 3 * use.used()) {
     poses.mutable_summary()->add_warnings(
-        "another pass saw the same asphalt, but differs in place, tilt or scale by more than the sensors allow, so the "
+        "another pass saw the same asphalt, but differs in place, tilt or shape by more than the sensors allow, so the "
         "two are left apart; check both drives' rigs and receivers");
   }
 }

@@ -8,10 +8,12 @@
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
+#include <utility>
 
 #include <Eigen/SparseCholesky>
 
 #include "common/geometry/angle.h"
+#include "common/statistics/median.h"
 
 namespace roadweave::fusion {
 namespace {
@@ -184,9 +186,18 @@ void Corrections::Solve(const std::vector<const Link*>& links) {
   for (int step = 0; step < kPlainSteps + kRobustSteps; ++step) {
     Equations equations;
     AddPriors(equations);
-    for (const Link* link : links) AddLink(*link, step >= kPlainSteps, equations);
+    const double outlier_m = step < kPlainSteps ? HUGE_VAL : OutlierM(links);
+    for (const Link* link : links) AddLink(*link, outlier_m, equations);
     unknowns_ += equations.Solve(unknowns_.size());
   }
+}
+
+// Where most links miss, as when one pass has the road too wide, they are no outliers, and still tie its heights.
+double Corrections::OutlierM(const std::vector<const Link*>& links) const {
+  std::vector<double> misses_m;
+  misses_m.reserve(links.size());
+  for (const Link* link : links) misses_m.push_back((Moved(link->second) - Moved(link->first)).norm());
+  return std::max(kLinkOutlierM, 2 * Median(std::move(misses_m)));
 }
 
 void Corrections::AddPriors(Equations& equations) const {
@@ -227,10 +238,10 @@ void Corrections::AddStiffness(std::size_t knot, Equations& equations) const {
   equations.EndRows(weights.cwiseProduct(miss));
 }
 
-void Corrections::AddLink(const Link& link, bool robustly, Equations& equations) const {
+void Corrections::AddLink(const Link& link, double outlier_m, Equations& equations) const {
   const Eigen::Vector3d first = Moved(link.first);
   const Eigen::Vector3d miss = Moved(link.second) - first;
-  const double sigma_m = kLinkSigmaM * (robustly ? std::hypot(1, miss.norm() / kLinkOutlierM) : 1);
+  const double sigma_m = kLinkSigmaM * std::hypot(1, miss.norm() / outlier_m);
   for (const auto& [end, sign] : {std::pair(&link.first, 1), std::pair(&link.second, -1)}) {
     const Eigen::Matrix3d turn = RotationFromVector(OfKnot(end->instant.knot).segment<3>(kTurn));
     for (const auto& [knot, weight] : end->instant.Weights()) {

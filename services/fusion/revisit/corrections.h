@@ -39,9 +39,10 @@ class Corrections {
   Eigen::Matrix<double, 3, 7> MotionOf(std::size_t knot, const Eigen::Vector3d& point) const;
 
   void Solve(const std::vector<const Link*>& links);
+  double OutlierM(const std::vector<const Link*>& links) const;
   void AddPriors(Equations& equations) const;
   void AddStiffness(std::size_t knot, Equations& equations) const;
-  void AddLink(const Link& link, bool robustly, Equations& equations) const;
+  void AddLink(const Link& link, double outlier_m, Equations& equations) const;
   std::optional<int> MostStrainedDrive(const std::vector<const Link*>& links) const;
 
   const Network& network_;
