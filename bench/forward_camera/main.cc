@@ -42,7 +42,7 @@ void MeasureSpeed(const char* folder) {
       ++count;
     }
     std::vector<v1::Chain> chains;
-    odometry_ms += CpuMs([&] { chains = odometry::TrackForward(frames); });
+    odometry_ms += CpuMs([&] { chains = odometry::TrackForward(frames).tracked; });
     for (const v1::Chain& chain : chains)
       strips_ms += CpuMs([&] { reconstruction::BuildForwardStrips(frames, chain); });
   }
@@ -67,7 +67,7 @@ void MeasureAccuracy(std::string_view name, const std::function<void(sim::Scenar
   v1::Segment segment = drive.MakeSegment();
   segment.mutable_log()->clear_fixes();
   const CameraFrames frames(segment, 0);
-  const std::vector<v1::Chain> chains = odometry::TrackForward(frames);
+  const std::vector<v1::Chain> chains = odometry::TrackForward(frames).tracked;
 
   double drift_m = 0;
   double turn = 0;

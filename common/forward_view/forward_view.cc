@@ -76,8 +76,20 @@ int ReductionFor(double size, double limit) {
   return reduction;
 }
 
-ForwardView::ForwardView(const CameraFrames& frames)
-    : lens_(FromProto(frames.camera().lens())),
+v1::Lens LensWhenHung(v1::Lens lens, WayUp way_up) {
+  if (way_up == WayUp::kAsStated) return lens;
+  lens.set_fx(-lens.fx());
+  lens.set_fy(-lens.fy());
+  lens.set_p1(-lens.p1());
+  lens.set_p2(-lens.p2());
+  return lens;
+}
+
+WayUp WayUpOf(const v1::Lens& hung_lens) { return hung_lens.fx() < 0 ? WayUp::kInverted : WayUp::kAsStated; }
+
+ForwardView::ForwardView(const CameraFrames& frames, WayUp way_up)
+    : way_up_(way_up),
+      lens_(FromProto(frames.camera().lens())),
       field_radius_(static_cast<float>(FieldRadius(lens_, frames.camera()))),
       vehicle_from_camera_(VehicleFromCamera(frames.camera())) {
   const int reduction = ReductionFor(frames.camera().width(), kMaskWidthPx);
@@ -98,7 +110,21 @@ ForwardView::ForwardView(const CameraFrames& frames)
 }
 
 Picture ForwardView::PictureOf(const cv::Mat1b& pixels, int reduction) const {
-  return {pixels, lens_.Reduced(reduction), field_radius_};
+  Lens lens = lens_.Reduced(reduction);
+  if (way_up_ == WayUp::kAsStated) return {pixels, lens, field_radius_};
+  cv::Mat1b turned;
+  cv::rotate(pixels, turned, cv::ROTATE_180);
+  lens.cx = pixels.cols - 1 - lens.cx;
+  lens.cy = pixels.rows - 1 - lens.cy;
+  lens.p1 = -lens.p1;
+  lens.p2 = -lens.p2;
+  return {turned, lens, field_radius_};
+}
+
+bool ForwardView::FacesAlongRoad() const {
+  constexpr double kMaxTangent = 0.4;
+  const Eigen::Vector3d axis = vehicle_from_camera_.linear().col(2);
+  return std::abs(axis.y()) < kMaxTangent * std::abs(axis.x());
 }
 
 bool ForwardView::Sees(const Eigen::Vector3d& ray) const {
@@ -131,9 +157,10 @@ void ForwardView::HideBonnet(const CameraFrames& frames, int reduction) {
 
   std::vector<cv::Mat1b> greys;
   for (const int frame : SpreadFrames(frames)) {
-    const cv::Mat1b grey = frames.Decode(frame, {.as_grey = true, .reduction = reduction});
-    if (grey.size() == flow.size() && (greys.empty() || !ShowSamePlace(greys.back(), grey, road)))
-      greys.push_back(grey);
+    const cv::Mat1b recorded = frames.Decode(frame, {.as_grey = true, .reduction = reduction});
+    if (recorded.size() != flow.size()) continue;
+    const cv::Mat1b grey = PictureOf(recorded, reduction).pixels;
+    if (greys.empty() || !ShowSamePlace(greys.back(), grey, road)) greys.push_back(grey);
   }
 
   const bool upside_down = up().y() > 0;

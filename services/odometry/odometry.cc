@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <deque>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -17,12 +18,22 @@ namespace {
 
 bool Owns(const v1::SegmentLog& log, double time) { return time >= log.start_time() && time < log.end_time(); }
 
-// A frame inside a chain's span counts as tracked even if it is no keyframe, as at a standstill.
-bool IsTracked(const v1::Motion& motion, int camera, double time) {
-  return std::ranges::any_of(motion.chains(), [&](const v1::Chain& chain) {
-    return std::cmp_equal(chain.camera(), camera) && chain.keyframes().begin()->time() <= time &&
-           time <= chain.keyframes().rbegin()->time();
-  });
+// A forward chain has every frame that fitted as a keyframe. A downward one also holds those between, as at a
+// standstill.
+bool Holds(const v1::Chain& chain, const CameraFrames& frames, double time) {
+  if (std::cmp_not_equal(chain.camera(), frames.camera_index())) return false;
+  if (!LooksDown(frames.camera())) return std::ranges::binary_search(chain.keyframes(), time, {}, &v1::Keyframe::time);
+  return chain.keyframes().begin()->time() <= time && time <= chain.keyframes().rbegin()->time();
+}
+
+void CountSoundFrame(const CameraFrames& frames, double time, v1::Motion& motion) {
+  const auto chain = std::ranges::find_if(motion.chains(), [&](const auto& each) { return Holds(each, frames, time); });
+  v1::FrameCounts& counts = *motion.mutable_frames();
+  if (chain == motion.chains().end()) {
+    counts.set_untracked(counts.untracked() + 1);
+  } else if (chain->laid()) {
+    counts.set_laid(counts.laid() + 1);
+  }
 }
 
 void CountFrames(const CameraFrames& frames, v1::Motion& motion) {
@@ -41,7 +52,7 @@ void CountFrames(const CameraFrames& frames, v1::Motion& motion) {
         counts.set_wrong_size(counts.wrong_size() + 1);
         break;
       case FrameFault::kNone:
-        if (!IsTracked(motion, frames.camera_index(), frames.time(frame))) counts.set_untracked(counts.untracked() + 1);
+        CountSoundFrame(frames, frames.time(frame), motion);
         break;
     }
   }
@@ -74,7 +85,10 @@ v1::Motion Track(const v1::Segment& segment) {
 
   for (const CameraFrames& frames : cameras) {
     if (LooksDown(frames.camera())) continue;
-    for (v1::Chain& chain : TrackForward(frames)) *motion.add_chains() = std::move(chain);
+    ForwardMotion forward = TrackForward(frames);
+    for (v1::Chain& chain : forward.tracked) *motion.add_chains() = std::move(chain);
+    for (v1::Chain& chain : forward.laid) *motion.add_chains() = std::move(chain);
+    for (std::string& warning : forward.warnings) motion.add_warnings(std::move(warning));
   }
 
   for (const CameraFrames& frames : cameras) CountFrames(frames, motion);

@@ -76,7 +76,8 @@ void AddOdometry(const v1::Motion& motion, Recording& recording) {
       throw InputError("segment {} has a camera that the drive's rig lacks; a drive must keep one rig",
                        motion.log().sequence());
     }
-    recording.chains.push_back(ChainFromProto(chain, recording.cameras[chain.camera()].vehicle_from_camera));
+    if (!chain.laid())
+      recording.chains.push_back(ChainFromProto(chain, recording.cameras[chain.camera()].vehicle_from_camera));
     for (const v1::Keyframe& keyframe : chain.keyframes()) recording.times.push_back(keyframe.time());
   }
   for (const v1::Tie& tie : motion.ties()) {

@@ -1,1 +1,2 @@
-roadweave_library(PUBLIC common_forward_view common_speed PRIVATE services_odometry_descriptors OpenCV::imgproc)
+roadweave_library(PUBLIC common_forward_view common_speed
+                  PRIVATE common_drive fmt::fmt services_odometry_descriptors OpenCV::imgproc)

@@ -42,6 +42,19 @@ struct SeenPatch {
   RoadPatch patch;
 };
 
+// The camera's height above the road is nearly fixed, and better known than its distance from any one patch. So the
+// patch slides along its ray until the camera passes over it at that height.
+std::optional<RoadPatch> HeldPatch(const Link& link, const Eigen::Isometry3d& chain_from_camera,
+                                   const std::vector<Eigen::Isometry3d>& poses, double height_m) {
+  // No road bends so sharply within sight of the nearest patch.
+  constexpr double kMaxSlideShare = 0.3;
+  const std::optional<RoadPatch> patch = PatchOf(link, height_m, chain_from_camera);
+  if (!patch) return std::nullopt;
+  const double slide_m = height_m - PassingHeight(*patch, poses);
+  if (std::abs(slide_m) > kMaxSlideShare * height_m) return std::nullopt;
+  return PatchOf(link, height_m + slide_m, chain_from_camera);
+}
+
 // A weighted mean of the patches seen from about here, in which those far from the plain mean count for little.
 std::optional<RoadPatch> SmoothPatch(const std::vector<SeenPatch>& seen, double travelled_m) {
   constexpr double kUsualTilt = 0.015;
@@ -77,7 +90,7 @@ v1::Chain AssembleChain(const std::vector<Link>& links, const Lengths& lengths, 
   for (std::size_t i = 1; i < links.size(); ++i) {
     const double length_m = lengths.of_link_m[i].value;
     travelled_m[i] = travelled_m[links[i].reference] + std::abs(length_m);
-    if (const std::optional<RoadPatch> patch = PatchOf(links[i], length_m, poses[i]))
+    if (const std::optional<RoadPatch> patch = HeldPatch(links[i], poses[i], poses, lengths.camera_height_m))
       seen.push_back({travelled_m[i], *patch});
   }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <string>
 #include <vector>
 
 #include "common/image/camera_frames.h"
@@ -7,8 +8,15 @@
 
 namespace roadweave::odometry {
 
-// How a camera that does not look down moved through a segment. Unusable frames are left out. Where tracking is lost
-// for good, the chain ends and the next one starts.
-std::vector<v1::Chain> TrackForward(const CameraFrames& frames);
+struct ForwardMotion {
+  // Where tracking is lost for good, a chain ends and the next one starts.
+  std::vector<v1::Chain> tracked;
+  // Of the sound frames between those, by the log and the rig.
+  std::vector<v1::Chain> laid;
+  std::vector<std::string> warnings;
+};
+
+// How a camera that does not look down moved through a segment. Unusable frames are left out.
+ForwardMotion TrackForward(const CameraFrames& frames);
 
 }  // namespace roadweave::odometry

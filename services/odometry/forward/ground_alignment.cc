@@ -6,6 +6,7 @@
 #include <utility>
 
 #include <Eigen/Cholesky>
+#include <opencv2/imgproc.hpp>
 
 namespace roadweave::odometry::forward {
 namespace {
@@ -53,6 +54,14 @@ struct GroundState {
   Eigen::Matrix3d ReferenceFromCurrent() const {
     return heading.reference_from_current - length_in_heights * heading.direction * normal.transpose();
   }
+
+  // A plane that the camera heads into, or away from, is not the road that it drives on. A short step cannot tell.
+  bool KeepsItsHeight() const {
+    constexpr double kMinLengthInHeights = 0.1;
+    constexpr double kMaxChangeOfGrade = 0.14;
+    return std::abs(length_in_heights) < kMinLengthInHeights ||
+           std::abs(heading.direction.dot(heading.reference_from_current * normal)) < kMaxChangeOfGrade;
+  }
 };
 
 class Correlation {
@@ -87,8 +96,7 @@ GroundAligner::Patch ChoosePatch(const ForwardView& view, const Pyramid& like, i
   if (!view.nearest_road()) return {.level = level};
   const Picture& picture = like[level];
   const Eigen::Vector3d nearest = *view.nearest_road();
-  const Eigen::Vector3d camera = view.vehicle_from_camera().translation();
-  const double max_range_m = (nearest - camera).norm() + kPatchLengthM;
+  const double max_range_m = view.nearest_range_m() + kPatchLengthM;
   // A camera that looks aside sees a strip of road that starts at the nearest point, not one about it.
   const double middle_y = nearest.y() + kPatchHalfWidthM * view.vehicle_from_camera().linear()(1, 2);
 
@@ -113,8 +121,7 @@ GroundAligner::Patch ChoosePatch(const ForwardView& view, const Pyramid& like, i
 }
 
 // The pixel of each group with the steepest slope.
-std::vector<Spot> ChooseSpots(const GroundAligner::Patch& patch, const Pyramid& frame) {
-  const cv::Mat1b& grey = frame[patch.level].pixels;
+std::vector<Spot> ChooseSpots(const GroundAligner::Patch& patch, const cv::Mat1b& grey) {
   std::vector<Spot> spots;
   float sum = 0;
   for (const auto& group : patch.groups) {
@@ -127,6 +134,21 @@ std::vector<Spot> ChooseSpots(const GroundAligner::Patch& patch, const Pyramid& 
   }
   for (Spot& spot : spots) spot.brightness -= sum / spots.size();
   return spots;
+}
+
+// The picture less its shading, with strong edges cut down to the grain's contrast. The vehicle's own shadow stands
+// still in the picture, and would otherwise outvote the road that slides beneath it.
+Picture GrainOf(Picture picture) {
+  constexpr int kShadingPx = 9;
+  constexpr double kMiddleLevel = 128;
+  // Takes a contrast of 4 grey levels to black or white.
+  constexpr double kGrainGain = 32;
+  cv::Mat1b shading;
+  cv::blur(picture.pixels, shading, {kShadingPx, kShadingPx});
+  cv::Mat1b grain;
+  cv::addWeighted(picture.pixels, kGrainGain, shading, -kGrainGain, kMiddleLevel, grain);
+  picture.pixels = grain;
+  return picture;
 }
 
 // Empty unless the pixel and its neighbours are inside.
@@ -213,9 +235,12 @@ GroundAligner::GroundAligner(const ForwardView& view, const Pyramid& like)
 }
 
 std::optional<double> GroundAligner::SearchLength(const Pyramid& reference, const Pyramid& current, const Step& guess,
-                                                  double reach_m) const {
-  const std::vector<Spot> spots = ChooseSpots(coarse_, current);
-  const Picture& picture = reference[coarse_.level];
+                                                  double reach_m, Cue cue) const {
+  const auto shown = [&](const Pyramid& frame) {
+    return cue == Cue::kGrain ? GrainOf(frame[coarse_.level]) : frame[coarse_.level];
+  };
+  const std::vector<Spot> spots = ChooseSpots(coarse_, shown(current).pixels);
+  const Picture picture = shown(reference);
   if (spots.empty()) return std::nullopt;
   // Each trial moves the middle of the patch by about a pixel.
   const Eigen::Vector3d middle = spots[spots.size() / 2].ray.normalized();
@@ -244,7 +269,7 @@ std::optional<GroundFit> GroundAligner::Align(const Pyramid& reference, const Py
   GroundState state{corners.heading, guess.length_m / height_m_, guess.ground_normal};
   GroundSystem system;
   for (const Patch* patch : {&coarse_, &fine_}) {
-    const std::vector<Spot> spots = ChooseSpots(*patch, current);
+    const std::vector<Spot> spots = ChooseSpots(*patch, current[patch->level].pixels);
     const Correlation start = Correlate(reference[patch->level], spots, state);
     if (start.value() <= 0) return std::nullopt;
     state.gain = start.gain();
@@ -261,7 +286,7 @@ std::optional<GroundFit> GroundAligner::Align(const Pyramid& reference, const Py
     }
   }
   const Eigen::Vector3d centre = system.centre / -state.normal.dot(system.centre);
-  if (!(system.correlation.value() > kMinRoadCorrelation) || !centre.allFinite() ||
+  if (!(system.correlation.value() > kMinRoadCorrelation) || !centre.allFinite() || !state.KeepsItsHeight() ||
       (state.normal - up_).norm() > 5 * kTiltSigma) {
     return std::nullopt;
   }

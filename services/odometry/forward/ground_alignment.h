@@ -8,6 +8,9 @@
 
 namespace roadweave::odometry::forward {
 
+// What a search goes by. The road's shading is found from further off, but the vehicle's own shadow outvotes it.
+enum class Cue { kShading, kGrain };
+
 // Dense alignment of the nearest few metres of the lane between two frames. It gives the road's plane and the step's
 // length in camera heights, even where the asphalt has no corners.
 class GroundAligner {
@@ -17,7 +20,7 @@ class GroundAligner {
 
   // The length within `reach_m` of the guess's at which the road correlates best. Empty if it does nowhere.
   std::optional<double> SearchLength(const Pyramid& reference, const Pyramid& current, const Step& guess,
-                                     double reach_m) const;
+                                     double reach_m, Cue cue = Cue::kShading) const;
 
   // Starts from the guess's length and normal, and from the corners' heading, which it refines. Empty, with `corners`
   // as it was, if the road does not match.

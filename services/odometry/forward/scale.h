@@ -13,11 +13,15 @@ struct Lengths {
   std::vector<Estimate> of_link_m;
   v1::Chain::Scale scale = v1::Chain::CAMERA_HEIGHT;
   double scale_sigma = 0;
+  // At that scale. It is the rig's, unless the road and the speed together show that to be wrong.
+  double camera_height_m = 0;
+  // Neither the road nor the log measured the scale well.
+  bool is_guessed = false;
 };
 
 // Weighs the three witnesses of each step's length. The corners tie each step to the one before, which smooths the
 // odometer's rounding and bridges a hidden road. The camera's height sets the overall scale if enough road was seen,
-// and else the measured speed. Empty if neither was measured.
+// and else the log. Empty if neither was measured.
 std::optional<Lengths> SolveLengths(const std::vector<Link>& links, double camera_height_m);
 
 // chain_from_camera for each link.
@@ -29,7 +33,11 @@ struct RoadPatch {
   Eigen::Vector3d normal;
 };
 
-// Empty where the step did not measure the road, or was too short to tell its distance.
-std::optional<RoadPatch> PatchOf(const Link& link, double length_m, const Eigen::Isometry3d& chain_from_camera);
+// The patch that a link's camera saw, if it was this far from its plane. Empty where the step did not measure the road.
+std::optional<RoadPatch> PatchOf(const Link& link, double distance_m, const Eigen::Isometry3d& chain_from_camera);
+
+// How high the camera was when it passed over a patch. Unlike its distance from the patch's plane when it saw it, that
+// is the same on a crest and in a dip.
+double PassingHeight(const RoadPatch& patch, const std::vector<Eigen::Isometry3d>& poses);
 
 }  // namespace roadweave::odometry::forward

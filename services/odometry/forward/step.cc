@@ -1,5 +1,8 @@
 #include "services/odometry/forward/step.h"
 
+#include <algorithm>
+#include <cmath>
+
 #include "common/geometry/transform.h"
 
 namespace roadweave::odometry::forward {
@@ -21,6 +24,12 @@ Vector5d Heading::Minus(const Heading& origin) const {
   change << RotationVectorOf(origin.reference_from_current.transpose() * reference_from_current),
       TangentsOf(direction).transpose() * (direction - origin.direction);
   return change;
+}
+
+bool GroundFit::TellsLength() const {
+  constexpr double kMaxRelativeSigma = 0.1;
+  constexpr double kStandstillSigma = 0.01;
+  return length_in_heights.sigma < std::max(kMaxRelativeSigma * std::abs(length_in_heights.value), kStandstillSigma);
 }
 
 Eigen::Isometry3d Step::ReferenceFromCurrent() const {

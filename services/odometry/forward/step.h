@@ -4,10 +4,15 @@
 
 #include <Eigen/Geometry>
 
+#include "services/odometry/forward/travel.h"
+
 namespace roadweave::odometry::forward {
 
 using Vector5d = Eigen::Matrix<double, 5, 1>;
 using Matrix5d = Eigen::Matrix<double, 5, 5>;
+
+// A shorter step says little of its direction, or of any corner's range.
+inline constexpr double kMinBaselineM = 0.25;
 
 // The five degrees of freedom of a motion that two pictures fix: all but its length.
 struct Heading {
@@ -48,6 +53,10 @@ struct GroundFit {
   // In the current frame: the upward normal, and the middle of the patch that was used, at a distance of 1.
   Eigen::Vector3d normal;
   Eigen::Vector3d centre_in_heights;
+
+  // Smooth asphalt shows only lines that run along it, which match at any length. The fit then says little more than
+  // where it started.
+  bool TellsLength() const;
 };
 
 // All that is known of one frame's motion from its reference, which is an earlier frame of the chain.
@@ -59,11 +68,16 @@ struct Link {
   Step step;
   Matrix5d heading_covariance = Matrix5d::Zero();
 
-  // The witnesses of its length.
-  std::optional<Estimate> odometer_m;
+  // The witnesses of its length. The log's is the camera's own way, and negative in reverse.
+  std::optional<Distance> logged;
   std::optional<GroundFit> ground;
   // This length over that of the reference's own link, from points that both steps saw.
   std::optional<Estimate> length_ratio;
+
+  // Something lay where the rig expects the road, and moved as the road would.
+  bool sees_road = false;
+
+  bool RoadTellsLength() const { return ground && ground->TellsLength(); }
 };
 
 }  // namespace roadweave::odometry::forward

@@ -10,20 +10,17 @@
 #include "common/statistics/median.h"
 #include "services/odometry/descriptors/descriptor_matches.h"
 #include "services/odometry/forward/klt.h"
+#include "services/odometry/forward/plausibility.h"
 #include "services/odometry/forward/road_structure.h"
 #include "services/odometry/forward/traffic.h"
 
 namespace roadweave::odometry::forward {
 namespace {
 
-// A shorter step says little of its direction, or of any corner's range.
-constexpr double kMinBaselineM = 0.25;
 // With less parallax, a corner's range is mostly noise.
 constexpr double kMinParallaxPx = 2;
 constexpr double kFastestMps = 50;
 constexpr double kTightestCurvaturePerM = 0.25;
-// OBD rounds to whole km/h, so anything slower reads 0.
-constexpr double kSpeedResolutionMps = 0.15;
 
 // The share of the corners that a step must confirm to be taken without looking for a better one.
 constexpr double kAmpleShare = 0.25;
@@ -41,13 +38,15 @@ double RoughLength(const HeadingFit& fit) {
   return Median(lengths_m);
 }
 
+// Its length is in metres, not merely in step with those before.
+bool HasScale(const Link& link) { return link.RoadTellsLength() || (link.logged && link.logged->ShowsMotion()); }
+
 }  // namespace
 
-Tracker::Tracker(const ForwardView& view, const GroundAligner& ground, const Odometer& odometer, double time,
-                 Pyramid first)
+Tracker::Tracker(const ForwardView& view, const GroundAligner& ground, const Travel& travel, double time, Pyramid first)
     : view_(view),
       ground_(ground),
-      odometer_(odometer),
+      travel_(travel),
       pixel_rad_(1 / first[0].lens.fx),
       links_{{.time = time, .step = {.ground_normal = view.up()}}},
       reference_frame_(std::move(first)),
@@ -63,7 +62,10 @@ bool Tracker::Add(double time, const Pyramid& frame) {
   const bool moved = std::abs(step.length_m) >= kMinBaselineM;
   if (moved) {
     const double turn = view_.up().dot(RotationVectorOf(step.heading.reference_from_current));
-    curvature_per_m_ = std::clamp(turn / step.length_m, -kTightestCurvaturePerM, kTightestCurvaturePerM);
+    // A sharper turn was the mount's, and will not go on.
+    const bool was_driven = std::abs(turn / step.length_m) * speed_mps_ * speed_mps_ < kGripMps2;
+    if (was_driven)
+      curvature_per_m_ = std::clamp(turn / step.length_m, -kTightestCurvaturePerM, kTightestCurvaturePerM);
   }
   // During a long wait, traffic and the light wear the reference out.
   if (moved || found->inliers.size() < kAmpleShare * corners_.size()) MakeReference(frame, *found);
@@ -85,8 +87,10 @@ Step Tracker::WithLength(Step step, double length_m) const {
 Step Tracker::Predict(double time) const {
   const Link& last = links_.back();
   const double so_far_m = std::ssize(links_) - 1 == reference_ ? 0 : last.step.length_m;
-  const std::optional<double> measured_m = odometer_.DistanceBetween(last.time, time);
-  const double since_m = measured_m ? std::copysign(*measured_m, speed_mps_) : speed_mps_ * (time - last.time);
+  const std::optional<Distance> logged = travel_.DistanceBetween(last.time, time);
+  // The fixes give only the first speed: the step before gives a better one.
+  const bool by_log = logged && (!logged->is_rough || (links_.size() == 1 && logged->ShowsMotion()));
+  const double since_m = by_log ? std::copysign(logged->length_m, speed_mps_) : speed_mps_ * (time - last.time);
   return WithLength(last.step, so_far_m + since_m);
 }
 
@@ -122,7 +126,7 @@ std::optional<HeadingFit> Tracker::MeasureHeading(double time, const Pyramid& fr
   const auto convinces = [&](const std::optional<HeadingFit>& fit) {
     return fit && fit->inliers.size() >= kMinAgreeingShare * pairs.size();
   };
-  if (odometer_.DistanceBetween(links_[reference_].time, time) == 0) {
+  if (const auto logged = travel_.DistanceBetween(links_[reference_].time, time); logged && logged->length_m == 0) {
     std::optional<HeadingFit> still = FitHeading(pairs, start, {.pixel_rad = pixel_rad_, .standing = true});
     if (convinces(still)) return still;
   }
@@ -137,6 +141,22 @@ std::optional<HeadingFit> Tracker::MeasureHeading(double time, const Pyramid& fr
   return refit ? refit : fit;
 }
 
+std::optional<GroundFit> Tracker::MeasureGround(const Pyramid& frame, const Link& link, HeadingFit& fit) const {
+  if (link.length_ratio) {
+    if (std::optional<GroundFit> ground = ground_.Align(reference_frame_, frame, link.step, fit)) return ground;
+  }
+  // From a length that is far off, the alignment would settle on a false match.
+  const bool has_scale = link.length_ratio && HasScale(links_[reference_]);
+  const double reach_m = has_scale ? 0.1 + 0.3 * std::abs(link.step.length_m) : LongestStep(link.time);
+  for (const Cue cue : {Cue::kGrain, Cue::kShading}) {
+    const std::optional<double> length_m = ground_.SearchLength(reference_frame_, frame, link.step, reach_m, cue);
+    if (!length_m) continue;
+    const Step start{fit.heading, *length_m, link.step.ground_normal};
+    if (std::optional<GroundFit> ground = ground_.Align(reference_frame_, frame, start, fit)) return ground;
+  }
+  return std::nullopt;
+}
+
 std::optional<Tracker::Measurement> Tracker::Measure(double time, const Pyramid& frame, const Step& guess) const {
   std::optional<HeadingFit> fit = MeasureHeading(time, frame, guess);
   if (!fit) return std::nullopt;
@@ -146,27 +166,40 @@ std::optional<Tracker::Measurement> Tracker::Measure(double time, const Pyramid&
   if (const std::optional<Estimate> length_m = LengthFromCorners(*fit)) {
     link.length_ratio = {length_m->value / before.step.length_m, length_m->sigma / std::abs(before.step.length_m)};
     link.step.length_m = length_m->value;
-    link.ground = ground_.Align(reference_frame_, frame, link.step, *fit);
   } else {
     link.step.length_m =
         std::abs(guess.length_m) < kMinBaselineM ? RoughLength(*fit) : fit->sense * std::abs(guess.length_m);
   }
 
-  // From a length that is far off, the alignment would settle on a false match.
-  if (!link.ground) {
-    const bool has_scale = link.length_ratio && (before.ground || before.odometer_m);
-    const double reach_m = has_scale ? 0.1 + 0.3 * std::abs(link.step.length_m) : LongestStep(time);
-    if (const std::optional<double> length_m = ground_.SearchLength(reference_frame_, frame, link.step, reach_m)) {
-      link.ground = ground_.Align(reference_frame_, frame, {fit->heading, *length_m, guess.ground_normal}, *fit);
-    }
+  link.ground = MeasureGround(frame, link, *fit);
+  link.step.heading = fit->heading;
+  if (link.RoadTellsLength()) link.step.ground_normal = link.ground->normal;
+  if (link.RoadTellsLength() || (link.ground && !link.length_ratio && !travel_.DistanceBetween(before.time, time))) {
+    link.step.length_m = link.ground->length_in_heights.value * view_.height_m();
   }
-  if (link.ground) {
-    link.step = {fit->heading, link.ground->length_in_heights.value * view_.height_m(), link.ground->normal};
-  }
-  link.odometer_m = OdometerLength(time, link.step);
-  if (!link.ground && link.odometer_m && link.odometer_m->value != 0) link.step.length_m = link.odometer_m->value;
+  link.logged = LoggedLength(time, link.step);
+  if (!SettleLength(link) || !IsPlausible(link)) return std::nullopt;
+  link.sees_road = link.RoadTellsLength() || CornersLieOnRoad(fit->inliers, link.step, view_.height_m());
   link.heading_covariance = fit->information.llt().solve(Matrix5d::Identity());
   return Measurement{link, std::move(fit->inliers)};
+}
+
+// Takes the log's length where the road tells none. False if the pictures contradict a measured speed.
+bool Tracker::SettleLength(Link& link) const {
+  if (!link.logged || !link.logged->ShowsMotion()) return true;
+  const Link& before = links_[reference_];
+  const bool is_seen = link.RoadTellsLength() || (link.length_ratio && HasScale(before));
+  // Fixes may jump, so they are judged over the whole chain.
+  if (is_seen && !AgreesWithLog(link, before.time)) return link.logged->is_rough;
+  if (!link.RoadTellsLength()) link.step.length_m = link.logged->length_m;
+  return true;
+}
+
+bool Tracker::IsPlausible(const Link& link) const {
+  const double duration_s = link.time - links_[reference_].time;
+  const bool speeds_known = HasScale(link) && HasScale(links_.back());
+  return IsDrivable(link.step, view_) &&
+         (!speeds_known || MayFollow(link.step.length_m / duration_s, speed_mps_, duration_s));
 }
 
 std::optional<Step> Tracker::GuessFromDescriptors(double time, const Pyramid& frame, const Step& predicted) const {
@@ -201,19 +234,19 @@ std::optional<Estimate> Tracker::LengthFromCorners(const HeadingFit& fit) const 
   return Estimate{median_m, 1.86 * Median(lengths_m) / std::sqrt(lengths_m.size())};
 }
 
-std::optional<Estimate> Tracker::OdometerLength(double time, const Step& step) const {
-  const double start_time = links_[reference_].time;
-  const std::optional<double> axle_m = odometer_.DistanceBetween(start_time, time);
-  if (!axle_m) return std::nullopt;
-  // The odometer has no sign, and follows the rear axle, about which the camera also swings.
+std::optional<Distance> Tracker::LoggedLength(double time, const Step& step) const {
+  std::optional<Distance> distance = travel_.DistanceBetween(links_[reference_].time, time);
+  // Fixes cannot tell a crawl from a standstill.
+  if (!distance || (distance->is_rough && !distance->ShowsMotion())) return std::nullopt;
+  // The log has no sign, and follows the rear axle, about which the camera also swings.
   const double sense = std::copysign(1, step.length_m);
   const Eigen::Matrix3d& turn = step.heading.reference_from_current;
   const Eigen::Vector3d mount =
       view_.vehicle_from_camera().linear().transpose() * view_.vehicle_from_camera().translation();
   const Eigen::Vector3d chord = (view_.forward() + turn * view_.forward()) / 2;
-  const Eigen::Vector3d travel = sense * *axle_m * chord.normalized() + turn * mount - mount;
-  const double length_m = *axle_m > 0 ? sense * travel.norm() : 0;
-  return Estimate{length_m, std::hypot(kSpeedResolutionMps * (time - start_time), 0.01 * length_m)};
+  const Eigen::Vector3d travel = sense * distance->length_m * chord.normalized() + turn * mount - mount;
+  if (distance->length_m > 0) distance->length_m = sense * travel.norm();
+  return distance;
 }
 
 void Tracker::MakeReference(const Pyramid& frame, const Measurement& measurement) {

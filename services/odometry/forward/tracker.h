@@ -3,7 +3,6 @@
 #include <optional>
 #include <vector>
 
-#include "common/speed/odometer.h"
 #include "services/odometry/forward/ground_alignment.h"
 
 namespace roadweave::odometry::forward {
@@ -14,9 +13,9 @@ namespace roadweave::odometry::forward {
 // no drift, and a crawl has as much parallax as a drive.
 class Tracker {
  public:
-  Tracker(const ForwardView& view, const GroundAligner& ground, const Odometer& odometer, double time, Pyramid first);
+  Tracker(const ForwardView& view, const GroundAligner& ground, const Travel& travel, double time, Pyramid first);
 
-  // False, with nothing changed, if the frame cannot be tied to the chain.
+  // False, with nothing changed, if the frame cannot be tied to the chain by a step that a vehicle could make.
   bool Add(double time, const Pyramid& frame);
 
   const std::vector<Link>& links() const { return links_; }
@@ -34,13 +33,16 @@ class Tracker {
   std::optional<HeadingFit> MeasureHeading(double time, const Pyramid& frame, const Step& guess) const;
   std::optional<Step> GuessFromDescriptors(double time, const Pyramid& frame, const Step& predicted) const;
   std::optional<Estimate> LengthFromCorners(const HeadingFit& fit) const;
-  std::optional<Estimate> OdometerLength(double time, const Step& step) const;
+  std::optional<GroundFit> MeasureGround(const Pyramid& frame, const Link& link, HeadingFit& fit) const;
+  std::optional<Distance> LoggedLength(double time, const Step& step) const;
+  bool SettleLength(Link& link) const;
+  bool IsPlausible(const Link& link) const;
   double LongestStep(double time) const;
   void MakeReference(const Pyramid& frame, const Measurement& measurement);
 
   const ForwardView& view_;
   const GroundAligner& ground_;
-  const Odometer& odometer_;
+  const Travel& travel_;
   double pixel_rad_;
 
   std::vector<Link> links_;

@@ -1,6 +1,8 @@
 #include "services/odometry/forward/forward_odometry.h"
 
-#include <gtest/gtest.h>
+#include <functional>
+
+#include <gmock/gmock.h>
 #include <opencv2/core.hpp>
 
 #include "common/drive/segmenter.h"
@@ -17,7 +19,36 @@ sim::Scenario Road(double length_m = 20) {
   return {.road = {.length_m = length_m}, .rig = sim::ForwardRig(480), .obd = {.speed_scale = 1}};
 }
 
-std::vector<v1::Chain> Track(const v1::Segment& segment) { return TrackForward(CameraFrames(segment, 0)); }
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::IsEmpty;
+
+ForwardMotion MotionOf(const v1::Segment& segment) { return TrackForward(CameraFrames(segment, 0)); }
+
+// Of a segment that is to raise no warning.
+std::vector<v1::Chain> Track(const v1::Segment& segment) {
+  ForwardMotion motion = MotionOf(segment);
+  EXPECT_THAT(motion.warnings, IsEmpty());
+  return std::move(motion.tracked);
+}
+
+v1::Segment Retouched(v1::Segment segment, const std::function<void(cv::Mat&)>& retouch) {
+  for (int i = 0; i < segment.frames_size(); ++i) {
+    cv::Mat pixels = CameraFrames(segment, 0).Decode(i);
+    retouch(pixels);
+    segment.mutable_frames(i)->set_image(EncodeJpeg(pixels, 95));
+  }
+  return segment;
+}
+
+v1::Segment WithPositionsOnly(v1::Segment segment) {
+  segment.mutable_log()->clear_samples();
+  for (v1::Fix& fix : *segment.mutable_log()->mutable_fixes()) fix.clear_speed_mps();
+  return segment;
+}
+
+// Leaves the scenery, and nothing of the near road.
+void HideRoad(cv::Mat& pixels) { pixels.rowRange(130, 270) = cv::Scalar::all(0); }
 
 v1::Segment WithoutSpeed(v1::Segment segment) {
   segment.mutable_log()->clear_samples();
@@ -83,23 +114,95 @@ TEST(TrackForward, TheGroundAloneGivesTheScale) {
 
 TEST(TrackForward, TheSpeedAloneGivesTheScale) {
   const sim::Drive drive(Road());
-  v1::Segment segment = drive.MakeSegment();
-  for (v1::Frame& frame : *segment.mutable_frames()) {
-    cv::Mat pixels = DecodeImage(frame.image(), {480, 270}).pixels;
-    pixels.rowRange(130, 270) = cv::Scalar::all(0);
-    frame.set_image(EncodeJpeg(pixels, 95));
-  }
+  const v1::Segment segment = Retouched(drive.MakeSegment(), HideRoad);
   const std::vector<v1::Chain> chains = Track(segment);
   ASSERT_NO_FATAL_FAILURE(ExpectTrue(drive, chains, segment.frames_size(), 0.4, 0.8));
   EXPECT_EQ(chains[0].scale(), v1::Chain::MEASURED_SPEED);
   EXPECT_TRUE(Track(WithoutSpeed(segment)).empty());
 }
 
+TEST(TrackForward, TheFixesPositionsAloneGiveTheScale) {
+  sim::Scenario scenario = Road(40);
+  scenario.gps = {.rate_hz = 5, .wander_m = 0, .noise_m = 0.1};
+  const sim::Drive drive(scenario);
+  const v1::Segment segment = WithPositionsOnly(Retouched(drive.MakeSegment(), HideRoad));
+  ExpectTrue(drive, Track(segment), segment.frames_size(), 1.2, 1.6);
+}
+
 TEST(TrackForward, AWrongHeightInTheRigYieldsToTheSpeed) {
   const sim::Drive drive(Road());
   v1::Segment segment = drive.MakeSegment();
   segment.mutable_log()->mutable_rig()->mutable_cameras(0)->mutable_position()->set_z(1.3);
-  ExpectTrue(drive, Track(segment), segment.frames_size());
+  const auto [chains, laid, warnings] = MotionOf(segment);
+  EXPECT_THAT(warnings, ElementsAre(HasSubstr("check its height")));
+  ASSERT_NO_FATAL_FAILURE(ExpectTrue(drive, chains, segment.frames_size()));
+  for (const v1::Keyframe& keyframe : chains[0].keyframes()) EXPECT_NEAR(keyframe.ground_distance_m(), 1.55, 0.08);
+}
+
+TEST(TrackForward, AWrongFieldOfViewIsWarnedOf) {
+  v1::Segment segment = sim::Drive(Road()).MakeSegment();
+  v1::Lens& lens = *segment.mutable_log()->mutable_rig()->mutable_cameras(0)->mutable_lens();
+  lens.set_fx(1.25 * lens.fx());
+  lens.set_fy(1.25 * lens.fy());
+  EXPECT_THAT(MotionOf(segment).warnings, ElementsAre(HasSubstr("focal length")));
+}
+
+TEST(TrackForward, APitchThatIsDegreesOffCostsNothing) {
+  const sim::Drive drive(Road());
+  for (const double error_deg : {-5, 5}) {
+    SCOPED_TRACE(error_deg);
+    v1::Segment segment = drive.MakeSegment();
+    v1::Camera& camera = *segment.mutable_log()->mutable_rig()->mutable_cameras(0);
+    camera.set_pitch_deg(camera.pitch_deg() + error_deg);
+    ExpectTrue(drive, Track(segment), segment.frames_size(), 0.5);
+  }
+}
+
+TEST(TrackForward, TurnsThePicturesOfACameraThatHangsUpsideDown) {
+  const sim::Drive drive(Road());
+  const v1::Segment segment =
+      Retouched(drive.MakeSegment(), [](cv::Mat& pixels) { cv::rotate(pixels, pixels, cv::ROTATE_180); });
+  const ForwardMotion motion = MotionOf(segment);
+  ExpectTrue(drive, motion.tracked, segment.frames_size());
+  EXPECT_THAT(motion.warnings, ElementsAre(HasSubstr("other way up")));
+}
+
+TEST(TrackForward, SaysThatThePictureIsBlack) {
+  const ForwardMotion motion =
+      MotionOf(Retouched(sim::Drive(Road(6)).MakeSegment(), [](cv::Mat& pixels) { pixels = 0; }));
+  EXPECT_THAT(motion.tracked, IsEmpty());
+  EXPECT_THAT(motion.laid, IsEmpty());
+  EXPECT_THAT(motion.warnings, ElementsAre(HasSubstr("black")));
+}
+
+TEST(TrackForward, LeavesOutAFrozenPictureAndSaysSo) {
+  const sim::Drive drive(Road());
+  v1::Segment segment = drive.MakeSegment();
+  for (int i = 7; i < segment.frames_size(); ++i) segment.mutable_frames(i)->set_image(segment.frames(6).image());
+  const ForwardMotion motion = MotionOf(segment);
+  ExpectTrue(drive, motion.tracked, 7);
+  EXPECT_THAT(motion.laid, IsEmpty());
+  EXPECT_THAT(motion.warnings, ElementsAre(HasSubstr("repeated one picture")));
+}
+
+TEST(TrackForward, LaysFramesThatShareNoRoadByTheLog) {
+  sim::Scenario scenario = Road(100);
+  scenario.capture.forward_spacing_m = 10;
+  scenario.rig.mutable_cameras(0)->set_pitch_deg(40);
+  scenario.gps = {.rate_hz = 5, .wander_m = 0, .noise_m = 0.1};
+  const sim::Drive drive(scenario);
+  const v1::Segment whole = drive.MakeSegment();
+  for (const v1::Segment& segment : {whole, WithPositionsOnly(whole)}) {
+    const ForwardMotion motion = MotionOf(segment);
+    EXPECT_THAT(motion.tracked, IsEmpty());
+    ASSERT_EQ(motion.laid.size(), 1);
+    EXPECT_TRUE(motion.laid[0].laid());
+    const auto& keyframes = motion.laid[0].keyframes();
+    ASSERT_EQ(keyframes.size(), segment.frames_size());
+    for (int i = 1; i < keyframes.size(); ++i) {
+      EXPECT_LT(Error(drive, keyframes[i - 1], keyframes[i]).tail<3>().norm(), 1) << i;
+    }
+  }
 }
 
 TEST(TrackForward, IgnoresTheBonnetAndAVanThatKeepsPace) {
@@ -130,7 +233,7 @@ TEST(TrackForward, BadFramesAndGlareCostOnlyThemselves) {
   segment.mutable_frames(5)->set_image(EncodeJpeg(cv::Mat1b(64, 64, 9), 90));
 
   const CameraFrames frames(segment, 0);
-  ExpectTrue(drive, TrackForward(frames), segment.frames_size() - 5);
+  ExpectTrue(drive, TrackForward(frames).tracked, segment.frames_size() - 5);
   EXPECT_EQ(frames.fault(0), FrameFault::kMissing);
   EXPECT_EQ(frames.fault(4), FrameFault::kCorrupt);
   EXPECT_EQ(frames.fault(5), FrameFault::kWrongSize);
@@ -164,7 +267,7 @@ TEST(TrackForward, ALongBlindStretchStartsANewChain) {
   ExpectTrue(drive, {chains[1]}, later.frames_size());
 }
 
-TEST(TrackForward, NoiseOrNothingGivesNoChain) {
+TEST(TrackForward, NoiseOrNothingIsNotTracked) {
   v1::Segment segment = sim::Drive(Road(6)).MakeSegment();
   cv::RNG random(1);
   for (v1::Frame& frame : *segment.mutable_frames()) {
@@ -199,6 +302,7 @@ TEST(TrackForward, TheVehiclesOwnShadowDoesNotHoldItBack) {
   const sim::Drive drive(scenario);
   const v1::Segment segment = drive.MakeSegment();
   ExpectTrue(drive, Track(segment), segment.frames_size(), 0.4, 0.5);
+  ExpectTrue(drive, Track(WithoutSpeed(segment)), segment.frames_size(), 0.6, 0.5);
 }
 
 TEST(TrackForward, GroundAndSpeedAgreeOnARealDriveInTraffic) {
