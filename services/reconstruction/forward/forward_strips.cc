@@ -7,29 +7,50 @@
 
 #include <opencv2/imgproc.hpp>
 
+#include "common/geometry/transform.h"
+#include "common/statistics/median.h"
+#include "services/reconstruction/forward/aiming.h"
+#include "services/reconstruction/forward/near_road.h"
 #include "services/reconstruction/forward/strip_coding.h"
 
 namespace roadweave::reconstruction {
 namespace forward {
 namespace {
 
-// Road is painted up to this far beyond the nearest in sight, where no nearer view has it.
-constexpr double kDepthOfViewM = 8;
 // As shares of the range to the nearest road: views closer together add no sharpness, and an obstacle needs this much
 // baseline to show.
 constexpr double kViewSpacingShare = 0.07;
 constexpr double kBaselineShare = 0.15;
+// Laid views are kept further apart, because every seam between them may show.
+constexpr double kLaidViewSpacingShare = 0.4;
 // Views blend over this many pixels of the small mask, which is a few decimetres of road.
 constexpr int kFeatherPx = 3;
 
+// Road is painted up to this far beyond the nearest in sight, where no nearer view has it.
+double DepthOfView(const v1::Chain& chain) {
+  constexpr double kUsualM = 8;
+  constexpr double kDeepestM = 24;
+  // To leave no gap between frames that are far apart, at the sides too.
+  constexpr double kSteps = 1.5;
+  std::vector<double> steps_m{0};
+  for (int i = 1; i < chain.keyframes_size(); ++i) {
+    const auto position = [&](int index) -> Eigen::Vector3d {
+      return FromProto(chain.keyframes(index).chain_from_camera()).translation();
+    };
+    steps_m.push_back((position(i) - position(i - 1)).norm());
+  }
+  return std::clamp(kSteps * Median(steps_m), kUsualM, kDeepestM);
+}
+
 class RunPainter {
  public:
-  RunPainter(const CameraFrames& frames, const ForwardView& view)
+  RunPainter(const CameraFrames& frames, const ForwardView& view, const v1::Chain& chain)
       : frames_(frames),
         view_(view),
-        nearest_m_((*view.nearest_road() - view.vehicle_from_camera().translation()).norm()),
-        reach_m_(nearest_m_ + kDepthOfViewM),
-        free_road_(view, reach_m_),
+        laid_(chain.laid()),
+        nearest_m_(view.nearest_range_m()),
+        reach_m_(nearest_m_ + DepthOfView(chain)),
+        free_road_(view, reach_m_, laid_ ? kLaidTolerance : kTrackedTolerance),
         feather_(view.clear()) {
     // Pixels are wasted once two of them fit along the nearest cell.
     const double cell_px = frames.camera().lens().fy() * kCellM * view.height_m() / (nearest_m_ * nearest_m_);
@@ -39,9 +60,9 @@ class RunPainter {
     feather_.pixels = cv::Mat1b(distance * (255.0 / kFeatherPx));
   }
 
-  double view_spacing_m() const { return kViewSpacingShare * nearest_m_; }
+  double view_spacing_m() const { return (laid_ ? kLaidViewSpacingShare : kViewSpacingShare) * nearest_m_; }
 
-  std::optional<v1::Strip> Build(const Run& run) {
+  std::optional<v1::Strip> Build(Run run) {
     const double overhang_m = reach_m_ + std::abs(view_.vehicle_from_camera().translation().x());
     const Ribbon ribbon = LayRibbon(run, view_, overhang_m);
     std::optional<Canvas> canvas;
@@ -51,9 +72,12 @@ class RunPainter {
     const int onward = faces_forward ? -1 : 1;
     const int count = static_cast<int>(run.size());
     decoded_.clear();
+    // Stations keep the chain's own poses, because those are the ones that fusion places.
+    const Run aimed = laid_ ? AimedAtSeams(run, Greys(run), view_) : run;
     for (int index = faces_forward ? count - 1 : 0; index >= 0 && index < count; index += onward) {
-      std::optional<Exposure> exposure = Prepare(run, index, onward);
+      std::optional<Exposure> exposure = Prepare(aimed, index, onward);
       if (!exposure) continue;
+      run[index].brightness = RoadBrightness(GreyOf(exposure->channels), aimed[index], view_);
       if (!canvas) canvas.emplace(ribbon, exposure->channels.size(), reach_m_);
       exposure->channels.resize(canvas->channels(), exposure->channels.front());
 
@@ -83,9 +107,24 @@ class RunPainter {
     std::vector<cv::Mat> channels{pixels};
     if (pixels.channels() > 1) cv::split(pixels, channels);
     for (const cv::Mat& channel : channels) decoded.channels.push_back(view_.PictureOf(channel, reduction_));
-    // Green, which is most of the brightness.
-    decoded.shrunk = free_road_.Shrunk(decoded.channels[channels.size() / 2]);
+    decoded.shrunk = free_road_.Shrunk(GreyOf(decoded.channels));
     return decoded;
+  }
+
+  // Green, which is most of the brightness.
+  static const Picture& GreyOf(const std::vector<Picture>& channels) { return channels[channels.size() / 2]; }
+
+  std::vector<Picture> Greys(const Run& run) const {
+    // A pixel then spans about 2 cm at the seams.
+    constexpr double kMaxFocalPx = 800;
+    const int reduction = ReductionFor(frames_.camera().lens().fx(), kMaxFocalPx);
+    std::vector<Picture> greys;
+    for (const Viewpoint& viewpoint : run) {
+      const cv::Mat1b pixels =
+          frames_.Decode(frames_.FrameAt(viewpoint.time), {.as_grey = true, .reduction = reduction});
+      greys.push_back(std::min(pixels.rows, pixels.cols) < 2 ? Picture{} : view_.PictureOf(pixels, reduction));
+    }
+    return greys;
   }
 
   // A view from further away, which therefore has all the road that this one has; at the run's end, a nearer one.
@@ -115,7 +154,7 @@ class RunPainter {
 
   const CameraFrames& frames_;
   const ForwardView& view_;
-  // From the camera itself, so never 0.
+  bool laid_;
   double nearest_m_;
   double reach_m_;
   FreeRoadFinder free_road_;
@@ -129,13 +168,14 @@ class RunPainter {
 }  // namespace forward
 
 std::vector<v1::Strip> BuildForwardStrips(const CameraFrames& frames, const v1::Chain& chain) {
-  const ForwardView view(frames);
+  const ForwardView view(frames, WayUpOf(chain.lens()));
   if (!view.nearest_road()) return {};
-  forward::RunPainter painter(frames, view);
+  forward::RunPainter painter(frames, view, chain);
   std::vector<v1::Strip> strips;
   for (const forward::Run& run : forward::SplitIntoRuns(chain, view, painter.view_spacing_m())) {
     if (std::optional<v1::Strip> strip = painter.Build(run)) {
       strip->set_camera(frames.camera_index());
+      strip->set_laid(chain.laid());
       strips.push_back(std::move(*strip));
     }
   }

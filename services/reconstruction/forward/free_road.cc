@@ -19,13 +19,10 @@ constexpr double kMaxLevelFocalPx = 180;
 constexpr double kWidestTangent = 1.5;
 constexpr double kSteepestTangent = 1;
 
-// Camber, kerbs and verges count as ground: this many steps of height each way.
-constexpr int kHeightSteps = 4;
 constexpr double kHeightStepM = 0.05;
 
 // Two views of the same ground differ by the noise, by a share of the brightness, and by a share of the slope.
 constexpr float kNoiseLevels = 0.7F;
-constexpr float kBrightnessShare = 0.03F;
 constexpr float kSlopeShare = 0.3F;
 // The sum of the evidence, of up to 1 a row, at which a column is taken to be blocked.
 constexpr float kProof = 1.2F;
@@ -64,7 +61,7 @@ float MedianRatio(const cv::Mat1f& own, const cv::Mat1f& other, const cv::Mat1b&
 }
 
 // From -1, surely ground, to 1, surely not. Blank areas are near 0.
-cv::Mat1f Evidence(const cv::Mat1f& own, const cv::Mat1f& mismatch, const cv::Mat1b& shared) {
+cv::Mat1f Evidence(const cv::Mat1f& own, const cv::Mat1f& mismatch, const cv::Mat1b& shared, float brightness_share) {
   cv::Mat1f slope(own.size(), 0.0F);
   for (int row = 1; row + 1 < own.rows; ++row) {
     for (int column = 1; column + 1 < own.cols; ++column) {
@@ -77,7 +74,7 @@ cv::Mat1f Evidence(const cv::Mat1f& own, const cv::Mat1f& mismatch, const cv::Ma
   cv::Mat1f evidence(own.size(), 0.0F);
   for (int i = 0; i < own.size().area(); ++i) {
     if (!shared(i)) continue;
-    const float allowed = kNoiseLevels + kBrightnessShare * own(i) + kSlopeShare * slope(i);
+    const float allowed = kNoiseLevels + brightness_share * own(i) + kSlopeShare * slope(i);
     const float excess = (mismatch(i) - allowed) / (mismatch(i) + allowed + kNoiseLevels);
     evidence(i) = excess > 0 ? excess : excess * slope(i) / (slope(i) + kFaintTexture);
   }
@@ -120,7 +117,8 @@ Eigen::Matrix3d LevelAxes(const Eigen::Vector3d& up, const Eigen::Vector3d& faci
 
 }  // namespace
 
-FreeRoadFinder::FreeRoadFinder(const ForwardView& view, double reach_m) : view_(view) {
+FreeRoadFinder::FreeRoadFinder(const ForwardView& view, double reach_m, Tolerance tolerance)
+    : view_(view), tolerance_(tolerance) {
   // An obstacle shows by its part above the last road that is used, so the picture reaches much further.
   const double top = view.height_m() / (3 * reach_m);
   double bottom = 2 * top;
@@ -167,12 +165,12 @@ FreeRoad FreeRoadFinder::Find(const Viewpoint& viewpoint, const Picture& shrunk,
   const cv::Mat1f evened = own / MedianRatio(own, Sampled(partner_shrunk, partner_from_grid(0), size_), shared);
   cv::Mat1f mismatch(size_, std::numeric_limits<float>::max());
   cv::Mat1f difference;
-  for (int step = -kHeightSteps; step <= kHeightSteps; ++step) {
+  for (int step = -tolerance_.height_steps; step <= tolerance_.height_steps; ++step) {
     cv::absdiff(evened, Sampled(partner_shrunk, partner_from_grid(step * kHeightStepM), size_), difference);
     mismatch = cv::min(mismatch, Windowed(difference));
   }
 
-  const cv::Mat1f evidence = Evidence(evened, mismatch, shared);
+  const cv::Mat1f evidence = Evidence(evened, mismatch, shared, tolerance_.brightness_share);
   const cv::Mat1f blocked = BlockedRows(evidence, lens_.cy);
   cv::Mat1b mask(size_, 255);
   for (int column = 0; column < size_.width; ++column) {

@@ -121,6 +121,7 @@ std::optional<v1::Strip> EncodeStrip(const Canvas& canvas, const Ribbon& ribbon,
     const Viewpoint& viewpoint = run[section.viewpoint];
     v1::Station& station = *strip.add_stations();
     station.set_time(viewpoint.time);
+    if (viewpoint.brightness) station.set_brightness(*viewpoint.brightness);
     *station.mutable_chain_from_camera() = ToProto(viewpoint.chain_from_camera);
     *station.mutable_camera_from_station() =
         ToProto(viewpoint.chain_from_camera.inverse() * section.chain_from_station);

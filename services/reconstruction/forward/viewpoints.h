@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "common/forward_view/forward_view.h"
@@ -12,8 +13,10 @@ struct Viewpoint {
   double time = 0;
   Eigen::Isometry3d chain_from_camera;
   // In the chain's frame, pointing up.
-  Eigen::Vector3d normal;
+  Eigen::Vector3d normal = Eigen::Vector3d::Zero();
   double height_m = 0;
+  // The road's usual grey level in the frame, once that has been decoded.
+  std::optional<float> brightness;
 
   Eigen::Vector3d position() const { return chain_from_camera.translation(); }
   // The point of the plane that is right above or below `point`.

@@ -104,8 +104,10 @@ std::vector<Section> SectionsOf(const v1::Strip& strip, const v1::Poses& poses) 
   }
 
   const double spacing_m = strip.rows_per_station() * strip.cell_m();
+  // A laid strip takes its size from the camera's height, and its steps say nothing of that.
+  const std::vector<double> scales = strip.laid() ? std::vector(anchors.size(), 1.0) : TrueScales(anchors, spacing_m);
   std::vector<Section> sections;
-  for (const double scale : TrueScales(anchors, spacing_m)) {
+  for (const double scale : scales) {
     const Eigen::Affine3d world_from_station =
         WorldFromStation(anchors, static_cast<int>(sections.size()), scale, spacing_m);
     sections.push_back(SectionOf(world_from_station, strip.columns() * strip.cell_m(), scale, earth_from_world));

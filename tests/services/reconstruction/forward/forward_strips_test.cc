@@ -149,6 +149,31 @@ TEST(ForwardStrips, GreyStaysGrey) {
   EXPECT_EQ(DecodeBlock(strips[0], strips[0].blocks(0)).colour.channels(), 1);
 }
 
+TEST(ForwardStrips, StationsKeepTheBrightnessThatTheColourEvensOut) {
+  const sim::Drive drive(Road(6));
+  const std::vector<v1::Strip> light = Build(drive);
+  const std::vector<v1::Strip> dark = Build(drive, [](cv::Mat& pixels, int) { pixels *= 0.25; });
+  ASSERT_EQ(light.size(), 1);
+  ASSERT_EQ(dark.size(), 1);
+  const float road = drive.ColourAt(drive.WorldFromCamera(0, drive.shots().back().time).translation().head<2>(), 1)[1];
+  for (const v1::Station& station : light[0].stations()) EXPECT_NEAR(station.brightness(), road, 0.2 * road);
+  for (const v1::Station& station : dark[0].stations()) EXPECT_NEAR(station.brightness(), road / 4, 0.05 * road);
+}
+
+TEST(ForwardStrips, WithNoPlanesTheRoadFollowsThePathAndNotAWrongPitch) {
+  const sim::Drive drive(Road());
+  v1::Segment segment = drive.MakeSegment();
+  v1::Chain chain = TrueChain(drive, segment);
+  for (v1::Keyframe& keyframe : *chain.mutable_keyframes()) keyframe.clear_ground_normal();
+  v1::Camera& camera = *segment.mutable_log()->mutable_rig()->mutable_cameras(0);
+  camera.set_pitch_deg(camera.pitch_deg() + 4);
+  const std::vector<v1::Strip> strips = BuildForwardStrips(CameraFrames(segment, 0), chain);
+  ASSERT_EQ(strips.size(), 1);
+  const LaneScore score = Score(drive, strips[0], {7, 24});
+  EXPECT_GT(score.seen_share, 0.99);
+  EXPECT_LT(score.height_rms_m, 0.05);
+}
+
 TEST(ForwardStrips, AJumpInExposureLeavesNoSeam) {
   const sim::Drive drive(Road());
   const std::vector<v1::Strip> strips =
