@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include <opencv2/imgproc.hpp>
 
@@ -127,10 +128,14 @@ LaneCracks FindLaneCracks(const Sheet& piece) {
   LiftStreaks(grey, seen, kWidestStreakCells);
   const LaneGrid grid = piece.grid.Divided(grey.cols / reduced.cols);
   for (const CentreLine& line : FindCracks(grey, seen).lines) {
-    const bool is_crack = HasGroove(line, piece) || (!cracks.dappled && HasSharpEdges(line, piece.grey));
-    if (!is_crack) continue;
-    *cracks.lines.emplace_back().mutable_line() = grid.LineThrough(line.cells);
-    cracks.lines.back().set_width_mm(static_cast<float>(1000 * line.width_m));
+    v1::Survey::CrackLine crack;
+    *crack.mutable_line() = grid.LineThrough(line.cells);
+    crack.set_width_mm(static_cast<float>(1000 * line.width_m));
+    if (HasGroove(line, piece)) {
+      cracks.open.push_back(std::move(crack));
+    } else if (!cracks.dappled && HasSharpEdges(line, piece.grey)) {
+      cracks.flat.push_back(std::move(crack));
+    }
   }
   return cracks;
 }

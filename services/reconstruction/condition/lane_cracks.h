@@ -11,14 +11,15 @@ namespace roadweave::condition {
 inline constexpr int kWellSeenWeight = 16;
 
 struct LaneCracks {
-  std::vector<v1::Survey::CrackLine> lines;
-  // Much of the piece lies in broken shade, where only open cracks can be told from shadows.
+  // Those along which the heights show a groove.
+  std::vector<v1::Survey::CrackLine> open;
+  // Others, such as sealed cracks, whose edges are too sharp for a shadow. None if it is dappled.
+  std::vector<v1::Survey::CrackLine> flat;
+  // The piece lies in broken shade, where only open cracks can be told from shadows.
   bool dappled = false;
 };
 
-// Finds the cracks on a few metres of lane, whose picture has cells of kCrackCellM. A dark line is a crack if the
-// heights show a groove along it. A flat one, such as a sealed crack, counts only if it cannot be a shadow: its edges
-// are sharp, and the piece is not dappled.
+// Finds the cracks on a few metres of lane, whose picture has cells of kCrackCellM.
 LaneCracks FindLaneCracks(const Sheet& piece);
 
 }  // namespace roadweave::condition

@@ -11,7 +11,7 @@ namespace roadweave::condition {
 namespace {
 
 // Asphalt's grain is about a tenth of its brightness, so below this it is lost in the steps and noise of eight bits.
-constexpr double kDarkestLevel = 15;
+constexpr double kDarkestLevel = 20;
 // Above this, the lighter half of the grain is clipped.
 constexpr double kBrightestLevel = 235;
 // A longer smear wipes out the stones, and with them the finer cracks.

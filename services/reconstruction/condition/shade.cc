@@ -1,5 +1,6 @@
 #include "services/reconstruction/condition/shade.h"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <complex>
@@ -14,11 +15,12 @@ constexpr double kBroadM = 0.16;
 // The light changes by this share in a metre at the edge of a shadow that halves it, for all that the sun's disc blurs
 // the edge over 5 cm. A stain or a pothole's floor is fainter.
 constexpr double kSteepPerM = 10;
-// Shade is broken where, within a square of this side, crooked edges cover this share of the road.
-constexpr double kAroundM = 0.6;
-constexpr double kCrookedShare = 0.025;
-// More than a stain or the corners of an arrow make.
-constexpr double kDappledShare = 0.15;
+// An edge is crooked as far as it turns within this. The sides of an arrow do so only at its corners.
+constexpr double kAroundM = 0.15;
+// The share of the road that crooked edges cover under trees is a hundredth or more, and by an arrow a third of that.
+constexpr double kDappledShare = 0.0055;
+// A smaller view counts as this large, so that one corner does not decide.
+constexpr double kLeastViewM2 = 2;
 
 int OddCells(double length_m, double cell_m) { return cvRound(length_m / cell_m) | 1; }
 
@@ -62,7 +64,8 @@ bool IsDappled(const cv::Mat1b& grey, const cv::Mat1b& seen, double cell_m) {
   cv::split(edges, parts.data());
   cv::Mat1f straight;
   cv::magnitude(parts[1], parts[2], straight);
-  return cv::countNonZero((parts[0] - straight > kCrookedShare) & seen) > kDappledShare * cv::countNonZero(seen);
+  const double view_cells = std::max<double>(cv::countNonZero(seen), kLeastViewM2 / (cell_m * cell_m));
+  return cv::sum(parts[0] - straight)[0] > kDappledShare * view_cells;
 }
 
 cv::Mat1b WithoutShade(const cv::Mat1b& grey, double cell_m) {

@@ -4,7 +4,7 @@
 
 namespace roadweave::condition {
 
-// Whether much of the road that was `seen` lies in broken shade, as under trees. `grey` has cells of about a
+// Whether the road that was `seen` lies in broken shade, as under trees. `grey` has cells of about a
 // centimetre. Such shade has strong edges that turn every way, where those of paint, repairs and the shadows of walls
 // are straight and square.
 bool IsDappled(const cv::Mat1b& grey, const cv::Mat1b& seen, double cell_m);

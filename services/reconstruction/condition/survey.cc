@@ -65,7 +65,8 @@ LaneCracks SurveyPiece(const StripJoiner& joiner, cv::Range rows, const Sheet& w
     return rows.start <= row && row < rows.end;
   };
   LaneCracks cracks = FindLaneCracks(piece);
-  cracks.lines = CrackPartsWhere(cracks.lines, is_own);
+  cracks.open = CrackPartsWhere(cracks.open, is_own);
+  cracks.flat = CrackPartsWhere(cracks.flat, is_own);
   return cracks;
 }
 
@@ -84,6 +85,19 @@ bool IsWithinARim(LanePoint point, const v1::Survey& survey) {
 void AddCracks(const CrackLines& cracks, v1::Survey& survey) {
   const auto is_clear = [&](LanePoint point) { return !IsWithinARim(point, survey); };
   for (v1::Survey::CrackLine& part : CrackPartsWhere(cracks, is_clear)) *survey.add_cracks() = std::move(part);
+}
+
+// A tree's shade thins out toward its edge, so the pieces beside a dappled one count as dappled too.
+void AddCracksOfPieces(const std::vector<LaneCracks>& pieces, PoorSpans& poor, v1::Survey& survey) {
+  const auto is_dappled = [&](int piece) { return piece >= 0 && piece < std::ssize(pieces) && pieces[piece].dappled; };
+  for (int piece = 0; piece < std::ssize(pieces); ++piece) {
+    AddCracks(pieces[piece].open, survey);
+    if (is_dappled(piece - 1) || is_dappled(piece) || is_dappled(piece + 1)) {
+      poor.Add(v1::DAPPLED, piece * kPieceM, (piece + 1) * kPieceM);
+    } else {
+      AddCracks(pieces[piece].flat, survey);
+    }
+  }
 }
 
 // Water in a pothole, or a worn lid, is as light as paint.
@@ -137,10 +151,7 @@ Sheet SurveyFinely(const Strips& strips, const Lane& lane, PoorSpans& poor, v1::
 
   survey.set_fine(true);
   for (v1::Survey::Hole& hole : FindPotholes(whole, lane)) *survey.add_potholes() = std::move(hole);
-  for (std::size_t piece = 0; piece < cracks.size(); ++piece) {
-    AddCracks(cracks[piece].lines, survey);
-    if (cracks[piece].dappled) poor.Add(v1::DAPPLED, piece * kPieceM, (piece + 1) * kPieceM);
-  }
+  AddCracksOfPieces(cracks, poor, survey);
   const cv::Mat1b trusted = TrustedCells(whole);
   poor.AddHeights(whole, trusted);
   AddHeights(whole, trusted, joiner.base_m(), 2, survey);

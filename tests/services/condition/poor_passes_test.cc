@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <functional>
 
+#include "common/condition/features.h"
+#include "common/condition/store/columns.h"
+#include "proto/survey.pb.h"
 #include "tests/services/condition/condition_api.h"
 
 namespace roadweave::condition {
@@ -28,6 +31,40 @@ class PoorPasses : public ConditionApi {
       check();
       for (const MadeDrive& drive : drives) Forget(drive.id);
     }
+  }
+
+  // Of the first 20 m of a drive, which it finds level at its own height.
+  void StoreSurvey(const MadeDrive& drive, double dark_from_m = 0, double dark_to_m = 0) {
+    v1::Survey survey;
+    survey.set_version(1);
+    survey.set_fine(true);
+    survey.set_seen_to_m(20);
+    v1::LaneAxis& axis = *survey.mutable_axis();
+    axis.set_lat(kTownOrigin.lat);
+    axis.set_lon(kTownOrigin.lon);
+    axis.set_step_m(20);
+    for (const float along_m : {0, 20}) {
+      axis.add_east_m(along_m);
+      axis.add_north_m(0);
+      axis.add_arrivals()->set_along_m(along_m);
+      *axis.mutable_arrivals()->rbegin()->mutable_spot() = drive.SpotAt(along_m);
+    }
+    v1::LaneHeights& heights = *survey.mutable_heights();
+    heights.set_cell_m(1);
+    heights.set_left_edge_m(1);
+    heights.set_columns(2);
+    heights.set_base_m(drive.height_m);
+    *heights.mutable_heights() = EncodeHeights(std::vector<float>(40));
+    v1::Survey::PoorSpan& dark = *survey.add_poor_spans();
+    dark.set_from_m(dark_from_m);
+    dark.set_to_m(dark_to_m);
+
+    Drive(drive);
+    blobs->Put("surveys/" + drive.id, survey.SerializeAsString());
+    database.Run(R"(INSERT INTO segments (drive_id, sequence, sha256, blob, size, cameras, frames, start_time, track)
+                    VALUES ($1, 0, '', '', 0, 1, 0, $2, $3))",
+                 drive.id, drive.SpotAt(0).time(), ShapeOf(drive.LineThrough({{0, 0}, {20, 0}})));
+    database.Run("INSERT INTO surveys (drive_id, sequence, blob) VALUES ($1, 0, 'surveys/' || $1)", drive.id);
   }
 
   json OnlyDefect() {
@@ -140,6 +177,18 @@ TEST_F(PoorPasses, AreShownWhereThereIsNoOtherAndAreNoBaselineForChange) {
   Drive({.id = "good", .day = 1});
   EXPECT_EQ(Column(Features("/v1/condition"), "quality"), std::vector<std::string>(10, "good"));
   EXPECT_THAT(ChangesSinceTheFirstDay(), IsEmpty());
+}
+
+TEST_F(PoorPasses, GiveAProfileOnlyWhereThereIsNoOther) {
+  const json line = {{"type", "LineString"},
+                     {"coordinates", CoordinatesOf(MadeDrive().LineThrough({{1, 0}, {18, 0}}))}};
+  const auto profile = [&] { return json::parse(Ask("/v1/profile?step=2", line.dump()).body); };
+  StoreSurvey({.id = "later", .day = 1, .height_m = 101}, 10, 20);
+  EXPECT_EQ(profile()["heights_m"], json(std::vector(9, 101)));
+  EXPECT_THAT(Column<bool>(profile()["runs"], "poor"), ElementsAre(true));
+  StoreSurvey({.id = "earlier"});
+  EXPECT_EQ(profile()["heights_m"], json({101, 101, 101, 101, 101, nullptr, 100, 100, 100}));
+  EXPECT_THAT(Column<bool>(profile()["runs"], "poor"), ElementsAre(false, false));
 }
 
 TEST_F(PoorPasses, SeeingMoreOfTheRoadIsNoChangeInIt) {

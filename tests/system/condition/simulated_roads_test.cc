@@ -70,7 +70,26 @@ TEST_F(SimulatedRoad, ThatIsSmoothAndSoundHasNothingToReport) {
     for (const char* name : {"rut_left_mm", "rut_right_mm"}) EXPECT_LT(section[name].get<double>(), 1.5);
     EXPECT_EQ(section["iri_centre"], nullptr);
     EXPECT_EQ(section["rating"], "good");
+    EXPECT_EQ(section["quality"], "good");
+    EXPECT_EQ(section["cracking_is_minimum"], false);
   }
+}
+
+TEST_F(SimulatedRoad, UnderTreesHasNoCracksAndSaysThatItIsDappled) {
+  Process({"--length", "16", "--light", "trees", "--crack-width", "0"});
+
+  const json defects = FeaturesIn(out / "defects.geojson");
+  ASSERT_EQ(defects.size(), 1);
+  EXPECT_EQ(defects[0]["properties"]["kind"], "pothole");
+  const json sections = FeaturesIn(out / "condition.geojson");
+  ASSERT_EQ(sections.size(), 2);
+  for (const json& feature : {sections[0], sections[1], defects[0]}) {
+    EXPECT_EQ(feature["properties"]["quality_reasons"], json({"dappled"}));
+  }
+  const std::string page = ReadFile(out / "report.html");
+  EXPECT_THAT(page, HasSubstr("Poorly measured for 16 m: dappled."));
+  EXPECT_THAT(page, HasSubstr("L; poorly measured: dappled"));
+  EXPECT_THAT(page, HasSubstr("the share cracked is a minimum"));
 }
 
 // The shift that lays most of the true points on found ones, since the map is only as well placed as its GPS.
@@ -138,6 +157,7 @@ TEST_F(SimulatedRoad, SeenByAForwardCameraHasMarkingsAndGradeOnly) {
   EXPECT_GE(FeaturesIn(out / "markings.geojson").size(), 5);
   const json section = FeaturesIn(out / "condition.geojson").at(2)["properties"];
   EXPECT_TRUE(section["grade_percent"].is_number());
+  for (const json& each : FeaturesIn(out / "condition.geojson")) EXPECT_EQ(each["properties"]["quality"], "good");
   for (const char* name : {"iri_left", "rut_left_mm", "cracking_percent", "relative_crossfall_percent", "rating"}) {
     EXPECT_EQ(section.at(name), nullptr) << name;
   }

@@ -82,7 +82,9 @@ class PieceOfLane : public testing::Test {
   // How far the lines reach across the lane, summed by the nearest half metre along it.
   static std::vector<double> LengthsM(const LaneCracks& cracks) {
     std::vector<double> lengths_m(6);
-    for (const v1::Survey::CrackLine& crack : cracks.lines) {
+    std::vector<v1::Survey::CrackLine> all = cracks.open;
+    all.insert(all.end(), cracks.flat.begin(), cracks.flat.end());
+    for (const v1::Survey::CrackLine& crack : all) {
       const auto [right_m, left_m] = std::ranges::minmax(crack.line().left_m());
       lengths_m.at(std::lround(2 * MiddleOf(crack.line()).along_m) % 6) += left_m - right_m;
     }
@@ -131,6 +133,13 @@ TEST_F(PieceOfLane, MostlyInTheShadowOfAWallHasItsCracksInSunAndShade) {
   const LaneCracks found = Find();
   EXPECT_FALSE(found.dappled);
   EXPECT_THAT(LengthsM(found), ElementsAre(None(), Whole(), None(), None(), None(), Whole()));
+}
+
+TEST_F(PieceOfLane, IsNotDappledByAnArrow) {
+  const std::vector<cv::Point> arrow = {{240, 0},    {320, 0},   {320, 300}, {440, 300},
+                                        {280, 1000}, {120, 300}, {240, 300}};
+  cv::fillPoly(brightness, arrow, 250);
+  EXPECT_FALSE(Find().dappled);
 }
 
 TEST_F(PieceOfLane, IsNotDappledByPaintAskewOrByTheShadowInAPothole) {
