@@ -13,13 +13,6 @@ namespace {
 namespace fs = std::filesystem;
 using testing::HasSubstr;
 
-std::string OutputOf(const Words& words) {
-  const ScratchFolder folder;
-  supervisor::Child child({.words = words, .working_folder = ".", .log = folder / "log", .output = folder / "out"});
-  if (child.Wait(std::chrono::minutes(5)) != 0) throw std::runtime_error(ReadFile(folder / "log"));
-  return ReadFile(folder / "out");
-}
-
 std::map<std::string, std::uint64_t> SizesIn(const BlobStore& blobs) {
   std::map<std::string, std::uint64_t> sizes;
   blobs.List("", [&](const BlobInfo& blob) { sizes[blob.key] = blob.size; });

@@ -31,6 +31,14 @@ inline std::string Succeed(const Finished& run) {
   return run.out.substr(0, run.out.find_last_not_of('\n') + 1);
 }
 
+// Of any other program.
+inline std::string OutputOf(const Words& words) {
+  const ScratchFolder folder;
+  supervisor::Child child({.words = words, .working_folder = ".", .log = folder / "log", .output = folder / "out"});
+  if (child.Wait(std::chrono::minutes(5)) != 0) throw std::runtime_error(ReadFile(folder / "log"));
+  return ReadFile(folder / "out");
+}
+
 inline void ExpectRefusal(const Finished& run, const std::string& cause) {
   EXPECT_EQ(run.status, 2);
   EXPECT_THAT(run.error, testing::HasSubstr(cause));
