@@ -144,7 +144,7 @@ std::vector<std::string> WarningsOf(const v1::Findings& findings) {
   Append(findings.odometry_warnings(), warnings);
   WarnOfCoverage(findings, warnings);
   Append(findings.fusion_warnings(), warnings);
-  WarnOfSections(findings, warnings);
+  if (!IsUnmapped(findings)) WarnOfSections(findings, warnings);
   return WithoutRepeats(warnings);
 }
 

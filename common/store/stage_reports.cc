@@ -39,6 +39,7 @@ std::vector<OutdatedDrive> ListOutdatedDrives(Transaction& sql, const std::optio
                                         SelectOutdatedReports()),
                             drive_id);
   std::vector<OutdatedDrive> drives;
+  drives.reserve(rows.size());
   for (const Row& row : rows) {
     drives.push_back({row.Text("id"), row.Flag("needs_frames"), row.Flag("needs_fusion"), row.Flag("has_frames")});
   }

@@ -45,6 +45,7 @@ const DocumentedFilters& FiltersOf(std::string_view path) { return FiltersByRout
 
 [[noreturn]] void RefuseFilter(std::string_view name, const DocumentedFilters& own) {
   std::vector<std::string_view> names;
+  names.reserve(own.size());
   for (const auto& [own_name, parameter] : own) names.push_back(own_name);
   throw http::Problem(400, fmt::format("this address cannot be filtered by {}; {}", name,
                                        own.empty() ? "it takes no filters"

@@ -34,8 +34,9 @@ TEST(Findings, FramesAreCountedOverTheDriveAndASentenceIsSaidOnce) {
 }
 
 TEST(Findings, NoRoadIsSaidOnlyOnceEverySegmentHasFailed) {
-  EXPECT_THAT(WarningsOf(OfSegments(2, {v1::Findings::NOT_MAPPED, v1::Findings::NOT_MAPPED})),
-              ElementsAre(StartsWith("no road was reconstructed")));
+  v1::Findings unmapped = OfSegments(2, {v1::Findings::NOT_MAPPED, v1::Findings::NOT_MAPPED});
+  unmapped.add_quality_reasons(v1::GAPS);
+  EXPECT_THAT(WarningsOf(unmapped), ElementsAre(StartsWith("no road was reconstructed")));
   EXPECT_THAT(WarningsOf(OfSegments(2, {v1::Findings::NOT_MAPPED})), IsEmpty());
   EXPECT_THAT(WarningsOf(OfSegments(2, {v1::Findings::NOT_MAPPED, v1::Findings::SEARCHED})), IsEmpty());
   EXPECT_THAT(WarningsOf(OfSegments(2, {})), IsEmpty()) << "as with no camera";
