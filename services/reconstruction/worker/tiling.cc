@@ -63,10 +63,10 @@ struct Drawing {
 };
 
 // Adds a child to its parent, which comes into being with its first child.
-void Adopt(const Drawing& child, std::optional<Drawing>& parent) {
+void Adopt(const TileId& child_id, const Drawing& child, std::optional<Drawing>& parent) {
   const v1::Bounds& added = child.record.bounds();
   if (!parent) *parent.emplace().record.mutable_bounds() = added;
-  tile::DrawIntoParent(child.pixels, tile::FromMessage(child.record.address()), parent->pixels);
+  tile::DrawIntoParent(child.pixels, child_id, parent->pixels);
 
   v1::StoredTile& record = parent->record;
   v1::Bounds& bounds = *record.mutable_bounds();
@@ -115,7 +115,7 @@ std::optional<Drawing> DrawTree(const TileId& id, const std::set<TileId>& split,
   std::optional<Drawing> drawing;
   if (split.contains(id)) {
     for (const TileId& child_id : id.Children()) {
-      if (const auto child = DrawTree(child_id, split, renderer, keep)) Adopt(*child, drawing);
+      if (const auto child = DrawTree(child_id, split, renderer, keep)) Adopt(child_id, *child, drawing);
     }
   } else {
     drawing = DrawFromStrips(id, renderer);
@@ -161,7 +161,8 @@ std::optional<tile::TilePixels> DrawBlockPixels(const TileId& block, std::vector
 worker::Output DrawOverview(const v1::OverviewTask& task, const BlobStore& blobs) {
   std::optional<Drawing> parent;
   for (const v1::StoredTile& child : task.children()) {
-    Adopt({{tile::DecodePng(worker::Fetch(blobs, child.ortho())),
+    Adopt(tile::FromMessage(child.address()),
+          {{tile::DecodePng(worker::Fetch(blobs, child.ortho())),
             tile::DecodeHeights(worker::Fetch(blobs, child.elevation()))},
            child},
           parent);
