@@ -116,8 +116,8 @@ void Retime(std::span<const Reel> reels, double jitter_s) {
   for (const Reel& reel : reels) {
     const Reel& leader =
         *std::ranges::find_if(reels, [&](const Reel& other) { return FireTogether(other, reel, jitter_s); });
-    std::vector<double> even;
-    for (int i = 0; i < std::ssize(leader.times); ++i) even.push_back(EvenTime(leader.times, i, jitter_s));
+    std::vector<double> even(leader.times.size());
+    for (int i = 0; i < std::ssize(leader.times); ++i) even[i] = EvenTime(leader.times, i, jitter_s);
     std::ranges::sort(even);
     for (std::size_t i = 0; i < even.size(); ++i) reel.frames[i]->time = even[i];
   }

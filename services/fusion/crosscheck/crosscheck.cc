@@ -30,7 +30,7 @@ class Checks {
     CheckGpsSpeed();
     CheckWheels();
     CheckGyro();
-    for (std::size_t camera = 0; camera < recording_.cameras.size(); ++camera) CheckScale(camera);
+    CheckScales();
     for (std::size_t camera = 0; camera < recording_.cameras.size(); ++camera) {
       for (std::size_t other = 0; other < camera; ++other) {
         if (!SwapIfCrossed(other, camera)) CheckTies(other, camera);
@@ -128,34 +128,59 @@ class Checks {
     }
   }
 
-  // A camera's lengths come from its height, or else from the speed as it was logged.
-  void CheckScale(std::size_t index) {
-    Camera& camera = recording_.cameras[index];
-    const Testimony testimony = witnesses_.Camera(index);
-    const double tolerance = std::hypot(kOddHeightError, 3 * camera.lens_sigma);
-    const std::optional<Finding> ratio = SpeedRatio(witnesses_.Gps(), testimony);
-    if (!ratio || !IsOdd(*ratio, tolerance)) {
-      const std::optional<Finding> by_wheels = SpeedRatio(witnesses_.Vehicle(), testimony);
-      if (!by_wheels || !IsOdd(*by_wheels, std::hypot(tolerance, kOddSpeedError))) return;
-      Warn(
-          "the vehicle's speed gives {:.2f} times the distance that camera '{}' saw, and GPS is too rough to say which "
-          "is right; check the camera's height and the speed's unit",
-          by_wheels->value, camera.name);
-      return;
+  void CheckScales() {
+    const Testimony gps = witnesses_.Gps();
+    std::optional<Testimony> rescaled;
+    std::vector<std::size_t> others;
+    for (std::size_t camera = 0; camera < recording_.cameras.size(); ++camera) {
+      const std::optional<Finding> ratio = SpeedRatio(gps, witnesses_.Camera(camera));
+      if (ratio && IsOdd(*ratio, ScaleToleranceOf(camera))) {
+        Rescale(camera, ratio->value);
+        rescaled = witnesses_.Camera(camera);
+      } else {
+        others.push_back(camera);
+      }
     }
+    // Two cameras must not be left at odds, however doubtful the ratio: the smoother would twist the vehicle to fit.
+    for (const std::size_t camera : others) {
+      const std::optional<Finding> ratio = rescaled ? SpeedRatio(*rescaled, witnesses_.Camera(camera)) : std::nullopt;
+      if (ratio && std::abs(std::log(ratio->value)) > ScaleToleranceOf(camera)) {
+        Rescale(camera, ratio->value);
+      } else {
+        CompareWithWheels(camera);
+      }
+    }
+  }
+
+  double ScaleToleranceOf(std::size_t camera) const {
+    return std::hypot(kOddHeightError, 3 * recording_.cameras[camera].lens_sigma);
+  }
+
+  void CompareWithWheels(std::size_t camera) {
+    const std::optional<Finding> ratio = SpeedRatio(witnesses_.Vehicle(), witnesses_.Camera(camera));
+    if (!ratio || !IsOdd(*ratio, std::hypot(ScaleToleranceOf(camera), kOddSpeedError))) return;
+    Warn(
+        "the vehicle's speed gives {:.2f} times the distance that camera '{}' saw, and GPS is too rough to say which "
+        "is right; check the camera's height and the speed's unit",
+        ratio->value, recording_.cameras[camera].name);
+  }
+
+  // A camera's lengths come from its height, or else from the speed as it was logged.
+  void Rescale(std::size_t index, double scale) {
+    Camera& camera = recording_.cameras[index];
     bool by_height = false;
     for (Chain& chain : recording_.chains) {
       if (chain.camera != index) continue;
-      chain.expected_scale = ratio->value;
+      chain.expected_scale = scale;
       by_height |= !chain.scaled_by_speed;
     }
     if (!by_height) return;
     const double stated_m = camera.vehicle_from_camera.translation().z();
-    camera.vehicle_from_camera.translation().z() *= ratio->value;
+    camera.vehicle_from_camera.translation().z() *= scale;
     Warn(
         "by the distance driven, camera '{}' is {:.2f} m above the road and not {:.2f} m, which was allowed for; check "
         "its height and its focal length in rig.yaml",
-        camera.name, ratio->value * stated_m, stated_m);
+        camera.name, scale * stated_m, stated_m);
   }
 
   // In a left bend, the camera on the left goes the shorter way.
@@ -182,25 +207,32 @@ class Checks {
     return true;
   }
 
-  // Views that overlap give several ties a metre, on any road that can be tracked.
+  // Views that overlap give about a tie a keyframe, on any road that can be tracked. A few are found by chance.
   void CheckTies(std::size_t first, std::size_t second) {
     constexpr double kLeastOverlapM = 0.2;
-    constexpr double kMetresPerTie = 5;
+    constexpr int kKeyframesPerTie = 8;
+    constexpr int kChanceTies = 3;
     const Camera& a = recording_.cameras[first];
     const Camera& b = recording_.cameras[second];
     if (!a.looks_down || !b.looks_down || a.footprint.intersection(b.footprint).sizes().minCoeff() < kLeastOverlapM)
       return;
-    const Eigen::ArrayXd speed_mps = (witnesses_.Camera(first).speed_mps + witnesses_.Camera(second).speed_mps) / 2;
-    const double shared_m = speed_mps.isFinite().select(speed_mps, 0).sum() * kTestimonyStepS;
     const auto ties = std::ranges::count_if(recording_.ties, [&](const Tie& tie) {
       return std::minmax(recording_.chains[tie.first.chain].camera, recording_.chains[tie.second.chain].camera) ==
              std::minmax(first, second);
     });
-    if (kMetresPerTie * (ties + 1) > shared_m) return;
+    if (kKeyframesPerTie * std::max<std::ptrdiff_t>(ties, kChanceTies) >
+        std::min(KeyframesOf(first), KeyframesOf(second)))
+      return;
     Warn(
         "the views of cameras '{}' and '{}' should overlap, but no road was found in both; check their positions in "
         "rig.yaml, and that they are not swapped",
         a.name, b.name);
+  }
+
+  std::ptrdiff_t KeyframesOf(std::size_t camera) const {
+    std::ptrdiff_t count = 0;
+    for (const Chain& chain : recording_.chains) count += chain.camera == camera ? std::ssize(chain.keyframes) : 0;
+    return count;
   }
 
   // Half as fast is as odd as twice as fast.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "common/geometry/angle.h"
 #include "common/statistics/median.h"
@@ -90,22 +91,27 @@ Testimony Witnesses::Camera(std::size_t camera) const {
   const Eigen::Vector3d up = recording_.cameras[camera].vehicle_from_camera.linear().row(2);
   Series speed_mps;
   Series turn_radps;
+  // Several steps at once, since a single one's time may be out by much of its length. They may be of several chains.
+  struct Steps {
+    double duration_s = 0;
+    double advance_m = 0;
+    double turn_rad = 0;
+  };
+  Steps steps;
   double until = -HUGE_VAL;
   for (const Chain& chain : recording_.chains) {
     if (chain.camera != camera) continue;
-    // Several steps at once, since a single one's time may be out by much of its length.
-    double advance_m = 0;
-    double turn_rad = 0;
+    if (chain.start_time() > until + kTestimonyStepS) steps = {};
     until = std::max(until, chain.start_time());
     for (const Chain::Keyframe& keyframe : chain.keyframes) {
       if (keyframe.time <= until) continue;
-      advance_m += chain.expected_scale * keyframe.advance_m;
-      turn_rad += up.dot(RotationVectorOf(keyframe.previous_from_current.linear()));
-      if (keyframe.time - until < kTestimonyStepS) continue;
-      speed_mps.Append(std::midpoint(until, keyframe.time), advance_m / (keyframe.time - until));
-      turn_radps.Append(std::midpoint(until, keyframe.time), turn_rad / (keyframe.time - until));
-      advance_m = turn_rad = 0;
-      until = keyframe.time;
+      steps.duration_s += keyframe.time - std::exchange(until, keyframe.time);
+      steps.advance_m += chain.expected_scale * keyframe.advance_m;
+      steps.turn_rad += up.dot(RotationVectorOf(keyframe.previous_from_current.linear()));
+      if (steps.duration_s < kTestimonyStepS) continue;
+      speed_mps.Append(until - steps.duration_s / 2, steps.advance_m / steps.duration_s);
+      turn_radps.Append(until - steps.duration_s / 2, steps.turn_rad / steps.duration_s);
+      steps = {};
     }
   }
   return Sample(speed_mps, turn_radps, 0);
@@ -161,12 +167,12 @@ bool Finding::Contradicts(double expected, double tolerance) const {
 
 std::optional<Finding> SpeedRatio(const Testimony& reference, const Testimony& other) {
   constexpr double kLeastMps = 2;
-  // Sensors lag one another by this much, which tells while the speed changes.
-  constexpr double kUsualLagS = 0.5;
+  // Sensors lag one another by about this much, which tells while the speed changes.
+  constexpr double kUsualLagS = 0.25;
   std::vector<double> ratios;
   std::vector<double> speeds_mps;
   for (Eigen::Index i = 0; i < reference.speed_mps.size(); ++i) {
-    if (!(reference.speed_mps[i] > kLeastMps && other.speed_mps[i] >= 0)) continue;
+    if (std::isnan(reference.speed_mps[i] + other.speed_mps[i]) || reference.speed_mps[i] < kLeastMps) continue;
     ratios.push_back(other.speed_mps[i] / reference.speed_mps[i]);
     speeds_mps.push_back(reference.speed_mps[i]);
   }
@@ -179,7 +185,7 @@ std::optional<Finding> SpeedRatio(const Testimony& reference, const Testimony& o
   const double scatter = kSigmasPerMedian * Median(std::move(ratios));
   // Noise adds its square to a speed from positions, which no number of them averages out.
   const double share =
-      std::hypot(std::max(2 * scatter / std::sqrt(seconds), noise / std::sqrt(std::max(1.0, seconds))),
+      std::hypot(std::max(1.5 * scatter / std::sqrt(seconds), noise / std::sqrt(std::max(1.0, seconds))),
                  scatter * scatter, kUsualLagS * (speeds_mps.back() - speeds_mps.front()) / distance_m);
   return Finding{1 / ratio, share / ratio};
 }
