@@ -12,7 +12,8 @@ namespace {
 constexpr double kNodeStepM = 0.25;
 // Less than this between two poses is the body rocking, not travel.
 constexpr double kMinAdvanceM = 0.1;
-constexpr double kShortestAxisM = 0.5;
+// No camera shows depth over less.
+constexpr double kStillM = 0.05;
 constexpr double kLongestAxisM = 500;
 // Takes the poses' millimetres of jitter out of the axis's direction.
 constexpr int kSmoothingPasses = 8;
@@ -86,8 +87,14 @@ std::optional<v1::LaneAxis> AxisOf(const v1::Poses& poses, double reach_m) {
     const Eigen::Vector2d step = at - path.back().at;
     if (step.dot(ahead_of(pose)) >= kMinAdvanceM) path.push_back({pose, at, path.back().along_m + step.norm()});
   }
+  if (path.size() == 2) {
+    // A hand may carry a camera a short way and back, and it has then seen the road along the line that it faces.
+    const auto moved = [&](const v1::Pose* pose) { return plane.Forward({pose->lat(), pose->lon()}).norm() > kStillM; };
+    if (std::ranges::none_of(ordered, moved)) return std::nullopt;
+    path.push_back({ordered.back(), kMinAdvanceM * ahead_of(ordered[0]), reach_m + kMinAdvanceM});
+  }
   const Waypoint last = path.back();
-  if (last.along_m - reach_m < kShortestAxisM || last.along_m - reach_m > kLongestAxisM) return std::nullopt;
+  if (last.along_m - reach_m > kLongestAxisM) return std::nullopt;
   path.push_back({nullptr, last.at + reach_m * ahead_of(last.pose), last.along_m + reach_m});
 
   v1::LaneAxis axis;

@@ -12,4 +12,7 @@ namespace roadweave::condition {
 // add to its depth.
 std::vector<v1::Survey::Hole> FindPotholes(const Sheet& sheet, const Lane& lane);
 
+// Finds the covers first, so that a sunken one is not taken for a pothole.
+void AddPotholesAndCovers(const Sheet& sheet, const Lane& lane, v1::Survey& survey);
+
 }  // namespace roadweave::condition

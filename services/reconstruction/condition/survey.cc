@@ -150,7 +150,7 @@ Sheet SurveyFinely(const Strips& strips, const Lane& lane, PoorSpans& poor, v1::
   });
 
   survey.set_fine(true);
-  for (v1::Survey::Hole& hole : FindPotholes(whole, lane)) *survey.add_potholes() = std::move(hole);
+  AddPotholesAndCovers(whole, lane, survey);
   AddCracksOfPieces(cracks, poor, survey);
   const cv::Mat1b trusted = TrustedCells(whole);
   poor.AddHeights(whole, trusted);
