@@ -32,7 +32,8 @@ void RunImport(ImportFlags& flags) {
   }
   const importing::ImportSummary summary = ImportWithProgress(options);
   for (const std::string& warning : summary.warnings) fmt::print(stderr, "roadweave: warning: {}\n", warning);
-  fmt::print("{}: {} frames over {:.0f} m\n", options.out.string(), summary.frames, summary.length_m);
+  fmt::print("{}: {} frames{}\n", options.out.string(), summary.frames,
+             summary.length_m >= 1 ? fmt::format(" over {:.0f} m", summary.length_m) : "");
   for (const std::string& finding : summary.findings) fmt::print("  {}\n", finding);
 }
 
@@ -66,6 +67,14 @@ void AddImport(CLI::App& app) {
   add_number("--pitch", options.pitch_deg, "Roughly, the degrees that the camera looks down", -45, 135)->excludes(rig);
   add_number("--yaw", options.yaw_deg, "Roughly, the degrees that it looks left; 180 is backward", -360, 360)
       ->excludes(rig);
+  CLI::Option* hand_held =
+      command.add_flag("--hand-held", options.hand_held, "A phone that was carried over a pothole, looking down")
+          ->excludes(rig, "--pitch", "--yaw", "--vehicle");
+  command.add_option("--at", options.at, "Where it was, if there is no track and the video does not say")
+      ->type_name("LAT,LON")
+      ->delimiter(',')
+      ->needs(hand_held)
+      ->excludes("--track");
   add_number("--readout-ms", options.readout_ms, "A rolling shutter's time from its first row to its last", -100, 100);
   add_number("--spacing", options.spacing_m, "Metres between frames; by default 1, or a quarter of a downward picture",
              0.01, 20);

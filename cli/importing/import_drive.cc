@@ -10,6 +10,7 @@
 #include "common/camera/footprint.h"
 #include "common/camera/mount.h"
 #include "common/drive/cleaning.h"
+#include "common/drive/on_foot.h"
 #include "common/error/input_error.h"
 #include "common/geometry/angle.h"
 #include "common/image/codec.h"
@@ -32,7 +33,9 @@ class Importer {
   ImportSummary Run() {
     Warn(facts_.kind, facts_.dropped);
     if (options_.time_offset_s && !camera_start_) throw InputError("the video has no time to offset; pass --start too");
-    const SelfCalibration found = Calibrate();
+    // Odometry finds a hand-held camera's angles, and a few seconds on its clock do not move it.
+    const SelfCalibration found =
+        options_.hand_held ? SelfCalibration{.rig = stated_.rig, .start_time = StatedStart()} : Calibrate();
     *log_.mutable_rig() = found.rig;
     TakeFrames(RequireStart(found));
     draft_.Finish(log_);
@@ -45,9 +48,34 @@ class Importer {
     if (dropped.total() > 0) summary_.warnings.push_back(fmt::format("{}: dropped {}", source, dropped.Describe()));
   }
 
+  std::optional<double> StatedStart() const {
+    return camera_start_ ? std::optional(*camera_start_ + options_.time_offset_s.value_or(0)) : std::nullopt;
+  }
+
+  // The one fix of a hand-held clip that has no track. It says nothing of how the camera moved, or which way.
+  v1::Fix OnlyFix() const {
+    const std::string source = options_.footage.front().string();
+    if (!options_.at && !facts_.place)
+      throw InputError("{}: does not say where it was filmed; pass --at LAT,LON", source);
+    if (!camera_start_) throw InputError("{}: does not say when it was filmed; pass --start", source);
+    v1::Fix fix = facts_.place.value_or(v1::Fix());
+    if (options_.at) {
+      const auto [lat, lon] = *options_.at;
+      if (!(std::abs(lat) <= 90 && std::abs(lon) <= 180)) {
+        throw InputError("--at: {},{} is no place; give the latitude first, as in 51.5007,-0.1246", lat, lon);
+      }
+      fix.Clear();
+      fix.set_lat(lat);
+      fix.set_lon(lon);
+    }
+    fix.set_time(*StatedStart() + facts_.duration_s / 2);
+    return fix;
+  }
+
   v1::SegmentLog ReadLogs() {
     const std::string source = options_.track.value_or(options_.footage.front()).string();
     drive::SensorLog track = options_.track ? drive::ReadSensorLog(*options_.track, options_.times) : facts_.track;
+    if (options_.hand_held && !options_.track && (options_.at || track.fixes.empty())) track = {.fixes = {OnlyFix()}};
     if (track.fixes.empty()) throw InputError("{}: holds no GPS fixes; pass a track with --track", source);
     if (camera_start_) drive::UndoWeekRollover(track, *camera_start_);
     Warn(source, track.dropped);
@@ -80,13 +108,11 @@ class Importer {
   }
 
   SelfCalibration Calibrate() {
-    const std::optional<double> start =
-        camera_start_ ? std::optional(*camera_start_ + options_.time_offset_s.value_or(0)) : std::nullopt;
     const Unknowns unknowns{
         .focal_length = !stated_.is_calibrated, .angles = !options_.rig, .start_time = !options_.time_offset_s};
     const bool can_learn = !LooksDown(stated_.rig.cameras(0)) && (unknowns.angles || unknowns.start_time);
-    SelfCalibration result =
-        CalibrateByDrive(can_learn ? FollowCorners() : std::vector<Flow>(), path_, stated_.rig, start, unknowns);
+    SelfCalibration result = CalibrateByDrive(can_learn ? FollowCorners() : std::vector<Flow>(), path_, stated_.rig,
+                                              StatedStart(), unknowns);
 
     const v1::Camera& camera = result.rig.cameras(0);
     if (result.found.focal_length) {
@@ -123,7 +149,7 @@ class Importer {
     if (found.found.start_time) {
       summary_.findings.push_back(camera_start_ ? fmt::format("time offset: {:+.2f} s", start - *camera_start_)
                                                 : "start: " + drive::FormatTime(start));
-    } else if (!options_.time_offset_s) {
+    } else if (!options_.time_offset_s && !options_.hand_held) {
       summary_.warnings.emplace_back(
           "the camera's clock is taken as right: the motion does not show its offset; see --time-offset");
     }
@@ -136,7 +162,14 @@ class Importer {
     constexpr double kFramesPerImageLength = 4;
     // However slowly the vehicle rolls, tracking needs a frame this often.
     constexpr double kLongestWaitS = 1;
+    // At a walk, about an eighth of the picture passes in this time.
+    constexpr double kOnFootWaitS = 0.06;
     const v1::Camera& camera = log_.rig().cameras(0);
+    const bool on_foot = LooksDown(camera) && drive::MayBeOnFoot(log_, start, start + facts_.duration_s);
+    if (options_.hand_held && !on_foot) {
+      throw InputError(
+          "the track is too fast for a hand-held camera; check that it is of this walk, or pass --at instead");
+    }
     const double spacing_m = options_.spacing_m.value_or(
         LooksDown(camera) ? ImageLengthM(camera) / kFramesPerImageLength : kForwardSpacingM);
     const Eigen::Vector2d readout_s = 1e-3 * stated_.readout_ms * Eigen::Vector2d(facts_.readout_direction.val);
@@ -149,7 +182,7 @@ class Importer {
       options_.on_progress("Writing frames", 0.5 + elapsed_s / std::max(facts_.duration_s, 1e-3) / 2);
       const double time = start + elapsed_s;
       const double step_s = elapsed_s - std::exchange(last_s, elapsed_s);
-      const std::optional<double> speed_mps = path_.SpeedAt(time);
+      const std::optional<double> speed_mps = on_foot ? path_.SpeedAt(time).value_or(0) : path_.SpeedAt(time);
       if (!speed_mps) {
         dropped.Add("pictures outside the track");
         return true;
@@ -159,7 +192,9 @@ class Importer {
       summary_.length_m += step_m;
       since_taken_m += step_m;
       const bool overdue = elapsed_s - taken_s >= kLongestWaitS && since_taken_m > spacing_m / 2;
-      if (since_taken_m + step_m / 2 < spacing_m && !overdue) return true;
+      // A track cannot measure a walker's steps, so the clock spaces them.
+      const bool by_clock = on_foot && (!options_.spacing_m || *speed_mps == 0) && elapsed_s - taken_s >= kOnFootWaitS;
+      if (since_taken_m + step_m / 2 < spacing_m && !overdue && !by_clock) return true;
       const cv::Mat picture = straightener.Redraw(decode(false), {readout_s, *speed_mps, path_.TurnRateAt(time)});
       if (picture.empty()) {
         dropped.Add("damaged pictures");

@@ -4,6 +4,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "common/drive/timestamp.h"
@@ -34,6 +35,10 @@ struct ImportOptions {
   std::optional<double> spacing_m;
 
   std::function<void(std::string_view activity, double share)> on_progress = [](std::string_view, double) {};
+
+  // The camera looks down from a hand. It needs no track, but then a place: latitude and longitude, or the video's own.
+  bool hand_held = false;
+  std::optional<std::pair<double, double>> at;
 };
 
 struct ImportSummary {

@@ -45,9 +45,13 @@ StatedCamera StateCamera(const ImportOptions& options, const footage::Facts& fac
     stated.source = options.calibration ? calibration::ReadCalibration(*options.calibration, options.camera)
                                         : RoughLens(options, facts);
     v1::Camera camera;
-    camera.set_pitch_deg(options.pitch_deg);
+    camera.set_pitch_deg(options.hand_held ? 90 : options.pitch_deg);
     camera.set_yaw_deg(options.yaw_deg);
     stated.rig = calibration::RigAround(camera, *options.height_m);
+    if (options.hand_held) {
+      stated.rig.mutable_cameras(0)->mutable_position()->set_x(0);
+      stated.rig.mutable_gps_antenna()->set_x(0);
+    }
   }
   stated.source = stated.source.Resized(facts.size.width, facts.size.height);
   v1::Camera& camera = *stated.rig.mutable_cameras(0);

@@ -30,6 +30,8 @@ struct Facts {
   cv::Vec2d readout_direction{0, 1};
   // Files that could not be used.
   drive::Dropped dropped;
+  // Where a phone says that it filmed. It has no time.
+  std::optional<v1::Fix> place;
 };
 
 // A video, or a series of photographs.

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
+#include <sstream>
 #include <utility>
 
 extern "C" {
@@ -70,6 +71,24 @@ std::optional<double> CreationTime(const AVFormatContext& container, const drive
   return (times.has_zone() ? times : times.InUtc()).Parse(text);
 }
 
+// Apple's and Android's both begin with signed decimal degrees, as ISO 6709 has it: +51.5007-000.1246+012.3/
+std::optional<v1::Fix> PlaceOf(const AVFormatContext& container) {
+  for (const char* key : {"com.apple.quicktime.location.ISO6709", "location"}) {
+    const AVDictionaryEntry* entry = av_dict_get(container.metadata, key, nullptr, 0);
+    if (entry == nullptr) continue;
+    std::istringstream text(entry->value);
+    double lat = 0;
+    double lon = 0;
+    if (!(text >> lat >> lon) || std::abs(lat) > 90 || std::abs(lon) > 180 || (lat == 0 && lon == 0)) continue;
+    v1::Fix place;
+    place.set_lat(lat);
+    place.set_lon(lon);
+    if (double height_m = 0; text >> height_m) place.set_height_m(height_m);
+    return place;
+  }
+  return std::nullopt;
+}
+
 class Video : public Footage {
  public:
   Video(std::filesystem::path file, const drive::TimeReader& times) : file_(std::move(file)) {
@@ -89,7 +108,8 @@ class Video : public Footage {
     stored_size_ = {static_cast<int>(std::lround(width)), stream.codecpar->height};
     facts_ = {.kind = "video",
               .size = orientation_.Upright(stored_size_),
-              .readout_direction = orientation_.ReadoutDirection()};
+              .readout_direction = orientation_.ReadoutDirection(),
+              .place = PlaceOf(*container)};
     Survey(*container);
     if (!facts_.start_time) facts_.start_time = CreationTime(*container, times);
   }

@@ -12,6 +12,7 @@
 #include "common/image/camera_frames.h"
 #include "services/odometry/downward/downward_odometry.h"
 #include "services/odometry/forward/forward_odometry.h"
+#include "services/odometry/hand_held/hand_held_odometry.h"
 
 namespace roadweave::odometry {
 namespace {
@@ -77,6 +78,8 @@ v1::Motion Track(const v1::Segment& segment) {
     const CameraFrames& frames = cameras.emplace_back(segment, index);
     if (LooksDown(frames.camera())) downward.push_back(&frames);
   }
+
+  if (cameras.size() == 1 && downward.size() == 1 && AddHandHeldChains(cameras.front(), motion)) downward.clear();
 
   // The downward chains come first, because the ties count from them.
   DownwardMotion found = TrackDownward(downward);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <optional>
 #include <span>
 
 #include "common/geometry/transform.h"
@@ -21,14 +22,28 @@ struct Footprint {
   double travelled_m = 0;
 };
 
+Eigen::Isometry3d SwayOf(const v1::Keyframe& keyframe) {
+  return keyframe.has_sway() ? FromProto(keyframe.sway()) : Eigen::Isometry3d::Identity();
+}
+
+Viewpoint ViewpointOf(const v1::Keyframe& keyframe, const Eigen::AlignedBox3d& bounds, double along_m) {
+  // Relief and bends move the edge of the view a little.
+  const double margin_m = 0.02 * bounds.sizes().x();
+  return {(FromProto(keyframe.chain_from_camera()) * SwayOf(keyframe)).inverse(), along_m + bounds.min().x() - margin_m,
+          along_m + bounds.max().x() + margin_m};
+}
+
 Footprint FootprintOf(const v1::Keyframe& keyframe, const Lens& lens, cv::Size picture) {
   const Eigen::Isometry3d chain_from_camera = FromProto(keyframe.chain_from_camera());
   const Eigen::Vector3d normal = FromProto(keyframe.ground_normal());
+  const Eigen::Isometry3d sway = SwayOf(keyframe);
+  const double height_m = keyframe.ground_distance_m() + normal.dot(sway.translation());
   const auto ground = [&](double x_share, double y_share) -> Eigen::Vector3d {
     // Road seen at a flatter angle than this is too coarse to be of use.
     constexpr double kMinDescent = 0.5;
-    const Eigen::Vector3d ray = lens.RayOf({x_share * picture.width, y_share * picture.height}).normalized();
-    return chain_from_camera * (ray * keyframe.ground_distance_m() / std::max(-normal.dot(ray), kMinDescent));
+    const Eigen::Vector3d ray =
+        sway.linear() * lens.RayOf({x_share * picture.width, y_share * picture.height}).normalized();
+    return chain_from_camera * (sway.translation() + ray * height_m / std::max(-normal.dot(ray), kMinDescent));
   };
   Footprint footprint{.keyframe = &keyframe,
                       .up = chain_from_camera.linear() * normal,
@@ -83,12 +98,8 @@ Course CourseThrough(std::span<Footprint> footprints, double station_spacing_m) 
     if (course.shots.empty()) lead_m = -inner.min().x();
     course.width_m += inner.sizes().y() / footprints.size();
     course.view_length_m += inner.sizes().x() / footprints.size();
-    // Relief and bends move the edge of the view a little.
-    const double margin_m = 0.02 * outer.sizes().x();
-    const double along_m = lead_m + footprint.travelled_m;
-    course.shots.push_back({footprint.keyframe,
-                            {FromProto(footprint.keyframe->chain_from_camera()).inverse(),
-                             along_m + outer.min().x() - margin_m, along_m + outer.max().x() + margin_m}});
+    course.shots.push_back(
+        {footprint.keyframe, ViewpointOf(*footprint.keyframe, outer, lead_m + footprint.travelled_m)});
   }
 
   const int spans =
@@ -100,6 +111,44 @@ Course CourseThrough(std::span<Footprint> footprints, double station_spacing_m) 
   return course;
 }
 
+// A hand turns the camera as well as moving it, so its view may wander any way. This course follows the camera's steady
+// stand-in instead, to and fro alike, and is as wide as all the views together.
+Course HandHeldCourse(std::span<Footprint> footprints, double station_spacing_m) {
+  constexpr double kSmoothingM = 1;
+  // The stand-in faces along its line, and its first step sets which way that is.
+  std::optional<Eigen::Vector3d> ahead_in_camera;
+  for (std::size_t i = 0; i < footprints.size(); ++i) {
+    Footprint& footprint = footprints[i];
+    const Eigen::Isometry3d steady = FromProto(footprint.keyframe->chain_from_camera());
+    footprint.centre = steady.translation() - footprint.keyframe->ground_distance_m() * footprint.up;
+    if (i == 0) continue;
+    const Eigen::Vector3d step = steady.linear().transpose() * (footprint.centre - footprints[i - 1].centre);
+    if (!ahead_in_camera && !step.isZero()) ahead_in_camera = step.normalized();
+    footprint.travelled_m = footprints[i - 1].travelled_m + step.dot(ahead_in_camera.value_or(step));
+  }
+  std::ranges::sort(footprints, {}, &Footprint::travelled_m);
+
+  Course course{.ribbon = {.station_spacing_m = station_spacing_m}};
+  std::vector<Eigen::AlignedBox3d> views;
+  Eigen::AlignedBox3d whole;
+  for (const Footprint& footprint : footprints) {
+    views.push_back(BoundsOf(footprint.corners, StationAt(footprints, footprint.travelled_m, kSmoothingM)));
+    whole.extend(views.back().translated(footprint.travelled_m * Eigen::Vector3d::UnitX()));
+    course.view_length_m += views.back().sizes().x() / footprints.size();
+  }
+  course.width_m = whole.sizes().y();
+  for (std::size_t i = 0; i < footprints.size(); ++i) {
+    const v1::Keyframe& keyframe = *footprints[i].keyframe;
+    course.shots.push_back({&keyframe, ViewpointOf(keyframe, views[i], footprints[i].travelled_m - whole.min().x())});
+  }
+  for (int station = 0; (station - 1) * station_spacing_m < whole.sizes().x(); ++station) {
+    course.ribbon.chain_from_station.push_back(
+        StationAt(footprints, whole.min().x() + station * station_spacing_m, kSmoothingM) *
+        Eigen::Translation3d(0, whole.center().y(), 0));
+  }
+  return course;
+}
+
 }  // namespace
 
 std::vector<Course> CoursesOf(const v1::Chain& chain, cv::Size picture, double station_spacing_m) {
@@ -107,6 +156,7 @@ std::vector<Course> CoursesOf(const v1::Chain& chain, cv::Size picture, double s
   for (const v1::Keyframe& keyframe : chain.keyframes()) {
     footprints.push_back(FootprintOf(keyframe, FromProto(chain.lens()), picture));
   }
+  if (!footprints.empty() && chain.keyframes(0).has_sway()) return {HandHeldCourse(footprints, station_spacing_m)};
   const auto turns_back = [&](std::size_t at) {
     return (footprints[at].centre - footprints[at - 1].centre).dot(footprints[at + 1].centre - footprints[at].centre) <
            0;

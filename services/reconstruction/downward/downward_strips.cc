@@ -15,8 +15,10 @@
 #include "common/image/straightener.h"
 #include "common/strip/block.h"
 #include "services/reconstruction/dense/relief.h"
+#include "services/reconstruction/downward/baseline.h"
 #include "services/reconstruction/downward/course.h"
 #include "services/reconstruction/downward/views.h"
+#include "services/reconstruction/downward/water.h"
 
 namespace roadweave::reconstruction {
 namespace {
@@ -117,7 +119,11 @@ v1::StripBlock BuildBlock(const Course& course, const BlockPlan& plan, const Cam
     grain.push_back(&shared->Get().grain);
     colour.push_back(&shared->Get().colour);
   }
-  const Relief relief = MatchRelief(grain, course.ribbon, plan.samples);
+  Relief relief = MatchRelief(grain, course.ribbon, plan.samples);
+  const RibbonGrid matched = plan.samples.Scaled(2);
+  const cv::Mat1b in_depth = course.shots[0].keyframe->has_sway() ? SeenFromApart(grain, course.ribbon, matched)
+                                                                  : cv::Mat1b(matched.size, 255);
+  LevelWater(in_depth, matched.cell_m, relief);
 
   const RibbonGrid relief_grid = plan.cells.Scaled(kReliefStep);
   const auto without_halo = [&](const cv::Mat& layer, int interpolation) {
@@ -134,6 +140,7 @@ v1::StripBlock BuildBlock(const Course& course, const BlockPlan& plan, const Cam
     layers.relief_m *= ReliefScale(camera, ReadoutAt(frames.log(), camera, plan.time));
   }
   layers.weight = WeightOf(course, relief_grid, albedo.seen);
+  layers.weight &= without_halo(in_depth, cv::INTER_NEAREST);
   return EncodeBlock(layers, plan.first_row);
 }
 
@@ -147,7 +154,8 @@ void AddStations(const Course& course, std::span<const PictureQuality> qualities
     v1::Station& station = *strip.add_stations();
     station.set_time(nearest.keyframe->time());
     *station.mutable_chain_from_camera() = nearest.keyframe->chain_from_camera();
-    *station.mutable_camera_from_station() = ToProto(nearest.viewpoint.camera_from_chain * chain_from_station);
+    *station.mutable_camera_from_station() =
+        ToProto(FromProto(station.chain_from_camera()).inverse() * chain_from_station);
     const PictureQuality& quality = qualities[&nearest - course.shots.data()];
     station.set_brightness(quality.brightness);
     station.set_blur_m(quality.blur_m);
