@@ -51,6 +51,7 @@ std::vector<std::pair<Corner, cv::Point2f>> Flow(const std::vector<Corner>& corn
     return found;
   };
   std::vector<cv::Point2f> pixels;
+  pixels.reserve(corners.size());
   for (const Corner& corner : corners) pixels.push_back(corner.pixel);
   const std::vector<cv::Point2f> there = follow(from.detail, to.detail, pixels, shift);
   const std::vector<cv::Point2f> back = follow(to.detail, from.detail, there, -shift);

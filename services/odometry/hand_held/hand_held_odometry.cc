@@ -85,6 +85,7 @@ v1::Chain SteadiedChain(const Walk& walk, const CameraFrames& frames) {
   const Eigen::Isometry3d mount = VehicleFromCamera(frames.camera());
   const double height_m = mount.translation().z();
   std::vector<Eigen::Vector2d> positions_m;
+  positions_m.reserve(walk.views.size());
   for (const Walk::View& view : walk.views)
     positions_m.emplace_back(height_m * view.walk_from_camera.translation().head<2>());
   const std::vector<Eigen::Isometry3d> path = SteadyPath(positions_m);
@@ -124,6 +125,7 @@ bool AddHandHeldChains(const CameraFrames& frames, v1::Motion& motion) {
   const std::vector<CornerRun> runs = FollowCorners(frames, ReductionOf(camera));
   const Lens lens = FromProto(camera.lens()).Reduced(ReductionOf(camera));
   std::vector<Walk> walks;
+  walks.reserve(runs.size());
   for (const CornerRun& run : runs) walks.push_back(StartWalk(run, lens, UpOf(VehicleFromCamera(camera))));
   if (!IsHandHeld(walks, frames)) return false;
 

@@ -68,6 +68,7 @@ void Solve(ceres::Problem& problem) {
 double AdjustWalk(Walk& walk) {
   KeepPointsSeenTwice(walk);
   std::vector<Vector6d> poses;
+  poses.reserve(walk.views.size());
   for (const auto& [frame, walk_from_camera] : walk.views) {
     poses.emplace_back() << RotationVectorOf(walk_from_camera.linear().transpose()), walk_from_camera.translation();
   }

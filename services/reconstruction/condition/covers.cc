@@ -157,6 +157,7 @@ class StepGroup {
     const auto measured = std::ranges::count_if(cells, [&](cv::Point cell) { return sheet_.measured(cell) != 0; });
     if (2 * measured <= std::ssize(cells)) return false;
     std::vector<Eigen::Vector3d> points;
+    points.reserve(cells.size());
     for (const cv::Point cell : cells) points.emplace_back(cell.x, cell.y, sheet_.heights_m(cell));
     return HeightPlane(points, unevenness_m).MedianMissOf(points) <= unevenness_m;
   }
