@@ -85,6 +85,7 @@ struct FixSeries {
   // Once all are appended.
   void ExpectNoise() {
     std::vector<double> accuracies_m;
+    accuracies_m.reserve(biases.size());
     for (const Bias& bias : biases) accuracies_m.push_back(bias.fixes.front()->accuracy_m);
     accuracy_m = Median(std::move(accuracies_m));
     horizontal = UsualNoise(axis_sigma_m());
@@ -170,7 +171,10 @@ class GpsFactors final : public FactorSource {
       return;
     }
     double sigma_s = kLatencySigmaS;
-    for (const auto& [quality, series] : series_) sigma_s = std::min(sigma_s, series.seen_error_m() / kClockSpeedMps);
+    for (const auto& [quality, series] : series_) {
+      // A consumer receiver's filter can make its fixes as smooth as RTK's, so what is seen of it is not enough.
+      sigma_s = std::min(sigma_s, std::max(series.accuracy_m, series.seen_error_m()) / kClockSpeedMps);
+    }
     graph.AddLinear({{latency_s_}}, 0, recording_.gps.delay_s == 0 ? sigma_s : kFoundDelaySigmaS,
                     Errors::kWithOutliers);
   }
