@@ -4,7 +4,10 @@
 #include <array>
 #include <cstdint>
 #include <cstring>
+#include <optional>
 #include <vector>
+
+#include <opencv2/core.hpp>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "common/grain/grain.cc"
@@ -73,8 +76,32 @@ const float* TentDown(RowRing& ring, int row, int width, RowRing& line) {
   return out;
 }
 
-void GrainKernel(const cv::Mat1f& picture, float noise_floor, cv::Mat1b& grain) {
-  constexpr int kMeanReach = 3;
+// The median of the five values that at(offset) reads about offset 0.
+template <class At>
+HWY_INLINE hn::Vec<Floats> MedianOfFive(const At& at) {
+  const auto load = [&](int offset) HWY_ATTR { return hn::LoadU(Floats(), at(offset)); };
+  // Neither the least nor the greatest of the outer four can be the median.
+  const auto one = hn::Max(hn::Min(load(-2), load(-1)), hn::Min(load(1), load(2)));
+  const auto other = hn::Min(hn::Max(load(-2), load(-1)), hn::Max(load(1), load(2)));
+  return hn::Max(hn::Min(one, other), hn::Min(hn::Max(one, other), load(0)));
+}
+
+// As TentDown, for the median of five.
+const float* MedianDown(RowRing& ring, int row, int width, RowRing& line) {
+  const Floats d;
+  const std::array<const float*, 5> rows{ring[row - 2], ring[row - 1], ring[row], ring[row + 1], ring[row + 2]};
+  float* out = line[0];
+  for (int x = 0; x < width; x += hn::Lanes(d)) {
+    hn::StoreU(MedianOfFive([&](int offset) { return rows[2 + offset] + x; }), d, out + x);
+  }
+  line.RepeatEnds(0, 2);
+  return out;
+}
+
+// Detail is what is left of a pixel when the mean within kMeanReach of it is taken off. With `edge_limit`, that mean is
+// kept so near to the local median, which follows a step where the mean rounds it off.
+template <int kMeanReach>
+void MakeGrain(const cv::Mat1f& picture, float noise_floor, std::optional<float> edge_limit, cv::Mat1b& grain) {
   constexpr int kVarianceReach = 5;
   const Floats d;
   const hn::Rebind<std::uint8_t, Floats> bytes;
@@ -83,6 +110,7 @@ void GrainKernel(const cv::Mat1f& picture, float noise_floor, cv::Mat1b& grain) 
   RowRing detail(kVarianceReach + 1, picture.size());
   RowRing square(2 * kVarianceReach + 1, picture.size());
   RowRing line(1, picture.size());
+  RowRing median_line(1, picture.size());
   std::vector<std::uint8_t> coded(width + kRowPadding);
 
   for (int read = 0; read < picture.rows + kMeanReach + kVarianceReach; ++read) {
@@ -90,11 +118,18 @@ void GrainKernel(const cv::Mat1f& picture, float noise_floor, cv::Mat1b& grain) 
 
     if (const int row = read - kMeanReach; row >= 0 && row < picture.rows) {
       const float* mean = TentDown<kMeanReach>(source, row, width, line);
+      const float* median = edge_limit ? MedianDown(source, row, width, median_line) : nullptr;
       const float* values = source[row];
       float* details = detail[row];
       float* squares = square[row];
       for (int x = 0; x < width; x += hn::Lanes(d)) {
-        const auto value = hn::Sub(hn::LoadU(d, values + x), Tent<kMeanReach>([&](int i) { return mean + x + i; }));
+        auto level = Tent<kMeanReach>([&](int i) { return mean + x + i; });
+        if (edge_limit) {
+          const auto middle = MedianOfFive([&](int i) { return median + x + i; });
+          const auto limit = hn::Set(d, *edge_limit);
+          level = hn::Min(hn::Max(level, hn::Sub(middle, limit)), hn::Add(middle, limit));
+        }
+        const auto value = hn::Sub(hn::LoadU(d, values + x), level);
         hn::StoreU(value, d, details + x);
         hn::StoreU(hn::Mul(value, value), d, squares + x);
       }
@@ -113,6 +148,14 @@ void GrainKernel(const cv::Mat1f& picture, float noise_floor, cv::Mat1b& grain) 
       std::memcpy(grain[row], coded.data(), width);
     }
   }
+}
+
+void GrainKernel(const cv::Mat1f& picture, float noise_floor, std::optional<float> edge_limit, cv::Mat1b& grain) {
+  MakeGrain<3>(picture, noise_floor, edge_limit, grain);
+}
+
+void FinestGrainKernel(const cv::Mat1f& picture, float noise_floor, cv::Mat1b& grain) {
+  MakeGrain<1>(picture, noise_floor, std::nullopt, grain);
 }
 
 // The filter is (1 3 3 1) / 8 each way.
@@ -154,11 +197,28 @@ HWY_AFTER_NAMESPACE();
 namespace roadweave {
 
 HWY_EXPORT(GrainKernel);
+HWY_EXPORT(FinestGrainKernel);
 HWY_EXPORT(HalveKernel);
 
 cv::Mat1b GrainOf(const cv::Mat1f& picture, float noise_floor) {
   cv::Mat1b grain(picture.size());
-  HWY_DYNAMIC_DISPATCH(GrainKernel)(picture, noise_floor, grain);
+  HWY_DYNAMIC_DISPATCH(GrainKernel)(picture, noise_floor, std::nullopt, grain);
+  return grain;
+}
+
+cv::Mat1b FinestGrainOf(const cv::Mat1f& picture, float noise_floor) {
+  cv::Mat1b grain(picture.size());
+  HWY_DYNAMIC_DISPATCH(FinestGrainKernel)(picture, noise_floor, grain);
+  return grain;
+}
+
+cv::Mat1b GrainWithoutEdges(const cv::Mat1f& picture, float noise_floor) {
+  // Among stones the mean and the median seldom differ by more than this share of the step between two neighbours.
+  constexpr double kLimitShare = 0.4;
+  const double usual_step =
+      cv::norm(picture.rowRange(1, picture.rows), picture.rowRange(0, picture.rows - 1), cv::NORM_L1) / picture.total();
+  cv::Mat1b grain(picture.size());
+  HWY_DYNAMIC_DISPATCH(GrainKernel)(picture, noise_floor, static_cast<float>(kLimitShare * usual_step), grain);
   return grain;
 }
 

@@ -13,6 +13,14 @@ inline constexpr float kGrainUnit = 36;
 // the picture's units, is not amplified to match.
 cv::Mat1b GrainOf(const cv::Mat1f& picture, float noise_floor);
 
+// The same for detail about half as large. Light shades a stone's whole face and little of the specks in it, so this
+// grain moves half as much when the light changes.
+cv::Mat1b FinestGrainOf(const cv::Mat1f& picture, float noise_floor);
+
+// As GrainOf, but a step in brightness leaves hardly a trace. The edge of paint, of a shadow or of a pothole's dark
+// floor would drown faint grain for several pixels around it.
+cv::Mat1b GrainWithoutEdges(const cv::Mat1f& picture, float noise_floor);
+
 // Half the size, rounded down, smoothed against aliasing. Pixel centres move as Lens::Reduced expects.
 cv::Mat1f Halved(const cv::Mat1f& picture);
 

@@ -48,5 +48,21 @@ TEST(Grain, IsTheSameInSunAndShadeButNoneInPlainNoise) {
   EXPECT_LT(cv::norm(GrainOf(picture / 5000, 0.3F), cv::Mat1b(64, 64, kGrainZero), cv::NORM_INF), kGrainUnit / 4);
 }
 
+TEST(Grain, WithoutEdgesShowsFaintStonesRightUpToTheEdgeOfPaint) {
+  cv::Mat1f stones(200, 64);
+  cv::RNG(2).fill(stones, cv::RNG::NORMAL, 100, 2);
+  cv::Mat1f painted = stones.clone();
+  painted.colRange(32, 64) += 100;
+  const auto likeness_beside_edge = [&](const cv::Mat1b& grain) {
+    const cv::Range beside(28, 36);
+    cv::Mat1f correlation;
+    cv::matchTemplate(grain.colRange(beside), GrainOf(stones, 0.3F).colRange(beside), correlation,
+                      cv::TM_CCOEFF_NORMED);
+    return correlation(0);
+  };
+  EXPECT_LT(likeness_beside_edge(GrainOf(painted, 0.3F)), 0.3);
+  EXPECT_GT(likeness_beside_edge(GrainWithoutEdges(painted, 0.3F)), 0.75);
+}
+
 }  // namespace
 }  // namespace roadweave

@@ -114,7 +114,11 @@ class Adjustment {
         Eigen::Vector2d::Constant(options_.radial_sigma), Eigen::Vector2d::Constant(options_.tangential_sigma);
     // A calibration that is worse in its focal length is worse in its centre and its radial terms too.
     sigmas.head<6>() *= view_.focal_sigma().value_or(options_.focal_sigma) / options_.focal_sigma;
-    return {sigmas.cwiseInverse().asDiagonal(), ParametersOf(view_.lens())};
+    ceres::Matrix weights = sigmas.cwiseInverse().asDiagonal();
+    // fy is held to fx, not to its stated value.
+    weights.row(1).head<2>() << -1 / view_.lens().fx, 1 / view_.lens().fy;
+    weights.row(1) /= options_.aspect_sigma;
+    return {weights, ParametersOf(view_.lens())};
   }
 
   // Holds a point at the camera's stated height. The second row is empty, because Ceres eliminates the points several

@@ -20,6 +20,10 @@ struct AdjustmentOptions {
   // How far one point may be from the camera's stated height, as a share of it. It sets the scale and keeps it from
   // drifting, and is too weak to flatten anything.
   double height_sigma = 0.05;
+
+  // The sensor fixes the shape of its pixels. Were it free, it would take up the grain's shift on a wet road, and bow
+  // the road from side to side.
+  double aspect_sigma = 1e-4;
 };
 
 // How far a chain may still curl after adjustment, per metre. Over a short one the body's sway would pass for a curl,

@@ -51,6 +51,44 @@ double CorrelationOf(double sum_of_products, const Patch& patch, const cv::Mat1b
   return sum_of_products / std::sqrt(patch_energy * under_energy);
 }
 
+// Takes offsets in the target's picture to those in the source's, over a flat road.
+Eigen::Matrix2d FlatWarp(const GroundView& source, const Eigen::Vector2d& source_pixel, const GroundView& target,
+                         const Eigen::Vector2d& target_pixel, const Eigen::Matrix2d& turn) {
+  return source.PixelsPerMetre(source.GroundOf(source_pixel)) * turn *
+         target.PixelsPerMetre(target.GroundOf(target_pixel)).inverse();
+}
+
+std::optional<PatchMatch> MatchWarped(const cv::Mat1b& source, const Eigen::Vector2d& source_pixel,
+                                      const cv::Mat1b& target, const Eigen::Vector2d& expected_pixel,
+                                      const Eigen::Matrix2d& warp, int radius_px, double min_correlation) {
+  constexpr int kWarpMarginPx = 4;
+  if (!PatchFits(source_pixel, source.size(), kWarpMarginPx) || !PatchFits(expected_pixel, target.size(), radius_px)) {
+    return std::nullopt;
+  }
+  const int span = 2 * radius_px + 1;
+  std::array<float, (2 * kMaxSearchRadius + 1) * (2 * kMaxSearchRadius + 1)> sums;
+  cv::Point corner(cvRound(expected_pixel.x() - kPatchMiddle), cvRound(expected_pixel.y() - kPatchMiddle));
+  CorrelatePatch(WarpedPatch(source, source_pixel, warp), target, corner, radius_px, sums);
+  const int best = static_cast<int>(std::max_element(sums.begin(), sums.begin() + span * span) - sums.begin());
+  const cv::Point offset(best % span - radius_px, best / span - radius_px);
+  if (std::max(std::abs(offset.x), std::abs(offset.y)) == radius_px) return std::nullopt;
+  const std::optional<Peak> rough = FitPeak(&sums[best], span);
+  if (!rough) return std::nullopt;
+  corner += offset;
+
+  // A quadratic pulls its peak toward whole pixels, so fit again with the patch moved to put the peak on one.
+  const Patch centred = WarpedPatch(source, source_pixel - warp * rough->offset, warp);
+  CorrelatePatch(centred, target, corner, 1, sums);
+  const std::optional<Peak> exact = FitPeak(&sums[4], 3);
+  if (!exact) return std::nullopt;
+  const double correlation = std::min(CorrelationOf(exact->height, centred, target, corner), kMaxCorrelation);
+  if (correlation < min_correlation) return std::nullopt;
+
+  const double signal_to_noise = correlation * correlation / (1 - correlation * correlation);
+  return PatchMatch{Eigen::Vector2d(corner.x + kPatchMiddle, corner.y + kPatchMiddle) + rough->offset + exact->offset,
+                    kPatchPixels * signal_to_noise * exact->sharpness};
+}
+
 }  // namespace
 
 bool PatchFits(const Eigen::Vector2d& pixel, cv::Size size, int margin_px) {
@@ -62,36 +100,23 @@ bool PatchFits(const Eigen::Vector2d& pixel, cv::Size size, int margin_px) {
 std::optional<PatchMatch> MatchPatch(const GrainView& source, const Eigen::Vector2d& source_pixel,
                                      const GrainView& target, const Eigen::Vector2d& expected_pixel,
                                      const Eigen::Matrix2d& turn, int radius_px) {
-  constexpr int kWarpMarginPx = 4;
-  if (!PatchFits(source_pixel, source.grain.size(), kWarpMarginPx) ||
-      !PatchFits(expected_pixel, target.grain.size(), radius_px)) {
-    return std::nullopt;
-  }
-  const Eigen::Matrix2d warp = source.view.PixelsPerMetre(source.view.GroundOf(source_pixel)) * turn *
-                               target.view.PixelsPerMetre(target.view.GroundOf(expected_pixel)).inverse();
+  return MatchWarped(source.grain, source_pixel, target.grain, expected_pixel,
+                     FlatWarp(source.view, source_pixel, target.view, expected_pixel, turn), radius_px,
+                     kMinCorrelation);
+}
 
-  const int span = 2 * radius_px + 1;
-  std::array<float, (2 * kMaxSearchRadius + 1) * (2 * kMaxSearchRadius + 1)> sums;
-  cv::Point corner(cvRound(expected_pixel.x() - kPatchMiddle), cvRound(expected_pixel.y() - kPatchMiddle));
-  CorrelatePatch(WarpedPatch(source.grain, source_pixel, warp), target.grain, corner, radius_px, sums);
-  const int best = static_cast<int>(std::max_element(sums.begin(), sums.begin() + span * span) - sums.begin());
-  const cv::Point offset(best % span - radius_px, best / span - radius_px);
-  if (std::max(std::abs(offset.x), std::abs(offset.y)) == radius_px) return std::nullopt;
-  const std::optional<Peak> rough = FitPeak(&sums[best], span);
-  if (!rough) return std::nullopt;
-  corner += offset;
-
-  // A quadratic pulls its peak toward whole pixels, so fit again with the patch moved to put the peak on one.
-  const Patch centred = WarpedPatch(source.grain, source_pixel - warp * rough->offset, warp);
-  CorrelatePatch(centred, target.grain, corner, 1, sums);
-  const std::optional<Peak> exact = FitPeak(&sums[4], 3);
-  if (!exact) return std::nullopt;
-  const double correlation = std::min(CorrelationOf(exact->height, centred, target.grain, corner), kMaxCorrelation);
-  if (correlation < kMinCorrelation) return std::nullopt;
-
-  const double signal_to_noise = correlation * correlation / (1 - correlation * correlation);
-  return PatchMatch{Eigen::Vector2d(corner.x + kPatchMiddle, corner.y + kPatchMiddle) + rough->offset + exact->offset,
-                    kPatchPixels * signal_to_noise * exact->sharpness};
+std::optional<PatchMatch> SharpenMatch(const GroundView& view, const cv::Mat1b& source,
+                                       const Eigen::Vector2d& source_pixel, const cv::Mat1b& target,
+                                       const Eigen::Vector2d& target_pixel, const Eigen::Matrix2d& turn) {
+  constexpr int kRadiusPx = 2;
+  // Below this there is more noise than grain, and the first match, which covers four times the road, is the better.
+  constexpr double kMinSharpCorrelation = 0.5;
+  const auto doubled = [](const Eigen::Vector2d& pixel) -> Eigen::Vector2d { return 2 * pixel.array() + 0.5; };
+  const std::optional<PatchMatch> match =
+      MatchWarped(source, doubled(source_pixel), target, doubled(target_pixel),
+                  FlatWarp(view, source_pixel, view, target_pixel, turn), kRadiusPx, kMinSharpCorrelation);
+  if (!match) return std::nullopt;
+  return PatchMatch{(match->pixel.array() - 0.5) / 2, 4 * match->information};
 }
 
 }  // namespace roadweave::odometry

@@ -31,4 +31,10 @@ std::optional<PatchMatch> MatchPatch(const GrainView& source, const Eigen::Vecto
                                      const GrainView& target, const Eigen::Vector2d& expected_pixel,
                                      const Eigen::Matrix2d& turn, int radius_px);
 
+// Places a match more exactly, in grain that is twice as large as `view`'s. The pixels and the result stay those of
+// `view`. Empty when that grain is too noisy or too blurred to match.
+std::optional<PatchMatch> SharpenMatch(const GroundView& view, const cv::Mat1b& source,
+                                       const Eigen::Vector2d& source_pixel, const cv::Mat1b& target,
+                                       const Eigen::Vector2d& target_pixel, const Eigen::Matrix2d& turn);
+
 }  // namespace roadweave::odometry

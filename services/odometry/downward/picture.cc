@@ -2,12 +2,14 @@
 
 #include <algorithm>
 
+#include <opencv2/imgproc.hpp>
+
 #include "common/grain/grain.h"
 
 namespace roadweave::odometry {
 
 int TrackingReduction(const v1::Camera& camera) {
-  // Patches are placed to a fiftieth of a pixel, so more pixels than this cost time and add nothing.
+  // More pixels than this would only make the search for a patch slower.
   constexpr unsigned kMinShortSidePx = 400;
   constexpr int kMaxReduction = 8;
   int reduction = 1;
@@ -17,15 +19,25 @@ int TrackingReduction(const v1::Camera& camera) {
   return reduction;
 }
 
-Picture MakePicture(const cv::Mat& reduced_grey) {
-  if (reduced_grey.empty()) return {};
+Picture MakePicture(const CameraFrames& frames, int index) {
   // Rounding to eight bits alone leaves this much noise.
   constexpr float kNoiseFloor = 0.3F;
+  const int reduction = TrackingReduction(frames.camera());
+  cv::Mat grey = frames.Decode(index, {.as_grey = true, .reduction = std::max(reduction / 2, 1)});
+  if (grey.empty()) return {};
   cv::Mat1f values;
-  reduced_grey.convertTo(values, CV_32F);
-  const cv::Mat1f half = Halved(values);
-  Picture picture{.fine = GrainOf(values, kNoiseFloor), .coarse = GrainOf(half, kNoiseFloor / 2)};
-  half.convertTo(picture.brightness, CV_8U);
+  grey.convertTo(values, CV_32F);
+
+  Picture picture;
+  if (reduction > 1) {
+    picture.sharp = FinestGrainOf(values, kNoiseFloor);
+    cv::resize(grey(cv::Rect({}, grey.size() / 2 * 2)), grey, grey.size() / 2, 0, 0, cv::INTER_AREA);
+    grey.convertTo(values, CV_32F);
+  }
+  picture.fine = GrainOf(values, kNoiseFloor);
+  values = Halved(values);
+  picture.coarse = GrainOf(values, kNoiseFloor / 2);
+  values.convertTo(picture.brightness, CV_8U);
   return picture;
 }
 

@@ -182,8 +182,7 @@ std::vector<Run> LinkFrames(const CameraFrames& frames, std::span<const Picture>
 }
 
 std::vector<Run> LinkFrames(const CameraFrames& frames) {
-  const DecodeOptions decoding{.as_grey = true, .reduction = TrackingReduction(frames.camera())};
-  return Link(frames, [&](int index) { return MakePicture(frames.Decode(index, decoding)); });
+  return Link(frames, [&](int index) { return MakePicture(frames, index); });
 }
 
 }  // namespace roadweave::odometry

@@ -25,7 +25,7 @@ using PatchTrack = std::vector<Observation>;
 // Follows the patch about a pixel into the frames before and after. It has no observation if none of them shows it.
 PatchTrack FollowPatch(const Run& run, const GroundView& view, int frame, const Eigen::Vector2d& pixel);
 
-// Tracks from a grid over every frame of the run.
+// Tracks from grids over every frame of the run. They keep to the sun or to the shade; see light_change.h.
 std::vector<PatchTrack> TrackPatches(const Run& run, const GroundView& view);
 
 }  // namespace roadweave::odometry

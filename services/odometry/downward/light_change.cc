@@ -1,0 +1,31 @@
+#include "services/odometry/downward/light_change.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace roadweave::odometry {
+
+PatchLight::PatchLight(const Picture& picture, const Eigen::Vector2d& pixel) {
+  constexpr int kPartPx = 4;
+  const cv::Mat1b& brightness = picture.brightness;
+  const Eigen::Array2i corner = (pixel.array() / 2).round().cast<int>() - 2 * kPartPx;
+  // One grey level more keeps the log of black finite.
+  Eigen::Array44f sums = Eigen::Array44f::Constant(kPartPx * kPartPx);
+  for (int y = 0; y < 4 * kPartPx; ++y) {
+    const int row = std::clamp(corner.y() + y, 0, brightness.rows - 1);
+    for (int x = 0; x < 4 * kPartPx; ++x) {
+      sums(y / kPartPx, x / kPartPx) += brightness(row, std::clamp(corner.x() + x, 0, brightness.cols - 1));
+    }
+  }
+  log_brightness_ = sums.log();
+}
+
+bool PatchLight::IsLike(const PatchLight& other) const {
+  // Exposure and vignetting change a whole patch evenly, and by less than a shadow does, which at least halves it.
+  constexpr float kMaxChange = 0.4F;
+  constexpr float kMaxUnevenness = 0.2F;
+  const Eigen::Array44f change = other.log_brightness_ - log_brightness_;
+  return std::abs(change.mean()) < kMaxChange && change.maxCoeff() - change.minCoeff() < kMaxUnevenness;
+}
+
+}  // namespace roadweave::odometry
