@@ -44,31 +44,21 @@ void AddRow(const RowComparison& sums, const float* mean_before, const float* me
     Row(evidence.misfit[row], cells) += every_other(sums.misfit + side);
     Row(evidence.pull[row], cells) += slope * every_other(sums.moment + side);
     Row(evidence.stiffness[row], cells) += slope.square() * every_other(sums.spread + side);
+    Row(evidence.steepness[row], cells) += slope.square();
   }
 }
 
 }  // namespace
 
-LevelWeights MakeLevelWeights(const cv::Mat1b& weight, cv::Size first_level) {
-  LevelWeights weights;
-  cv::Size size = first_level;
-  for (cv::Mat1b& level : weights) {
-    cv::Mat1b resized;
-    cv::resize(weight, resized, size, 0, 0, size.width < weight.cols ? cv::INTER_AREA : cv::INTER_LINEAR);
-    const cv::Rect inner(2, 2, std::max(size.width - 2 - kTextureMargin, 0), std::max(size.height - 4, 0));
-    level = cv::Mat1b::zeros(size);
-    resized(inner).copyTo(level(inner));
-    size /= 2;
-  }
-  return weights;
-}
-
 GrainView MakeGrainView(const Viewpoint& viewpoint, const Lens& lens, cv::Mat1f picture, float noise_floor,
-                        const LevelWeights& weights) {
+                        const cv::Mat1b& light) {
   GrainView view{viewpoint, lens};
   for (int level = 0; level < kMatchLevels; ++level) {
     if (level > 0) picture = Halved(picture);
-    cv::merge(std::array<cv::Mat, 2>{GrainOf(picture, noise_floor / (1 << level)), weights[level]}, view.levels[level]);
+    cv::Mat1b resized;
+    cv::resize(light, resized, picture.size());
+    cv::merge(std::array<cv::Mat, 2>{GrainWithoutEdges(picture, noise_floor / (1 << level)), resized},
+              view.levels[level]);
   }
   return view;
 }
@@ -105,7 +95,7 @@ Evidence Comparison::At(const cv::Mat1f& relief_m) const {
   cv::Mat1f assumed = PaddedRows(samples_);
   cv::resize(relief_m, assumed, samples_);
   const auto zeros = [&] { return cv::Mat1f(cells(), 0.0F); };
-  Evidence evidence{zeros(), zeros(), zeros(), zeros()};
+  Evidence evidence{zeros(), zeros(), zeros(), zeros(), zeros()};
 
   RecentRows recent(columns);
   const auto per_metre = static_cast<float>(0.5 / sample_m_);

@@ -16,17 +16,14 @@ struct GrainView {
   Viewpoint viewpoint;
   // That of the first level.
   Lens lens;
-  // Two channels: the grain and its weight.
+  // Two channels: the grain and its light.
   std::array<cv::Mat, kMatchLevels> levels;
 };
 
-// A weight for each level of a picture, up to 255, that is 0 within kTextureMargin of its edges.
-using LevelWeights = std::array<cv::Mat1b, kMatchLevels>;
-LevelWeights MakeLevelWeights(const cv::Mat1b& weight, cv::Size first_level);
-
-// `picture` is the first level, with about one pixel to a sample.
+// `picture` is the first level, with about one pixel to a sample. `light`, of any size, is how bright the
+// frame is there, less its grain. It is 0 where the frame is of no use.
 GrainView MakeGrainView(const Viewpoint& viewpoint, const Lens& lens, cv::Mat1f picture, float noise_floor,
-                        const LevelWeights& weights);
+                        const cv::Mat1b& light);
 
 // What the views say of an assumed relief, summed over cells of two by two samples.
 struct Evidence {
@@ -36,6 +33,8 @@ struct Evidence {
   // The Gauss-Newton step of the relief, in metres, is pull / stiffness.
   cv::Mat1f pull;
   cv::Mat1f stiffness;
+  // The square of the grain's slope along the ribbon, per metre.
+  cv::Mat1f steepness;
 };
 
 // Compares one level of some views over one grid of samples, for any relief.

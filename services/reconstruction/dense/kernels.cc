@@ -79,44 +79,113 @@ HWY_INLINE void SamplePair(const Texture& texture, Lanes x, Lanes y, Lanes& firs
             [&](int channel, Lanes values) HWY_ATTR { (channel ? second : first) = values; });
 }
 
+// Rises from 0 near a picture's edges to 1, so that no seam shows where a frame ends.
+HWY_INLINE Lanes Feather(const Texture& texture, Lanes x, Lanes y) {
+  constexpr int kMarginPx = 2;
+  const float per_px = 1 / (reconstruction::kFeatherShare * HWY_MIN(texture.width, texture.height));
+  const Lanes to_far_edge =
+      hn::Min(hn::Sub(All(texture.width - kTextureMargin + kMarginPx), x), hn::Sub(All(texture.height - 1), y));
+  const Lanes inside = hn::Sub(hn::Min(hn::Min(x, y), to_far_edge), All(kMarginPx));
+  return hn::IfThenElseZero(hn::Gt(inside, All(0)), hn::Min(hn::Mul(inside, All(per_px)), All(1)));
+}
+
+// What one view shows of a vector of cells. Some targets' vectors cannot be members, so these are plain floats.
+struct Sighting {
+  std::array<float, kRowAlignment> grain, light, weight;
+};
+
+// The sums of RowComparison before they are scaled, over one or more groups of views. `mean` and `typical_weight` are
+// sums too, in which each group counts by its `worth`: how much it can tell of the relief.
+struct GroupSums {
+  std::array<float, kRowAlignment> mean, moment, spread, agreement, misfit, typical_weight, worth;
+};
+
+// Compares with one another the views whose light is above `darkest` and at most `brightest`.
+HWY_INLINE void AddGroup(std::span<const GrainRow> views, std::span<const Sighting> sightings, Lanes darkest,
+                         Lanes brightest, GroupSums& sums) {
+  const RowFloats d;
+  Lanes sum_w = All(kTiny);
+  Lanes sum_ww = All(0);
+  Lanes sum_wg = All(0);
+  Lanes sum_wgg = All(0);
+  Lanes sum_wwgg = All(0);
+  Lanes sum_wp = All(0);
+  Lanes sum_wpp = All(0);
+  Lanes sum_wgp = All(0);
+  for (std::size_t index = 0; index < views.size(); ++index) {
+    const Sighting& seen = sightings[index];
+    const float p = views[index].parallax;
+    const Lanes light = hn::LoadU(d, seen.light.data());
+    const Lanes w =
+        hn::IfThenElseZero(hn::And(hn::Gt(light, darkest), hn::Le(light, brightest)), hn::LoadU(d, seen.weight.data()));
+    const Lanes g = hn::LoadU(d, seen.grain.data());
+    const Lanes wg = hn::Mul(w, g);
+    sum_w = hn::Add(sum_w, w);
+    sum_ww = hn::MulAdd(w, w, sum_ww);
+    sum_wg = hn::Add(sum_wg, wg);
+    sum_wgg = hn::MulAdd(wg, g, sum_wgg);
+    sum_wwgg = hn::MulAdd(wg, wg, sum_wwgg);
+    sum_wp = hn::MulAdd(w, All(p), sum_wp);
+    sum_wpp = hn::MulAdd(w, All(p * p), sum_wpp);
+    sum_wgp = hn::MulAdd(wg, All(p), sum_wgp);
+  }
+  const Lanes per_w = hn::Div(All(1), sum_w);
+  const Lanes mean = hn::Mul(sum_wg, per_w);
+  const Lanes spread = hn::ZeroIfNegative(hn::NegMulAdd(hn::Mul(sum_wp, per_w), sum_wp, sum_wpp));
+  // A lone view has no spread, but its grain still gives the mean where no other does.
+  constexpr float kLeastSpread = 1e-4F;
+  const Lanes worth = hn::MulAdd(sum_w, All(kLeastSpread), spread);
+  const auto add = [d](Lanes term, std::array<float, kRowAlignment>& sum)
+                       HWY_ATTR { hn::StoreU(hn::Add(hn::LoadU(d, sum.data()), term), d, sum.data()); };
+  add(hn::Mul(worth, mean), sums.mean);
+  add(hn::NegMulAdd(mean, sum_wp, sum_wgp), sums.moment);
+  add(spread, sums.spread);
+  add(hn::NegMulAdd(sum_wwgg, per_w, hn::Mul(mean, sum_wg)), sums.agreement);
+  add(hn::ZeroIfNegative(hn::NegMulAdd(mean, sum_wg, sum_wgg)), sums.misfit);
+  add(hn::Mul(worth, hn::Mul(sum_ww, per_w)), sums.typical_weight);
+  add(worth, sums.worth);
+}
+
+// Samples every view, and returns the brightest light in which any sees each cell.
+HWY_INLINE Lanes Sight(std::span<const GrainRow> views, const Places& places, std::span<Sighting> sightings) {
+  const RowFloats d;
+  Lanes brightest = All(0);
+  for (std::size_t index = 0; index < views.size(); ++index) {
+    const Texture& texture = views[index].grain;
+    Lanes code;
+    Lanes light;
+    SamplePair(texture, places.x(index), places.y(index), code, light);
+    const Lanes weight = hn::Mul(hn::Mul(light, light), Feather(texture, places.x(index), places.y(index)));
+    brightest = hn::Max(brightest, hn::IfThenElseZero(hn::Gt(weight, All(0)), light));
+    Sighting& seen = sightings[index];
+    hn::StoreU(hn::MulAdd(code, All(1 / kGrainUnit), All(-kGrainZero / kGrainUnit)), d, seen.grain.data());
+    hn::StoreU(light, d, seen.light.data());
+    hn::StoreU(weight, d, seen.weight.data());
+  }
+  return brightest;
+}
+
 void CompareRowKernel(std::span<const GrainRow> views, const float* relief_m, int columns, const RowComparison& out) {
   const RowFloats d;
   Places places(views.size());
+  std::array<Sighting, reconstruction::kMaxViewsPerRow> sightings;
   for (int column = 0; column < columns; column += hn::Lanes(d)) {
     places.Project(views, column, hn::LoadU(d, relief_m + column));
-    Lanes sum_w = All(kTiny);
-    Lanes sum_ww = All(kTiny);
-    Lanes sum_wg = All(0);
-    Lanes sum_wgg = All(0);
-    Lanes sum_wwgg = All(0);
-    Lanes sum_wp = All(0);
-    Lanes sum_wpp = All(0);
-    Lanes sum_wgp = All(0);
-    for (std::size_t index = 0; index < views.size(); ++index) {
-      const GrainRow& view = views[index];
-      Lanes code;
-      Lanes w;
-      SamplePair(view.grain, places.x(index), places.y(index), code, w);
-      const Lanes g = hn::MulAdd(code, All(1 / kGrainUnit), All(-kGrainZero / kGrainUnit));
-      const Lanes wg = hn::Mul(w, g);
-      sum_w = hn::Add(sum_w, w);
-      sum_ww = hn::MulAdd(w, w, sum_ww);
-      sum_wg = hn::Add(sum_wg, wg);
-      sum_wgg = hn::MulAdd(wg, g, sum_wgg);
-      sum_wwgg = hn::MulAdd(wg, wg, sum_wwgg);
-      sum_wp = hn::MulAdd(w, All(view.parallax), sum_wp);
-      sum_wpp = hn::MulAdd(w, All(view.parallax * view.parallax), sum_wpp);
-      sum_wgp = hn::MulAdd(wg, All(view.parallax), sum_wgp);
-    }
-    const Lanes per_w = hn::Div(All(1), sum_w);
-    const Lanes per_typical = hn::Div(sum_w, sum_ww);
-    const Lanes mean = hn::Mul(sum_wg, per_w);
-    const auto store = [&](Lanes sum, float* row) HWY_ATTR { hn::StoreU(hn::Mul(sum, per_typical), d, row + column); };
-    hn::StoreU(mean, d, out.mean + column);
-    store(hn::NegMulAdd(mean, sum_wp, sum_wgp), out.moment);
-    store(hn::ZeroIfNegative(hn::NegMulAdd(hn::Mul(sum_wp, per_w), sum_wp, sum_wpp)), out.spread);
-    store(hn::NegMulAdd(sum_wwgg, per_w, hn::Mul(mean, sum_wg)), out.agreement);
-    store(hn::ZeroIfNegative(hn::NegMulAdd(mean, sum_wg, sum_wgg)), out.misfit);
+    const Lanes brightest = Sight(views, places, sightings);
+    const Lanes shade = hn::Mul(brightest, All(reconstruction::kShadeShare));
+    GroupSums sums{};
+    AddGroup(views, sightings, shade, brightest, sums);
+    AddGroup(views, sightings, All(0), shade, sums);
+
+    const Lanes worth = hn::LoadU(d, sums.worth.data());
+    const Lanes per_typical = hn::Div(worth, hn::Add(hn::LoadU(d, sums.typical_weight.data()), All(kTiny)));
+    const auto store = [&](const std::array<float, kRowAlignment>& sum, Lanes scale, float* row)
+                           HWY_ATTR { hn::StoreU(hn::Mul(hn::LoadU(d, sum.data()), scale), d, row + column); };
+    store(sums.mean, hn::Div(All(1), worth), out.mean);
+    store(sums.moment, per_typical, out.moment);
+    store(sums.spread, per_typical, out.spread);
+    store(sums.agreement, per_typical, out.agreement);
+    store(sums.misfit, per_typical, out.misfit);
   }
 }
 

@@ -12,6 +12,9 @@ inline constexpr int kRowAlignment = 16;
 // The views of one cell that are used; any more add little.
 inline constexpr int kMaxViewsPerRow = 16;
 
+// A view fades out over this share of the shorter side of its picture.
+inline constexpr float kFeatherShare = 0.05F;
+
 // Where the cells of one row lie in one picture.
 struct RowProjection {
   // In the camera's frame, the cell in column c at relief h is origin + c * per_column + h * per_metre.
@@ -23,17 +26,23 @@ struct RowProjection {
 
 struct GrainRow {
   RowProjection projection;
-  // Two channels: the grain, and its weight, which is 0 at the picture's edge.
+  // Two channels: the grain, and the light in which it is seen.
   Texture grain;
   // How far the point that this view shows moves along the ribbon for each metre that the relief is higher than
   // assumed.
   float parallax;
 };
 
-// Sums over the views of each cell, with the weights w scaled so that a typical one is 1, g the grain and p the
-// parallax.
+// A view is in the shade if it shows a cell in no more than this share of the brightest view's light.
+inline constexpr float kShadeShare = 0.65F;
+
+// Sums over the views of each cell, with g the grain and p the parallax. A weight w is the square of the view's light,
+// faded at its picture's edges, and scaled so that a typical one is 1.
+//
+// The sun brightens one side of every stone, which moves the grain as a false height of millimetres would. So the views
+// in the sun are compared with one another, and those in the shade with one another, and the two sets of sums added.
 struct RowComparison {
-  // The weighted mean of g.
+  // The weighted mean of g, mostly from the set with the greater spread.
   float* mean;
   // Σ w (g - mean) (p - mean p), which grows with the error of the relief, and Σ w (p - mean p)².
   float* moment;

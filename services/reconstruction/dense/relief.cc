@@ -32,8 +32,15 @@ auto BeliefIn(const cv::Mat1f& correlation, float none, float full) {
 // The views' correlation over a window of three by three cells, were the relief level at this height.
 cv::Mat1f CorrelationAtLevel(const Comparison& comparison, double height_m) {
   Evidence evidence = comparison.At(cv::Mat1f(1, 1, static_cast<float>(height_m)));
-  for (cv::Mat1f* sum : {&evidence.agreement, &evidence.misfit}) cv::blur(*sum, *sum, {3, 3});
-  return CorrelationOf(evidence.agreement, evidence.misfit);
+  for (cv::Mat1f* sum : {&evidence.agreement, &evidence.misfit, &evidence.steepness}) cv::blur(*sum, *sum, {3, 3});
+  cv::Mat1f correlation = CorrelationOf(evidence.agreement, evidence.misfit);
+  // An edge that runs along the road is alike in all views, and some false height puts any cell near it on it. So views
+  // count in full only if their grain is this steep along the road, per sample squared. That of stones is twice as
+  // steep.
+  constexpr double kFullSteepness = 0.2;
+  const auto full = static_cast<float>(4 * kFullSteepness / std::pow(comparison.sample_m(), 2));
+  Cells(correlation) *= (Cells(evidence.steepness) / full).min(1);
+  return correlation;
 }
 
 // Boxes that hold the marked cells and some of their surroundings. Dear work is done only there.
@@ -109,9 +116,25 @@ void SweepAgain(const Comparison& comparison, const ReliefOptions& options, cv::
   }
 }
 
-// One Gauss-Newton step, which takes each cell to be `boldness` times as precise as its views say. Returns that
-// precision.
-cv::Mat1f Refine(const Comparison& comparison, float boldness, cv::Mat1f& height_m) {
+// Each cell's height by itself, in the form in which independent measurements add up.
+struct Measurement {
+  cv::Mat1f height_times_precision;
+  cv::Mat1f precision;
+
+  // Adds a measurement of the same ground in cells twice as large.
+  void AddCoarser(const Measurement& coarser) {
+    const auto add = [](const cv::Mat1f& coarse, cv::Mat1f& fine) {
+      cv::Mat1f enlarged;
+      cv::resize(coarse, enlarged, fine.size());
+      Cells(fine) += Cells(enlarged) / 4;
+    };
+    add(coarser.height_times_precision, height_times_precision);
+    add(coarser.precision, precision);
+  }
+};
+
+// One Gauss-Newton step from `height_m`. It takes each cell to be `boldness` times as precise as its views say.
+Measurement Measure(const Comparison& comparison, float boldness, const cv::Mat1f& height_m) {
   const Evidence evidence = comparison.At(height_m);
   const cv::Mat1f correlation = CorrelationOf(LocalMean(evidence.agreement), LocalMean(evidence.misfit));
 
@@ -124,8 +147,12 @@ cv::Mat1f Refine(const Comparison& comparison, float boldness, cv::Mat1f& height
       boldness * BeliefIn(correlation, kNoCorrelation, kFullCorrelation) / (1 - Cells(correlation)).max(kMinNoise);
   cv::Mat1f precision = scale.mul(evidence.stiffness);
   Cells(scale) = Cells(precision) * Cells(height_m) + kStepShare * Cells(scale) * Cells(evidence.pull);
-  height_m = SmoothHeights(scale, precision);
-  return precision;
+  return {scale, precision};
+}
+
+void Refine(const Comparison& comparison, float boldness, cv::Mat1f& height_m) {
+  const Measurement measured = Measure(comparison, boldness, height_m);
+  height_m = SmoothHeights(measured.height_times_precision, measured.precision);
 }
 
 struct WallSearch {
@@ -149,7 +176,7 @@ void ClimbWalls(const Comparison& comparison, const WallSearch& search, cv::Mat1
 cv::Mat1b ConfidenceOf(const cv::Mat1f& precision) {
   constexpr float kWindowCells = 25;
   constexpr float kBestSigmaM = 1e-4F;
-  constexpr float kWorstSigmaM = 2e-3F;
+  constexpr float kWorstSigmaM = 4e-3F;
   cv::Mat1f share = LocalMean(precision);
   Cells(share) = (kWindowCells * Cells(share)).sqrt() * kBestSigmaM;
   cv::threshold(share, share, kBestSigmaM / kWorstSigmaM, 0, cv::THRESH_TOZERO);
@@ -167,6 +194,7 @@ Relief MatchRelief(std::span<const GrainView* const> views, const Ribbon& ribbon
   constexpr WallSearch kFine{.min_slope = 0.5, .boldness = 1, .steps = 2};
 
   cv::Mat1f height_m;
+  Measurement coarser;
   for (int level = kMatchLevels - 1; level > 0; --level) {
     const Comparison comparison(views, level, ribbon, samples.Scaled(1 << level));
     if (height_m.empty()) {
@@ -177,12 +205,15 @@ Relief MatchRelief(std::span<const GrainView* const> views, const Ribbon& ribbon
     }
     Refine(comparison, kCoarse.boldness, height_m);
     ClimbWalls(comparison, kCoarse, height_m);
+    if (level == 1) coarser = Measure(comparison, 1, height_m);
   }
   const Comparison finest(views, 0, ribbon, samples);
   cv::resize(height_m, height_m, finest.cells());
   ClimbWalls(finest, kFine, height_m);
-  const cv::Mat1f precision = Refine(finest, kFine.boldness, height_m);
-  return {height_m, ConfidenceOf(precision)};
+  // In noisy or smeared pictures the coarser grain tells as much as the finest.
+  Measurement measured = Measure(finest, 1, height_m);
+  measured.AddCoarser(coarser);
+  return {SmoothHeights(measured.height_times_precision, measured.precision), ConfidenceOf(measured.precision)};
 }
 
 }  // namespace roadweave::reconstruction

@@ -20,7 +20,7 @@ int PowerOfTwoBelow(double ratio) { return 1 << static_cast<int>(std::clamp(std:
 
 // Rises from 0 near the picture's edges to 1, so that no seam shows where a frame ends.
 cv::Mat1f Feather(cv::Size size) {
-  const float ramp = 0.05F * std::min(size.width, size.height);
+  const float ramp = kFeatherShare * std::min(size.width, size.height);
   const auto rise = [ramp](int from_edge) { return std::clamp(from_edge / ramp, 0.0F, 1.0F); };
   cv::Mat1f feather(size);
   for (int y = 0; y < size.height; ++y) {
@@ -30,22 +30,33 @@ cv::Mat1f Feather(cv::Size size) {
   return feather;
 }
 
-// How much each part of the picture is worth: most in the sun, where there is least noise, and little at the edge of a
-// shadow, which trembles with the vehicle.
-cv::Mat1b WeightOf(const cv::Mat1f& brightness) {
-  // A change of this share over three pixels halves the weight.
+// 1 in even light, and near 0 at the edge of a shadow, which trembles with the vehicle.
+cv::Mat1f SteadinessOf(const cv::Mat1f& brightness) {
+  // A change of this share over three pixels halves it.
   constexpr float kEdgeContrast = 0.15F;
-  cv::Mat1f contrast;
-  cv::morphologyEx(brightness, contrast, cv::MORPH_GRADIENT, cv::Mat());
-  const cv::Mat1f feather = Feather(brightness.size());
-  const auto light = Cells(brightness);
+  cv::Mat1f steadiness;
+  cv::morphologyEx(brightness, steadiness, cv::MORPH_GRADIENT, cv::Mat());
+  Cells(steadiness) = 1 / (1 + (Cells(steadiness) / (kEdgeContrast * Cells(brightness))).square());
+  return steadiness;
+}
 
-  cv::Mat1f weight(brightness.size());
-  Cells(weight) =
-      255 * (light / light.maxCoeff()).square() / (1 + (Cells(contrast) / (kEdgeContrast * light)).square());
+// How much the colour of each part of the picture is worth: most in the sun, where there is least noise.
+cv::Mat1b WeightOf(const cv::Mat1f& brightness, const cv::Mat1f& steadiness) {
+  const auto light = Cells(brightness);
+  cv::Mat1f weight = Feather(brightness.size());
   // Even the worst view beats none.
-  Cells(weight) = (Cells(weight) * Cells(feather)).ceil();
+  Cells(weight) = (255 * (light / light.maxCoeff()).square() * Cells(steadiness) * Cells(weight)).ceil();
   return cv::Mat1b(weight);
+}
+
+// The light for matching. It is the frame's own, since trees and bends put shadows where the lighting has none.
+cv::Mat1b LightOf(const cv::Mat1b& grey, const cv::Mat1b& steadiness) {
+  cv::Mat1b light;
+  cv::resize(grey, light, steadiness.size(), 0, 0, cv::INTER_AREA);
+  cv::blur(light, light, {5, 5});
+  cv::threshold(light, light, kSaturated, 0, cv::THRESH_TOZERO_INV);
+  cv::multiply(light, steadiness, light, 1.0 / 255);
+  return light;
 }
 
 }  // namespace
@@ -68,11 +79,13 @@ ViewMaker::ViewMaker(const CameraFrames& frames, const v1::Chain& chain)
 ViewMaker::Light ViewMaker::Prepare(const v1::Lighting& lighting) const {
   const cv::Mat1b coded = DecodeLighting(lighting);
   const cv::Mat1f brightness = BrightnessOfLighting(coded) + 1e-2;
-  const cv::Mat1b weight = WeightOf(brightness);
-  Light light{.time = lighting.time(),
-              .reduction = static_cast<double>(lighting.reduction()) / colour_reduction_,
-              .weights = MakeLevelWeights(weight, match_size_)};
-  cv::merge(std::array<cv::Mat, 2>{coded, weight}, light.for_colour);
+  const cv::Mat1f steadiness = SteadinessOf(brightness);
+  Light light{.time = lighting.time(), .reduction = static_cast<double>(lighting.reduction()) / colour_reduction_};
+  cv::merge(std::array<cv::Mat, 2>{coded, WeightOf(brightness, steadiness)}, light.for_colour);
+  // A view's weight in matching is the square of its light.
+  cv::Mat1f root;
+  cv::sqrt(steadiness, root);
+  cv::resize(cv::Mat1b(255 * root), light.steadiness, match_size_ / 2, 0, 0, cv::INTER_AREA);
 
   const double zoom = static_cast<double>(lighting.reduction()) / match_reduction_;
   const cv::Matx23d enlarge(zoom, 0, (zoom - 1) / 2, 0, zoom, (zoom - 1) / 2);
@@ -105,8 +118,8 @@ Views ViewMaker::Make(const Shot& shot) const {
 
   // Less contrast than this, as a share of the road's brightness, is saturation.
   constexpr float kNoiseFloor = 0.004F;
-  const GrainView grain =
-      MakeGrainView(shot.viewpoint, lens_.Reduced(match_reduction_), unlit, kNoiseFloor, light.weights);
+  const GrainView grain = MakeGrainView(shot.viewpoint, lens_.Reduced(match_reduction_), unlit, kNoiseFloor,
+                                        LightOf(reduced, light.steadiness));
   cv::Mat1b finest_grain;
   cv::extractChannel(grain.levels.front(), finest_grain, 0);
   const auto pixel_m = static_cast<float>(shot.keyframe->ground_distance_m() / grain.lens.fx);

@@ -37,7 +37,8 @@ class ViewMaker {
     cv::Mat for_colour;
     // The inverse of the brightness, at the size of matching.
     cv::Mat1f inverse;
-    LevelWeights weights;
+    // Up to 255, at half that size.
+    cv::Mat1b steadiness;
   };
 
   Light Prepare(const v1::Lighting& lighting) const;

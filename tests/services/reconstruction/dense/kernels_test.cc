@@ -44,30 +44,51 @@ cv::Mat1f BumpyRow() {
   return relief_m;
 }
 
+double PlainFeather(const Eigen::Vector2d& at) {
+  const double inside = std::min(
+      {at.x() - 2, at.y() - 2, kPictureSize.width - kTextureMargin - at.x(), kPictureSize.height - 3 - at.y()});
+  return std::clamp(inside / (kFeatherShare * kPictureSize.height), 0.0, 1.0);
+}
+
 // The mean, moment, spread, agreement and misfit of one cell, as RowComparison defines them.
 std::array<double, 5> PlainCompare(std::span<const GrainRow> views, std::span<const cv::Mat> pictures, int column,
                                    float relief_m) {
   Eigen::Array4d g;
-  Eigen::Array4d w;
-  Eigen::Array4d p;
+  Eigen::Array4d light;
+  Eigen::Array4d weight;
+  Eigen::Array4d parallax;
   for (int view = 0; view < kViews; ++view) {
     const Eigen::Vector2d at = PlainProject(views[view].projection, column, relief_m);
     g[view] = (PlainSample(pictures[view], at.x(), at.y(), 0) - kGrainZero) / kGrainUnit;
-    w[view] = PlainSample(pictures[view], at.x(), at.y(), 1);
-    p[view] = views[view].parallax;
+    light[view] = PlainSample(pictures[view], at.x(), at.y(), 1);
+    weight[view] = light[view] * light[view] * PlainFeather(at);
+    parallax[view] = views[view].parallax;
   }
-  w *= w.sum() / w.square().sum();
-  const double mean = (w * g).sum() / w.sum();
-  p -= (w * p).sum() / w.sum();
-  double agreement = 0;
-  double misfit = 0;
-  for (int one = 0; one < kViews; ++one) {
-    for (int other = 0; other < one; ++other) {
-      agreement += 2 * w[one] * w[other] * g[one] * g[other] / w.sum();
-      misfit += w[one] * w[other] * std::pow(g[one] - g[other], 2) / w.sum();
+  const double shade = kShadeShare * (weight > 0).select(light, 0).maxCoeff();
+  const std::array<Eigen::Array4d, 2> sets{(light > shade).select(weight, 0), (light > shade).select(0, weight)};
+
+  Eigen::Array4d sums = Eigen::Array4d::Zero();
+  double all_worth = 0;
+  double all_means = 0;
+  double typical = 0;
+  for (const Eigen::Array4d& w : sets) {
+    if (w.sum() == 0) continue;
+    const double mean = (w * g).sum() / w.sum();
+    const Eigen::Array4d p = parallax - (w * parallax).sum() / w.sum();
+    sums.head<2>() += Eigen::Array2d((w * (g - mean) * p).sum(), (w * p * p).sum());
+    for (int one = 0; one < kViews; ++one) {
+      for (int other = 0; other < one; ++other) {
+        sums.tail<2>() +=
+            w[one] * w[other] / w.sum() * Eigen::Array2d(2 * g[one] * g[other], std::pow(g[one] - g[other], 2));
+      }
     }
+    const double worth = (w * (p * p + 1e-4)).sum();
+    all_worth += worth;
+    all_means += worth * mean;
+    typical += worth * w.square().sum() / w.sum();
   }
-  return {mean, (w * (g - mean) * p).sum(), (w * p * p).sum(), agreement, misfit};
+  sums *= all_worth / typical;
+  return {all_means / all_worth, sums[0], sums[1], sums[2], sums[3]};
 }
 
 TEST(DenseKernels, CompareAsThePlainLoopDoes) {

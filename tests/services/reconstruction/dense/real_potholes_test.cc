@@ -69,7 +69,7 @@ Surface MatchedSurface(const cv::Mat1b& left, const cv::Mat1b& right, const Eige
 
   const auto view_of = [](const cv::Mat1b& picture, double right_m) {
     return MakeGrainView({Eigen::Isometry3d(Eigen::Translation3d(-right_m, 0, 0))}, kStereoLens, picture, 0.5,
-                         MakeLevelWeights(cv::Mat1b(8, 8, 255), picture.size()));
+                         cv::Mat1b(1, 1, 255));
   };
   const GrainView from_left = view_of(left, 0);
   const GrainView from_right = view_of(right, kBaselineM);

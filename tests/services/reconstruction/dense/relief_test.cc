@@ -27,8 +27,7 @@ Relief MatchLevelGround(const cv::Mat1b& ground, double height_m) {
                                         ground.rows / 2.0 + along_m / kPixelM - zoom * lens.cy);
     cv::Mat1b picture;
     cv::warpAffine(ground, picture, ground_from_pixel, size, cv::INTER_CUBIC | cv::WARP_INVERSE_MAP);
-    views.push_back(
-        MakeGrainView({chain_from_camera.inverse()}, lens, picture, 0.5, MakeLevelWeights(cv::Mat1b(8, 8, 255), size)));
+    views.push_back(MakeGrainView({chain_from_camera.inverse()}, lens, picture, 0.5, cv::Mat1b(1, 1, 255)));
   }
   std::vector<const GrainView*> pointers;
   pointers.reserve(views.size());
