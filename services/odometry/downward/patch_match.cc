@@ -60,7 +60,7 @@ Eigen::Matrix2d FlatWarp(const GroundView& source, const Eigen::Vector2d& source
 
 std::optional<PatchMatch> MatchWarped(const cv::Mat1b& source, const Eigen::Vector2d& source_pixel,
                                       const cv::Mat1b& target, const Eigen::Vector2d& expected_pixel,
-                                      const Eigen::Matrix2d& warp, int radius_px, double min_correlation) {
+                                      const Eigen::Matrix2d& warp, int radius_px) {
   constexpr int kWarpMarginPx = 4;
   if (!PatchFits(source_pixel, source.size(), kWarpMarginPx) || !PatchFits(expected_pixel, target.size(), radius_px)) {
     return std::nullopt;
@@ -82,7 +82,7 @@ std::optional<PatchMatch> MatchWarped(const cv::Mat1b& source, const Eigen::Vect
   const std::optional<Peak> exact = FitPeak(&sums[4], 3);
   if (!exact) return std::nullopt;
   const double correlation = std::min(CorrelationOf(exact->height, centred, target, corner), kMaxCorrelation);
-  if (correlation < min_correlation) return std::nullopt;
+  if (correlation < kMinCorrelation) return std::nullopt;
 
   const double signal_to_noise = correlation * correlation / (1 - correlation * correlation);
   return PatchMatch{Eigen::Vector2d(corner.x + kPatchMiddle, corner.y + kPatchMiddle) + rough->offset + exact->offset,
@@ -101,20 +101,17 @@ std::optional<PatchMatch> MatchPatch(const GrainView& source, const Eigen::Vecto
                                      const GrainView& target, const Eigen::Vector2d& expected_pixel,
                                      const Eigen::Matrix2d& turn, int radius_px) {
   return MatchWarped(source.grain, source_pixel, target.grain, expected_pixel,
-                     FlatWarp(source.view, source_pixel, target.view, expected_pixel, turn), radius_px,
-                     kMinCorrelation);
+                     FlatWarp(source.view, source_pixel, target.view, expected_pixel, turn), radius_px);
 }
 
 std::optional<PatchMatch> SharpenMatch(const GroundView& view, const cv::Mat1b& source,
                                        const Eigen::Vector2d& source_pixel, const cv::Mat1b& target,
                                        const Eigen::Vector2d& target_pixel, const Eigen::Matrix2d& turn) {
   constexpr int kRadiusPx = 2;
-  // Below this there is more noise than grain, and the first match, which covers four times the road, is the better.
-  constexpr double kMinSharpCorrelation = 0.5;
   const auto doubled = [](const Eigen::Vector2d& pixel) -> Eigen::Vector2d { return 2 * pixel.array() + 0.5; };
   const std::optional<PatchMatch> match =
       MatchWarped(source, doubled(source_pixel), target, doubled(target_pixel),
-                  FlatWarp(view, source_pixel, view, target_pixel, turn), kRadiusPx, kMinSharpCorrelation);
+                  FlatWarp(view, source_pixel, view, target_pixel, turn), kRadiusPx);
   if (!match) return std::nullopt;
   return PatchMatch{(match->pixel.array() - 0.5) / 2, 4 * match->information};
 }

@@ -26,14 +26,21 @@ constexpr int kSeeds = kSeedColumns * kSeedRows;
 
 enum class Light { kAlike, kAny };
 
+// What all the matches of one track must share.
+struct Terms {
+  Light light;
+  // Whether they are placed by the sharp grain, which the first match settles.
+  std::optional<bool> sharp;
+};
+
 // Finds the patch of `seed` in another frame. A match in another light is only as good as the light leaves it.
 std::optional<Observation> Observe(const Run& run, const GroundView& view, const Observation& seed, int frame,
-                                   const Eigen::Vector2d& expected_pixel, int radius_px, Light light) {
+                                   const Eigen::Vector2d& expected_pixel, int radius_px, Terms& terms) {
   const Picture& source = run[seed.frame].picture;
   const Picture& target = run[frame].picture;
   if (!PatchFits(expected_pixel, view.size(), radius_px)) return std::nullopt;
   const bool lit_alike = PatchLight(source, seed.pixel).IsLike(PatchLight(target, expected_pixel));
-  if (!lit_alike && light == Light::kAlike) return std::nullopt;
+  if (!lit_alike && terms.light == Light::kAlike) return std::nullopt;
 
   const Eigen::Matrix2d turn = (run[seed.frame].run_from_vehicle.inverse() * run[frame].run_from_vehicle).linear();
   std::optional<PatchMatch> match =
@@ -44,12 +51,17 @@ std::optional<Observation> Observe(const Run& run, const GroundView& view, const
     return Observation{frame, match->pixel, (match->information.inverse() + shift).inverse()};
   }
   // A lamp or a wet road changes the shading with the view. The smaller the grain, the less that moves it.
-  if (auto sharper = SharpenMatch(view, source.sharp, seed.pixel, target.sharp, match->pixel, turn)) match = sharper;
+  if (terms.sharp.value_or(true)) {
+    const auto sharper = SharpenMatch(view, source.sharp, seed.pixel, target.sharp, match->pixel, turn);
+    if (!sharper && terms.sharp.has_value()) return std::nullopt;
+    terms.sharp = sharper.has_value();
+    if (sharper) match = sharper;
+  }
   return Observation{frame, match->pixel, match->information};
 }
 
 // Extends a track frame by frame in one direction of time.
-void FollowOneWay(const Run& run, const GroundView& view, Light light, int direction, PatchTrack& track) {
+void FollowOneWay(const Run& run, const GroundView& view, int direction, Terms& terms, PatchTrack& track) {
   const Observation seed = track.front();
   const int other_end = track.back().frame;
   Eigen::Vector2d ground = view.GroundOf(seed.pixel);
@@ -59,7 +71,7 @@ void FollowOneWay(const Run& run, const GroundView& view, Light light, int direc
     if (track.size() == kMaxTrackLength || std::abs(frame - other_end) > kMaxTrackSteps) return;
     const Eigen::Vector2d if_flat =
         run[frame].run_from_vehicle.inverse() * run[frame - direction].run_from_vehicle * ground;
-    const auto seen = Observe(run, view, seed, frame, view.PixelOf(if_flat + parallax), radius_px, light);
+    const auto seen = Observe(run, view, seed, frame, view.PixelOf(if_flat + parallax), radius_px, terms);
     if (!seen) {
       // The patch may be under a shadow here, and clear again in the next frame.
       ground = if_flat + parallax;
@@ -75,8 +87,9 @@ void FollowOneWay(const Run& run, const GroundView& view, Light light, int direc
 
 PatchTrack Follow(const Run& run, const GroundView& view, Light light, int frame, const Eigen::Vector2d& pixel) {
   PatchTrack track{{frame, pixel, Eigen::Matrix2d::Zero()}};
-  FollowOneWay(run, view, light, 1, track);
-  FollowOneWay(run, view, light, -1, track);
+  Terms terms{.light = light};
+  FollowOneWay(run, view, 1, terms, track);
+  FollowOneWay(run, view, -1, terms, track);
   if (track.size() < 2) return {};
   // The seed's noise is part of every match, so it is at least as good as the best of them.
   track.front().information =

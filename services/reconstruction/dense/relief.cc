@@ -190,7 +190,7 @@ cv::Mat1b ConfidenceOf(const cv::Mat1f& precision) {
 Relief MatchRelief(std::span<const GrainView* const> views, const Ribbon& ribbon, const RibbonGrid& samples,
                    const ReliefOptions& options) {
   // On the coarse levels some noise does no harm, but a wall that is smoothed away is lost to the finer ones.
-  constexpr WallSearch kCoarse{.min_slope = 0.2, .boldness = 4, .steps = 8};
+  constexpr WallSearch kCoarse{.min_slope = 0.2, .boldness = 2, .steps = 8};
   constexpr WallSearch kFine{.min_slope = 0.5, .boldness = 1, .steps = 2};
 
   cv::Mat1f height_m;

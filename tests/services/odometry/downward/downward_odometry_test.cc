@@ -40,6 +40,37 @@ TEST(DownwardOdometry, FollowsTheBodyDespiteTheShadow) {
   ExpectTrueSteps(drive, motion.chains(0));
 }
 
+// The rotation by which a whole chain ends up wrong, per metre.
+Eigen::Vector3d CurlPerM(const sim::Drive& drive, const v1::Chain& chain) {
+  const v1::Keyframe& first = *chain.keyframes().begin();
+  const v1::Keyframe& last = *chain.keyframes().rbegin();
+  const Eigen::Isometry3d found = FromProto(first.chain_from_camera()).inverse() * FromProto(last.chain_from_camera());
+  const Eigen::Isometry3d truth =
+      drive.WorldFromCamera(0, first.time()).inverse() * drive.WorldFromCamera(0, last.time());
+  return RotationVectorOf(found.linear().transpose() * truth.linear()) / truth.translation().norm();
+}
+
+TEST(DownwardOdometry, NoLightOnTheStonesBendsTheChainOrTheLens) {
+  for (const sim::Light light : {sim::Light::kSun, sim::Light::kTrees, sim::Light::kLamp, sim::Light::kWet}) {
+    SCOPED_TRACE(static_cast<int>(light));
+    // Wide enough to be placed by its finest grain.
+    const sim::Drive drive({.road = {.length_m = 6, .tightest_bend_radius_m = 15},
+                            .rig = sim::DownwardRig(1024),
+                            .calibration_error = 0,
+                            .pictures = {.light = light}});
+    const v1::Motion motion = Track(drive.MakeSegment());
+
+    ASSERT_EQ(motion.chains_size(), 1);
+    const v1::Chain& chain = motion.chains(0);
+    const v1::Lens& truth = motion.log().rig().cameras(0).lens();
+    ExpectTrueSteps(drive, chain);
+    // Glints move even the finest grain a little.
+    EXPECT_LT(CurlPerM(drive, chain).norm(), light == sim::Light::kWet ? 0.002 : 0.0007);
+    EXPECT_NEAR(chain.lens().k1(), truth.k1(), 0.002);
+    EXPECT_NEAR(chain.lens().fx() / chain.lens().fy(), truth.fx() / truth.fy(), 3e-4);
+  }
+}
+
 TEST(DownwardOdometry, KeepsOneChainThroughAStandstillAndReversing) {
   sim::Scenario scenario = ShortDrive();
   scenario.driving = {.speed_mps = 2, .stop = sim::Stop{.at_m = 3, .duration_s = 1, .reverse_m = 1}};

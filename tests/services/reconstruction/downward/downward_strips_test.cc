@@ -121,6 +121,31 @@ TEST(DownwardStrips, ShowAPotholeToAMillimetreAndTheRoadWithoutShadowOrVignettin
   EXPECT_NEAR(deepest_m, pothole.depth_m(), 0.01);
 }
 
+TEST(DownwardStrips, ShowAPotholeInTheSunInTheWetAndOnConcrete) {
+  struct Field {
+    sim::Light light;
+    double grain;
+    double max_rms_mm;
+  };
+  for (const auto& [light, grain, max_rms_mm] :
+       {Field{sim::Light::kSun, 1, 0.8}, Field{sim::Light::kWet, 1, 1.2}, Field{sim::Light::kEven, 0.3, 1.2}}) {
+    SCOPED_TRACE(static_cast<int>(light));
+    const sim::Drive drive(
+        {.road = {.length_m = 25, .grain = grain}, .rig = sim::DownwardRig(640), .pictures = {.light = light}});
+    const sim::Pothole& pothole = drive.road().potholes().at(0);
+    const double camera_at_pothole_m = pothole.centre().along_m + 1.6;
+    const v1::Strip strip = StripsOf(drive.MakeSegment({camera_at_pothole_m - 3, camera_at_pothole_m + 3})).strips(0);
+
+    double deepest_m = 0;
+    for (int block = 1; block < strip.blocks_size() - 1; ++block) {
+      const Judged judged = Judge(drive, strip, strip.blocks(block));
+      EXPECT_LT(ReliefRmsMm(judged), max_rms_mm) << block;
+      deepest_m = std::max<double>(deepest_m, -std::ranges::min(judged.layers.relief_m));
+    }
+    EXPECT_NEAR(deepest_m, pothole.depth_m(), 0.01);
+  }
+}
+
 TEST(DownwardStrips, ReversingGivesAStripForEachDirection) {
   const sim::Drive drive({.road = {.length_m = 7},
                           .driving = {.speed_mps = 2, .stop = sim::Stop{.at_m = 4, .reverse_m = 2.5}},
