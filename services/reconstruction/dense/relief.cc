@@ -213,7 +213,10 @@ Relief MatchRelief(std::span<const GrainView* const> views, const Ribbon& ribbon
   // In noisy or smeared pictures the coarser grain tells as much as the finest.
   Measurement measured = Measure(finest, 1, height_m);
   measured.AddCoarser(coarser);
-  return {SmoothHeights(measured.height_times_precision, measured.precision), ConfidenceOf(measured.precision)};
+  // Neighbouring samples share pixels, and so their noise. Counted in full, some of it would pass for detail.
+  constexpr float kIndependentShare = 0.5F;
+  return {SmoothHeights(kIndependentShare * measured.height_times_precision, kIndependentShare * measured.precision),
+          ConfidenceOf(measured.precision)};
 }
 
 }  // namespace roadweave::reconstruction
