@@ -5,6 +5,7 @@
 
 #include <opencv2/imgproc.hpp>
 
+#include "services/reconstruction/condition/hollow.h"
 #include "services/reconstruction/condition/lane_cracks.h"
 
 namespace roadweave::condition {
@@ -16,6 +17,8 @@ constexpr double kDarkestLevel = 20;
 constexpr double kBrightestLevel = 235;
 // A longer smear wipes out the stones, and with them the finer cracks.
 constexpr double kLongestBlurM = 0.01;
+// Paint is often too white to match.
+constexpr int kWhiteLevel = 180;
 
 }  // namespace
 
@@ -45,8 +48,7 @@ void PoorSpans::AddFrames(const reconstruction::PlacedStrip& placed, const Lane&
 void PoorSpans::AddHeights(const Sheet& sheet, const cv::Mat1b& trusted) {
   constexpr double kStepM = 0.25;
   constexpr double kUncertainShare = 0.4;
-  // Paint is often too white to match, but the bars of a crossing leave road between them.
-  constexpr int kWhiteLevel = 180;
+  // The bars of a crossing leave road between them.
   constexpr double kGlareShare = 0.85;
   // Few frames see the ends of any survey.
   constexpr double kEndM = 2;
@@ -81,6 +83,23 @@ std::vector<v1::Survey::PoorSpan> PoorSpans::Merged() const {
     merged.back().set_to_m(std::max(merged.back().to_m(), span.to_m()));
   }
   return merged;
+}
+
+std::vector<LanePoint> BlindPatchesOf(const Sheet& sheet) {
+  constexpr double kNarrowestM = 1.5 * kSmallestDiameterM;
+  constexpr double kPaintedShare = 0.7;
+  cv::Mat1b wide;
+  cv::morphologyEx(BlankCells(sheet) & (sheet.weight >= kWellSeenWeight), wide, cv::MORPH_OPEN,
+                   cv::Mat1b::ones(cv::Size(1, 1) * sheet.grid.OddCellsIn(kNarrowestM)));
+  std::vector<std::vector<cv::Point>> outlines;
+  cv::findContours(wide, outlines, cv::RETR_EXTERNAL, cv::CHAIN_APPROX_SIMPLE);
+  std::vector<LanePoint> middles;
+  for (const std::vector<cv::Point>& outline : outlines) {
+    const cv::Rect box = cv::boundingRect(outline);
+    if (cv::mean(sheet.grey(box) >= kWhiteLevel, wide(box))[0] >= 255 * kPaintedShare) continue;
+    middles.push_back(sheet.grid.PointOf((box.tl() + box.br()) / 2));
+  }
+  return middles;
 }
 
 }  // namespace roadweave::condition

@@ -23,4 +23,7 @@ class PoorSpans {
   std::vector<v1::Survey::PoorSpan> spans_;
 };
 
+// The middles of the patches that have no measured heights and could hide a pothole, as water does. Paint aside.
+std::vector<LanePoint> BlindPatchesOf(const Sheet& sheet);
+
 }  // namespace roadweave::condition

@@ -100,6 +100,16 @@ void AddCracksOfPieces(const std::vector<LaneCracks>& pieces, PoorSpans& poor, v
   }
 }
 
+// Where no bank showed round a blind patch, a pothole may have been missed.
+void AddBlindPatches(const Sheet& sheet, const v1::Survey& survey, PoorSpans& poor) {
+  // Enough to make its section poor, wherever in that it lies.
+  constexpr double kReachM = 1.1;
+  for (const LanePoint middle : BlindPatchesOf(sheet)) {
+    if (IsWithinARim(middle, survey)) continue;
+    poor.Add(v1::UNCERTAIN_HEIGHTS, middle.along_m - kReachM, middle.along_m + kReachM);
+  }
+}
+
 // Water in a pothole, or a worn lid, is as light as paint.
 void AddMarkings(const Sheet& sheet, v1::Survey& survey) {
   for (v1::Survey::Paint& marking : FindMarkings(sheet)) {
@@ -154,6 +164,7 @@ Sheet SurveyFinely(const Strips& strips, const Lane& lane, PoorSpans& poor, v1::
   AddCracksOfPieces(cracks, poor, survey);
   const cv::Mat1b trusted = TrustedCells(whole);
   poor.AddHeights(whole, trusted);
+  AddBlindPatches(whole, survey, poor);
   AddHeights(whole, trusted, joiner.base_m(), 2, survey);
   return whole;
 }
