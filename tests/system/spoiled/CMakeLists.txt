@@ -1,0 +1,2 @@
+roadweave_test(ONE_PROCESS
+  common_drive nlohmann_json::nlohmann_json services_reconstruction_condition sim tests_support_system)
