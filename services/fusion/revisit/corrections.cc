@@ -39,8 +39,9 @@ constexpr double kPairRollSigmaRad = Radians(0.2);
 constexpr double kLinkSigmaM = 0.002;
 // A link that misses by this much counts half, once the passes have come together.
 constexpr double kLinkOutlierM = 0.006;
-constexpr int kPlainSteps = 2;
-constexpr int kRobustSteps = 3;
+// A false run of spots may be metres out. It bends the passes in the first step, and takes several more to let go.
+constexpr int kPlainSteps = 1;
+constexpr int kRobustSteps = 7;
 
 // Turns a knot's unknowns into east, north, up, roll, pitch, yaw and stretch.
 KnotMatrix AxesOf(const Knot& knot) {

@@ -27,6 +27,19 @@ bool HasPair(const v1::Poses& poses) {
          }) > 1;
 }
 
+// Two passes drift apart slowly, so a link that puts them a metre from where most around it do is a false match.
+bool AgreesWithMost(const Link& link, std::span<const Link> links) {
+  constexpr double kAroundM = 15;
+  constexpr double kDriftM = 1;
+  const auto gap_of = [](const Link& one) -> Eigen::Vector3d { return one.second.spot - one.first.spot; };
+  int votes = 0;
+  for (const Link& other : links) {
+    if ((other.first.spot - link.first.spot).norm() > kAroundM) continue;
+    votes += (gap_of(other) - gap_of(link)).norm() < kDriftM ? 1 : -1;
+  }
+  return votes >= 0;
+}
+
 // Sums of floats depend on their order, so the network is always built in the same one.
 std::vector<const v1::Revisits*> InFixedOrder(std::span<const v1::Revisits> revisits) {
   std::vector<const v1::Revisits*> ordered;
@@ -54,10 +67,14 @@ Network::Network(std::span<const v1::Poses> segments, std::span<const v1::Revisi
 
   for (const v1::Revisits* pair : InFixedOrder(revisits)) {
     RequireReadableVersion(pair->version(), "the revisits of two segments");
+    std::vector<Link> links;
     for (const v1::Revisits::Spot& spot : pair->spots()) {
       const auto first = EndOf(pair->first_drive_id(), pair->first_sequence(), spot.first());
       const auto second = EndOf(pair->second_drive_id(), pair->second_sequence(), spot.second());
-      if (first && second) links_.push_back({*first, *second});
+      if (first && second) links.push_back({*first, *second});
+    }
+    for (const Link& link : links) {
+      if (AgreesWithMost(link, links)) links_.push_back(link);
     }
   }
 }

@@ -240,6 +240,17 @@ TEST(Alignment, AFewFalseSpotsDoNoHarm) {
   for (int x = 0; x < 95; ++x) EXPECT_LT((first.RoadAt(x, aligned) - second.RoadAt(x, aligned)).norm(), 0.002) << x;
 }
 
+TEST(Alignment, AFalseRunMetresOutAtTheEndOfAPassDoesNoHarm) {
+  const Pass first{"first", 0, 50, {2, 1, 0.5}};
+  const Pass second{"second", 0, 50, {-1, -1, 0}};
+  Scene scene(first, second);
+  for (const int x : {44, 45}) *scene.revisits[x].mutable_spots(0)->mutable_second() = second.Sighting(x - 2, 0.8);
+  const std::vector<v1::Poses> aligned = Align(scene.fused, scene.fused, scene.revisits);
+
+  ExpectLevelAndUnwarned(aligned);
+  for (int x = 0; x < 45; ++x) EXPECT_LT((first.RoadAt(x, aligned) - second.RoadAt(x, aligned)).norm(), 0.002) << x;
+}
+
 TEST(Alignment, DependsNeitherOnOrderNorOnWhatIsWantedTogether) {
   const Pass first{"first", 0, 200, {2, 1, 0.5}, 1};
   Scene scene(first, {"second", 0, 200, {-1, -1, 0}});
