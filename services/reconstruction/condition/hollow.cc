@@ -110,7 +110,9 @@ bool Hollow::IsPothole() const {
   const double diameter_m = DiameterOf(inside & (depths_m_ > depth_m_ / 4));
   // Water may hide any share of the floor, as long as the bank above it was measured.
   const cv::Mat1b above_water = inside & ~HiddenFloor();
-  return diameter_m >= kSmallestDiameterM && IsWallBetween(depth_m_ / 4, 3 * depth_m_ / 4) &&
+  // Noise can make a low bank round a small patch, but not round a wide one.
+  const double smallest_m = depth_m_ < kShallowestM ? 2 * kSmallestDiameterM : kSmallestDiameterM;
+  return diameter_m >= smallest_m && IsWallBetween(depth_m_ / 4, 3 * depth_m_ / 4) &&
          cv::mean(sheet_.measured(box_), above_water)[0] >= 255 * kLeastMeasuredShare;
 }
 
