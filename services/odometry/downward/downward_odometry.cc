@@ -5,6 +5,7 @@
 #include <tbb/parallel_for.h>
 #include <tbb/parallel_invoke.h>
 
+#include "services/odometry/downward/across_shadows.h"
 #include "services/odometry/downward/bundle_adjustment.h"
 #include "services/odometry/downward/keyframes.h"
 #include "services/odometry/downward/lighting.h"
@@ -17,6 +18,14 @@ namespace {
 constexpr AdjustmentOptions kAdjustment;
 // Ruts and the body's ride move the camera's mean height over a chain by a few millimetres.
 constexpr double kChainScaleSigma = 0.003;
+
+void AdjustRun(TrackedRun& tracked) {
+  Adjust(tracked.view, kAdjustment, tracked.bundle);
+  // Sharp grain places short tracks well enough.
+  if (!tracked.run.front().picture.sharp.empty()) return;
+  ExtendAcrossShadows(tracked.run, tracked.view, tracked.bundle);
+  Adjust(tracked.view, kAdjustment, tracked.bundle);
+}
 
 v1::Chain ChainOf(const TrackedRun& tracked, const Illumination& illumination) {
   v1::Chain chain;
@@ -49,8 +58,7 @@ DownwardMotion TrackDownward(std::span<const CameraFrames* const> cameras) {
     tracked.bundle = StartBundle(tracked.run, tracked.view, TrackPatches(tracked.run, tracked.view));
     // The adjustment keeps only one thread busy.
     StillLight light;
-    tbb::parallel_invoke([&] { Adjust(tracked.view, kAdjustment, tracked.bundle); },
-                         [&] { light = MeasureStillLight(tracked); });
+    tbb::parallel_invoke([&] { AdjustRun(tracked); }, [&] { light = MeasureStillLight(tracked); });
     motion.chains[index] = ChainOf(tracked, WithExposures(light, tracked.bundle));
   });
   motion.ties = FindTies(runs);

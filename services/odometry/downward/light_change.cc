@@ -20,12 +20,17 @@ PatchLight::PatchLight(const Picture& picture, const Eigen::Vector2d& pixel) {
   log_brightness_ = sums.log();
 }
 
+std::optional<float> PatchLight::EvenChangeTo(const PatchLight& other) const {
+  constexpr float kMaxUnevenness = 0.2F;
+  const Eigen::Array44f change = other.log_brightness_ - log_brightness_;
+  return change.maxCoeff() - change.minCoeff() < kMaxUnevenness ? std::optional(change.mean()) : std::nullopt;
+}
+
 bool PatchLight::IsLike(const PatchLight& other) const {
   // Exposure and vignetting change a whole patch evenly, and by less than a shadow does, which at least halves it.
   constexpr float kMaxChange = 0.4F;
-  constexpr float kMaxUnevenness = 0.2F;
-  const Eigen::Array44f change = other.log_brightness_ - log_brightness_;
-  return std::abs(change.mean()) < kMaxChange && change.maxCoeff() - change.minCoeff() < kMaxUnevenness;
+  const std::optional<float> change = EvenChangeTo(other);
+  return change && std::abs(*change) < kMaxChange;
 }
 
 }  // namespace roadweave::odometry

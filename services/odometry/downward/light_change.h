@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include <Eigen/Core>
 
 #include "services/odometry/downward/picture.h"
@@ -16,6 +18,8 @@ class PatchLight {
   // `pixel` is at the tracking size.
   PatchLight(const Picture& picture, const Eigen::Vector2d& pixel);
 
+  // The log of how much brighter the other sighting is. Empty if a shadow's edge crosses the patch in either.
+  std::optional<float> EvenChangeTo(const PatchLight& other) const;
   // Whether no shadow came over any part of the patch, or left it, between two sightings.
   bool IsLike(const PatchLight& other) const;
 

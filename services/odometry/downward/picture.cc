@@ -36,6 +36,12 @@ Picture MakePicture(const CameraFrames& frames, int index) {
   }
   picture.fine = GrainOf(values, kNoiseFloor);
   values = Halved(values);
+  // A covered lens leaves only the sensor's noise and the blocks of JPEG, which match by chance.
+  constexpr double kLeastContrast = 1;
+  cv::Scalar mean;
+  cv::Scalar contrast;
+  cv::meanStdDev(values, mean, contrast);
+  if (contrast[0] < kLeastContrast) return {};
   picture.coarse = GrainOf(values, kNoiseFloor / 2);
   values.convertTo(picture.brightness, CV_8U);
   return picture;

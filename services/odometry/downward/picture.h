@@ -7,7 +7,7 @@
 
 namespace roadweave::odometry {
 
-// What odometry keeps of a frame. All empty if the frame is unusable.
+// What odometry keeps of a frame. All empty if the frame is unusable, or shows nothing.
 struct Picture {
   // The grain at twice the tracking size, if the camera has that many pixels.
   cv::Mat1b sharp;
