@@ -216,16 +216,19 @@ class Checks {
     const Camera& b = recording_.cameras[second];
     if (!a.looks_down || !b.looks_down || a.footprint.intersection(b.footprint).sizes().minCoeff() < kLeastOverlapM)
       return;
-    const auto ties = std::ranges::count_if(recording_.ties, [&](const Tie& tie) {
+    const auto joins_them = [&](const Tie& tie) {
       return std::minmax(recording_.chains[tie.first.chain].camera, recording_.chains[tie.second.chain].camera) ==
              std::minmax(first, second);
-    });
+    };
+    const auto ties = std::ranges::count_if(recording_.ties, joins_them);
     if (kKeyframesPerTie * std::max<std::ptrdiff_t>(ties, kChanceTies) >
         std::min(KeyframesOf(first), KeyframesOf(second)))
       return;
+    // So few are chance matches, which would twist the mounts.
+    std::erase_if(recording_.ties, joins_them);
     Warn(
-        "the views of cameras '{}' and '{}' should overlap, but no road was found in both; check their positions in "
-        "rig.yaml, and that they are not swapped",
+        "the views of cameras '{}' and '{}' should overlap, but no road was found in both; check their positions and "
+        "angles in rig.yaml, and that they are not swapped",
         a.name, b.name);
   }
 

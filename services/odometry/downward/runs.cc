@@ -152,8 +152,12 @@ std::vector<Run> Link(const CameraFrames& frames, const std::function<Picture(in
   std::vector<Run> runs(1);
   // A frame that does not join the open run may be a bad one, or the first after a gap. The next frame tells which.
   Run candidate;
+  cv::Mat1b last_grain;
   const auto link = [&](const LinkedFrame& frame) {
     if (frame.picture.empty()) return;
+    // A frozen camera repeats its picture, which no search would join to a moving vehicle's run.
+    const cv::Mat1b before = std::exchange(last_grain, frame.picture.coarse);
+    if (!before.empty() && cv::norm(before, last_grain, cv::NORM_INF) == 0) return;
     if (Extend(runs.back(), frame, finder)) {
       candidate.clear();
     } else if (Extend(candidate, frame, finder)) {
