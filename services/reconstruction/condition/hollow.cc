@@ -14,8 +14,8 @@ namespace {
 constexpr double kGentlestWall = 0.15;
 // The rim is drawn at this depth, clear of the surface's texture.
 constexpr double kRimDepthM = 0.003;
-// The depth is that of a patch, not of one noisy cell.
-constexpr double kFloorPatchM = 0.04;
+// The depth is that of a patch, since the deepest of many noisy cells is too deep.
+constexpr double kFloorPatchM = 0.06;
 // The sound road is taken from bands this long, just clear of the hole.
 constexpr double kSoundBandM = 0.08;
 constexpr double kClearanceM = 0.05;
@@ -110,6 +110,8 @@ bool Hollow::IsPothole() const {
   const double diameter_m = DiameterOf(inside & (depths_m_ > depth_m_ / 4));
   // Water may hide any share of the floor, as long as the bank above it was measured.
   const cv::Mat1b above_water = inside & ~HiddenFloor();
+  // Few frames see the edge of the view, where a false match makes a shaft.
+  if (diameter_m < 2 * depth_m_ && IsPartlySeen()) return false;
   // Noise can make a low bank round a small patch, but not round a wide one.
   const double smallest_m = depth_m_ < kShallowestM ? 2 * kSmallestDiameterM : kSmallestDiameterM;
   return diameter_m >= smallest_m && IsWallBetween(depth_m_ / 4, 3 * depth_m_ / 4) &&
@@ -118,8 +120,6 @@ bool Hollow::IsPothole() const {
 
 Basin Hollow::Measure(const Lane& lane) const {
   const cv::Mat1b inside = Below(kRimDepthM);
-  cv::Mat1b with_rim;
-  cv::dilate(inside, with_rim, cv::Mat());
   const LanePoint middle = sheet_.grid.PointOf(deepest());
   const double area_m2 = cv::countNonZero(inside) * std::pow(sheet_.grid.cell_m, 2) *
                          lane.FrameAt(middle.along_m).StretchAt(middle.left_m);
@@ -128,7 +128,7 @@ Basin Hollow::Measure(const Lane& lane) const {
   basin.size.set_depth_mm(1000 * depth_m_);
   basin.size.set_area_m2(area_m2);
   basin.size.set_volume_l(1000 * area_m2 * cv::mean(depths_m_, inside)[0]);
-  basin.size.set_partly_seen(cv::countNonZero(with_rim & ~known_) > 0);
+  basin.size.set_partly_seen(IsPartlySeen());
   basin.size.set_depth_is_minimum(IsFloorHidden());
   return basin;
 }
@@ -150,6 +150,12 @@ double Hollow::DiameterOf(const cv::Mat1b& cells) const {
   cv::Mat1f from_rim;
   cv::distanceTransform(closed, from_rim, cv::DIST_L2, cv::DIST_MASK_5);
   return 2 * cv::norm(from_rim, cv::NORM_INF) * sheet_.grid.cell_m;
+}
+
+bool Hollow::IsPartlySeen() const {
+  cv::Mat1b with_rim;
+  cv::dilate(Below(kRimDepthM), with_rim, cv::Mat());
+  return cv::countNonZero(with_rim & ~known_) > 0;
 }
 
 cv::Mat1b Hollow::HiddenFloor() const { return blank_ & Below(kRimDepthM) & (depths_m_ > depth_m_ / 3); }

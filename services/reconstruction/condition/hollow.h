@@ -41,6 +41,7 @@ class Hollow {
   // Of the widest circle that fits in, once the narrow gaps that a stone or a tuft of grass leaves are closed.
   double DiameterOf(const cv::Mat1b& cells) const;
 
+  bool IsPartlySeen() const;
   cv::Mat1b HiddenFloor() const;
   // A blank wall, as in shadow, is narrow, and hides no depth.
   bool IsFloorHidden() const;

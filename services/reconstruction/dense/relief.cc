@@ -35,9 +35,8 @@ cv::Mat1f CorrelationAtLevel(const Comparison& comparison, double height_m) {
   for (cv::Mat1f* sum : {&evidence.agreement, &evidence.misfit, &evidence.steepness}) cv::blur(*sum, *sum, {3, 3});
   cv::Mat1f correlation = CorrelationOf(evidence.agreement, evidence.misfit);
   // An edge that runs along the road is alike in all views, and some false height puts any cell near it on it. So views
-  // count in full only if their grain is this steep along the road, per sample squared. That of stones is twice as
-  // steep.
-  constexpr double kFullSteepness = 0.2;
+  // count in full only if their grain is this steep along the road, per sample squared. That of stones is steeper.
+  constexpr double kFullSteepness = 0.3;
   const auto full = static_cast<float>(4 * kFullSteepness / std::pow(comparison.sample_m(), 2));
   Cells(correlation) *= (Cells(evidence.steepness) / full).min(1);
   return correlation;
