@@ -21,8 +21,6 @@ constexpr double kChainScaleSigma = 0.003;
 
 void AdjustRun(TrackedRun& tracked) {
   Adjust(tracked.view, kAdjustment, tracked.bundle);
-  // Sharp grain places short tracks well enough.
-  if (!tracked.run.front().picture.sharp.empty()) return;
   ExtendAcrossShadows(tracked.run, tracked.view, tracked.bundle);
   Adjust(tracked.view, kAdjustment, tracked.bundle);
 }
