@@ -105,7 +105,9 @@ bool Hollow::IsWallBetween(double top_m, double bottom_m) const {
 }
 
 bool Hollow::IsPothole() const {
-  if (depth_m_ < kLowestBankM || (depth_m_ < kShallowestM && !IsFloorHidden())) return false;
+  if (depth_m_ < kLowestBankM) return false;
+  const bool may_hold_water = sheet_.weight(deepest()) >= kWellSeenWeight && IsFloorHidden();
+  if (depth_m_ < kShallowestM && !may_hold_water) return false;
   const cv::Mat1b inside = Below(kRimDepthM);
   const double diameter_m = DiameterOf(inside & (depths_m_ > depth_m_ / 4));
   // Water may hide any share of the floor, as long as the bank above it was measured.

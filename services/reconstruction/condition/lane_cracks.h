@@ -6,10 +6,6 @@
 
 namespace roadweave::condition {
 
-// Road of less weight is not searched. At a strip's very ends so few frames saw it that the edge of the vehicle's
-// shadow is left in the picture.
-inline constexpr int kWellSeenWeight = 16;
-
 struct LaneCracks {
   // Those along which the heights show a groove.
   std::vector<v1::Survey::CrackLine> open;

@@ -6,7 +6,6 @@
 #include <opencv2/imgproc.hpp>
 
 #include "services/reconstruction/condition/hollow.h"
-#include "services/reconstruction/condition/lane_cracks.h"
 
 namespace roadweave::condition {
 namespace {

@@ -11,6 +11,10 @@
 
 namespace roadweave::condition {
 
+// Less weight marks a strip's very ends. So few frames saw them that the edge of the vehicle's shadow is left in the
+// picture, and the heights have gaps.
+inline constexpr int kWellSeenWeight = 16;
+
 // The road on a grid in lane coordinates, from all the cameras that saw it.
 struct Sheet {
   // Unseen all over.
