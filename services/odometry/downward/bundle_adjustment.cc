@@ -24,6 +24,9 @@ struct Pass {
   int iterations;
 };
 
+constexpr Pass kFinalPass{.point_stride = 1, .robust_sigmas = 4, .iterations = 2};
+constexpr double kFinalMissSigmas = 6;
+
 int FirstFrameOf(const PatchTrack& track) { return std::ranges::min(track, {}, &Observation::frame).frame; }
 
 double LengthOf(const Bundle& bundle) {
@@ -172,8 +175,13 @@ void Adjust(const GroundView& view, const AdjustmentOptions& options, Bundle& bu
   Adjustment adjustment(view, options, bundle);
   adjustment.Solve({.point_stride = 5, .robust_sigmas = 15, .iterations = 5});
   DropMisses(bundle, 20);
-  adjustment.Solve({.point_stride = 1, .robust_sigmas = 4, .iterations = 2});
-  DropMisses(bundle, 6);
+  adjustment.Solve(kFinalPass);
+  DropMisses(bundle, kFinalMissSigmas);
+}
+
+void Readjust(const GroundView& view, const AdjustmentOptions& options, Bundle& bundle) {
+  Adjustment(view, options, bundle).Solve(kFinalPass);
+  DropMisses(bundle, kFinalMissSigmas);
 }
 
 }  // namespace roadweave::odometry

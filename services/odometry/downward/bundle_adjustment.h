@@ -32,5 +32,7 @@ double CurlSigmaPerM(const AdjustmentOptions& options, const Bundle& bundle);
 
 // Refines the poses, the points and the lens together, and drops the observations that do not fit.
 void Adjust(const GroundView& view, const AdjustmentOptions& options, Bundle& bundle);
+// The same, more cheaply, for an adjusted bundle that has gained observations.
+void Readjust(const GroundView& view, const AdjustmentOptions& options, Bundle& bundle);
 
 }  // namespace roadweave::odometry

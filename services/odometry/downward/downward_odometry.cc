@@ -22,7 +22,7 @@ constexpr double kChainScaleSigma = 0.003;
 void AdjustRun(TrackedRun& tracked) {
   Adjust(tracked.view, kAdjustment, tracked.bundle);
   ExtendAcrossShadows(tracked.run, tracked.view, tracked.bundle);
-  Adjust(tracked.view, kAdjustment, tracked.bundle);
+  Readjust(tracked.view, kAdjustment, tracked.bundle);
 }
 
 v1::Chain ChainOf(const TrackedRun& tracked, const Illumination& illumination) {
