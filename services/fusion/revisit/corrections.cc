@@ -209,7 +209,7 @@ void Corrections::AddPriors(Equations& equations) const {
         (std::sqrt(kKnotSpacingM / kErrorLengthM) / SigmasOf(knots[knot])).matrix().asDiagonal() * AxesOf(knots[knot]);
     equations.AddTerm(columns_[knot], weights);
     equations.EndRows(-weights * OfKnot(knot));
-    if (knots[knot].continues && columns_[knot + 1] >= 0) AddStiffness(knot, equations);
+    if (knots[knot].is_joined && columns_[knot + 1] >= 0) AddStiffness(knot, equations);
   }
   const Eigen::Matrix3d weights =
       Eigen::Vector3d(kPairShiftSigmaM, kPairShiftSigmaM, kPairRollSigmaRad).cwiseInverse().asDiagonal();

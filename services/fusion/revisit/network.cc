@@ -64,6 +64,10 @@ Network::Network(std::span<const v1::Poses> segments, std::span<const v1::Revisi
     member.first_knot = knots_.size();
     AddKnots(*member.poses);
   }
+  for (std::size_t knot = 0; knot + 1 < knots_.size(); ++knot) {
+    const double apart_m = (knots_[knot + 1].position - knots_[knot].position).norm();
+    knots_[knot].is_joined = knots_[knot].continues && apart_m < 3 * kKnotSpacingM;
+  }
 
   for (const v1::Revisits* pair : InFixedOrder(revisits)) {
     RequireReadableVersion(pair->version(), "the revisits of two segments");
@@ -99,7 +103,7 @@ std::optional<Instant> Network::InstantOf(const std::string& drive_id, std::uint
   std::size_t knot = found->second.first_knot;
   while (knot > 0 && knots_[knot - 1].continues && knots_[knot].time > time) --knot;
   while (knots_[knot].continues && knots_[knot + 1].time <= time) ++knot;
-  if (!knots_[knot].continues || time < knots_[knot].time) return Instant{knot};
+  if (!knots_[knot].is_joined || time < knots_[knot].time) return Instant{knot};
   return Instant{knot, (time - knots_[knot].time) / (knots_[knot + 1].time - knots_[knot].time)};
 }
 

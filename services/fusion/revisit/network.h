@@ -30,6 +30,8 @@ struct Knot {
   double sigma_heading_deg = 0;
   // The next knot of the network is the next of the same drive, with no segment missing in between.
   bool continues = false;
+  // And frames were taken all the way to it. Across a break in the recording, nothing holds the track's shape.
+  bool is_joined = false;
 };
 
 // An instant of a drive, `share` of the way from a knot to the next. The share is 0 where none follows.
