@@ -53,28 +53,38 @@ class Checks {
   // Poses are wanted at the frames' times, or with no camera at the vehicle's, so the other readings move to those.
   void CheckClocks() {
     const std::optional<Testimony> camera = witnesses_.BestCamera();
+    const std::optional<double> vehicle_to_gps_s = OddLagS(VehicleSpeeds(), witnesses_.Gps());
+    if (!camera) {
+      if (!vehicle_to_gps_s) return;
+      recording_.DelayFixes(-*vehicle_to_gps_s);
+      Warn("the vehicle log's clock is about {:.1f} s {} the receiver's, which was allowed for; check the logger",
+           std::abs(*vehicle_to_gps_s), *vehicle_to_gps_s > 0 ? "behind" : "ahead of");
+      return;
+    }
+    const std::optional<double> gps_lag_s = OddLagS(*camera, witnesses_.Gps());
+    if (gps_lag_s) {
+      recording_.DelayFixes(-*gps_lag_s);
+      Warn(
+          "the frames' clock is about {:.1f} s {} the receiver's, which was allowed for; set it right with "
+          "--time-offset",
+          std::abs(*gps_lag_s), *gps_lag_s > 0 ? "behind" : "ahead of");
+    }
+    std::optional<double> lag_s = OddLagS(*camera, VehicleSpeeds());
+    if (!lag_s) return;
+    // Speeds alone can repeat themselves. A log that keeps time with the receiver lags as that does.
+    if (gps_lag_s && !vehicle_to_gps_s) lag_s = gps_lag_s;
+    recording_.speed_mps.Delay(-*lag_s);
+    recording_.yaw_rate_radps.Delay(-*lag_s);
+    if (std::abs(*lag_s - gps_lag_s.value_or(0)) < kOddLagS) return;
+    Warn("the vehicle log's clock is about {:.1f} s {} the frames', which was allowed for; check the logger",
+         std::abs(*lag_s), *lag_s > 0 ? "ahead of" : "behind");
+  }
+
+  // Without the yaw rate, whose sign is not checked yet.
+  Testimony VehicleSpeeds() const {
     Testimony vehicle = witnesses_.Vehicle();
-    // Its sign is not checked yet.
     vehicle.turn_radps.setConstant(NAN);
-    if (const std::optional<double> lag_s = OddLagS(camera.value_or(vehicle), witnesses_.Gps())) {
-      recording_.DelayFixes(-*lag_s);
-      if (camera) {
-        Warn(
-            "the frames' clock is about {:.1f} s {} the receiver's, which was allowed for; set it right with "
-            "--time-offset",
-            std::abs(*lag_s), *lag_s > 0 ? "behind" : "ahead of");
-      } else {
-        Warn("the vehicle log's clock is about {:.1f} s {} the receiver's, which was allowed for; check the logger",
-             std::abs(*lag_s), *lag_s > 0 ? "behind" : "ahead of");
-      }
-    }
-    if (const std::optional<double> lag_s = camera ? OddLagS(*camera, vehicle) : std::nullopt) {
-      recording_.speed_mps.Delay(-*lag_s);
-      recording_.yaw_rate_radps.Delay(-*lag_s);
-      if (std::abs(*lag_s + recording_.gps.delay_s) < kOddLagS) return;
-      Warn("the vehicle log's clock is about {:.1f} s {} the frames', which was allowed for; check the logger",
-           std::abs(*lag_s), *lag_s > 0 ? "ahead of" : "behind");
-    }
+    return vehicle;
   }
 
   void CheckGpsSpeed() {
