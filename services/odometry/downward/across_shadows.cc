@@ -43,7 +43,7 @@ std::optional<Crossing> Cross(const Run& run, const GroundView& view, const Bund
 }
 
 // Adds a crossing to its track, less the shift that it shares with those near it, and as unsure as their shifts differ.
-void AddLessSharedShift(Crossing crossing, std::span<const Crossing> near) {
+void AddLessSharedShift(Crossing crossing, std::span<const Crossing> near, double least_shift_px) {
   constexpr int kFewestNear = 20;
   constexpr double kSigmasPerMedian = 1.4826;
   Eigen::Matrix2d covariance = crossing.seen.information.inverse();
@@ -53,7 +53,8 @@ void AddLessSharedShift(Crossing crossing, std::span<const Crossing> near) {
       if (other.is_brighter == crossing.is_brighter) shifts_px.push_back(other.shift_px[axis]);
     }
     if (std::ssize(shifts_px) < kFewestNear) return;
-    const double shared_px = Median(shifts_px);
+    const double median_px = Median(shifts_px);
+    const double shared_px = std::abs(median_px) < least_shift_px ? 0 : median_px;
     for (double& shift_px : shifts_px) shift_px = std::abs(shift_px - shared_px);
     crossing.seen.pixel[axis] -= shared_px;
     covariance(axis, axis) = std::max(covariance(axis, axis), std::pow(kSigmasPerMedian * Median(shifts_px), 2));
@@ -64,7 +65,9 @@ void AddLessSharedShift(Crossing crossing, std::span<const Crossing> near) {
 
 }  // namespace
 
-void ExtendAcrossShadows(const Run& run, const GroundView& view, Bundle& bundle) {
+bool ExtendAcrossShadows(const Run& run, const GroundView& view, Bundle& bundle) {
+  // A smooth road has hardly any shading to move. A shift this small is the bundle's own error, which should be mended.
+  constexpr double kLeastShiftM = kGrainShiftBySunM / 8;
   // About 4 m, in which even a tight bend turns the sun little.
   constexpr int kNearFrames = 16;
   std::vector<Crossing> crossings;
@@ -78,9 +81,12 @@ void ExtendAcrossShadows(const Run& run, const GroundView& view, Bundle& bundle)
   const auto frame_of = [](const Crossing& crossing) { return crossing.seen.frame; };
   std::ranges::stable_sort(crossings, {}, frame_of);
   for (const Crossing& crossing : crossings) {
-    AddLessSharedShift(crossing, {std::ranges::lower_bound(crossings, frame_of(crossing) - kNearFrames, {}, frame_of),
-                                  std::ranges::upper_bound(crossings, frame_of(crossing) + kNearFrames, {}, frame_of)});
+    AddLessSharedShift(crossing,
+                       {std::ranges::lower_bound(crossings, frame_of(crossing) - kNearFrames, {}, frame_of),
+                        std::ranges::upper_bound(crossings, frame_of(crossing) + kNearFrames, {}, frame_of)},
+                       kLeastShiftM / view.MetresPerPixel());
   }
+  return !crossings.empty();
 }
 
 }  // namespace roadweave::odometry

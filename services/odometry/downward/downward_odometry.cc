@@ -21,8 +21,8 @@ constexpr double kChainScaleSigma = 0.003;
 
 void AdjustRun(TrackedRun& tracked) {
   Adjust(tracked.view, kAdjustment, tracked.bundle);
-  ExtendAcrossShadows(tracked.run, tracked.view, tracked.bundle);
-  Readjust(tracked.view, kAdjustment, tracked.bundle);
+  if (ExtendAcrossShadows(tracked.run, tracked.view, tracked.bundle))
+    Readjust(tracked.view, kAdjustment, tracked.bundle);
 }
 
 v1::Chain ChainOf(const TrackedRun& tracked, const Illumination& illumination) {
