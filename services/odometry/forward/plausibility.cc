@@ -71,7 +71,7 @@ bool AgreesWithLog(const Link& link, double start_time) {
 
 bool CornersLieOnRoad(const std::vector<RayPair>& pairs, const Step& step, double camera_height_m) {
   constexpr double kMaxRangeInHeights = 25;
-  constexpr double kRoadBand = 0.25;
+  constexpr double kOnRoadWithin = 0.25;
   constexpr int kMinCorners = 3;
   if (std::abs(step.length_m) < kMinBaselineM) return false;
   // The road runs along the direction of travel, whatever the rig says of the pitch.
@@ -85,8 +85,8 @@ bool CornersLieOnRoad(const std::vector<RayPair>& pairs, const Step& step, doubl
     const Triangle triangle = TriangleOf(pair, step.heading);
     const double parallax_share =
         triangle.parallax / (step.length_m * triangle.reference_sine * descent / camera_height_m);
-    if (std::abs(parallax_share - 1) < kRoadBand) ++on_road;
-    if (parallax_share < 1 - 2 * kRoadBand) ++beneath;
+    if (std::abs(parallax_share - 1) < kOnRoadWithin) ++on_road;
+    if (parallax_share < 1 - 2 * kOnRoadWithin) ++beneath;
   }
   return on_road >= kMinCorners && on_road > beneath;
 }

@@ -77,7 +77,7 @@ std::optional<Eigen::Isometry3d> Resect(const Walk& walk, const CornerFrame& fra
   Eigen::Vector3d shift = last.translation();
   cv::solvePnP(points, seen, cv::Matx33d::eye(), cv::noArray(), cv::Mat1d(3, 1, turn.data()),
                cv::Mat1d(3, 1, shift.data()), true);
-  const Eigen::Isometry3d pose = MakeTransform(RotationFromVector(turn), shift).inverse();
+  Eigen::Isometry3d pose = MakeTransform(RotationFromVector(turn), shift).inverse();
   if (!(pose.translation().z() > 0)) return std::nullopt;
   return pose;
 }
