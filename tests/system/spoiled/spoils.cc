@@ -77,7 +77,13 @@ std::vector<Spoil> SoundDrives() {
              s.driving.speed_mps = 7;
            }},
       {.name = "Lamp", .on_the_road = InLight(sim::Light::kLamp)},
-      {.name = "WetRoad", .on_the_road = InLight(sim::Light::kWet)},
+      // Glints bend a coarser camera's track beyond its sigma; see docs/surface.md.
+      {.name = "WetRoad",
+       .on_the_road =
+           [](Scenario& s) {
+             s.pictures.light = sim::Light::kWet;
+             s.rig = sim::DownwardRig(1024);
+           }},
       {.name = "Concrete", .on_the_road = [](Scenario& s) { s.road.grain = 0.35; }},
       {.name = "ShakingMount", .on_the_road = [](Scenario& s) { s.pictures.shake_deg = 0.2; }},
       {.name = "SunkenCover", .on_the_road = [](Scenario& s) { s.road.cover = {.along_m = 16}; }},
