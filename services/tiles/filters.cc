@@ -17,9 +17,9 @@ using nlohmann::ordered_json;
 // The document's descriptions of them, by name.
 using DocumentedFilters = std::map<std::string, const ordered_json*, std::less<>>;
 
-const ordered_json& Resolved(const ordered_json& parameter) {
-  if (!parameter.contains("$ref")) return parameter;
-  return OpenApiDocument().at(ordered_json::json_pointer(parameter["$ref"].get<std::string>().substr(1)));
+const ordered_json* Resolved(const ordered_json& parameter) {
+  if (!parameter.contains("$ref")) return &parameter;
+  return &OpenApiDocument().at(ordered_json::json_pointer(parameter["$ref"].get<std::string>().substr(1)));
 }
 
 std::map<const Route*, DocumentedFilters> ReadFilters() {
@@ -29,7 +29,7 @@ std::map<const Route*, DocumentedFilters> ReadFilters() {
     const ordered_json& operation = methods.front();
     if (!operation.contains("parameters")) continue;
     for (const ordered_json& listed : operation["parameters"]) {
-      const ordered_json& parameter = Resolved(listed);
+      const ordered_json& parameter = *Resolved(listed);
       if (parameter.contains("x-filter")) filters[parameter["name"].get<std::string>()] = &parameter;
     }
   }

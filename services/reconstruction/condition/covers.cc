@@ -84,7 +84,8 @@ class StepGroup {
     const float tolerance_m = 0.75F * cell_m_.width;
     for (const auto fit : {Outline::CircleThrough, Outline::RectangleThrough}) {
       const Outline outline = fit(edge_, tolerance_m);
-      if (!(outline.width() >= kNarrowestCoverM && outline.length() <= kLongestCoverM)) continue;
+      const bool has_size = outline.width() >= kNarrowestCoverM && outline.length() <= kLongestCoverM;
+      if (!has_size) continue;
       const std::optional<double> sunk_m = SharpStepAt(outline, tolerance_m);
       if (!sunk_m || std::abs(*sunk_m) < kLeastStepM || !IsFlatWithin(outline)) continue;
       return Level(outline, *sunk_m);
