@@ -237,8 +237,9 @@ class Checks {
     // So few are chance matches, which would twist the mounts.
     std::erase_if(recording_.ties, joins_them);
     Warn(
-        "the views of cameras '{}' and '{}' should overlap, but no road was found in both; check their positions and "
-        "angles in rig.yaml, and that they are not swapped",
+        "the views of cameras '{}' and '{}' should overlap, but no road was found in both, so the map's tilt and "
+        "condition are not to be trusted; correct their positions and angles in rig.yaml, see that they are not "
+        "swapped, and map the drive again",
         a.name, b.name);
   }
 

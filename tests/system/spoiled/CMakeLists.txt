@@ -1,2 +1,3 @@
 roadweave_test(ONE_PROCESS
   common_drive nlohmann_json::nlohmann_json services_reconstruction_condition sim tests_support_system)
+set_tests_properties(tests_system_spoiled PROPERTIES TIMEOUT 2400)

@@ -60,6 +60,8 @@ void FreezePictures(const Folder& folder, const sim::Drive& /*truth*/) {
   }
 }
 
+void KeepOneCamera(Scenario& scenario) { scenario.rig = sim::DownwardRig(400); }
+
 void LookForward(Scenario& scenario) {
   scenario.rig = sim::ForwardRig(640);
   scenario.road.length_m = 45;
@@ -117,9 +119,20 @@ std::vector<Spoil> BadPictures() {
 
 std::vector<Spoil> Contradictions() {
   return {
-      {.name = "CamerasTurnedRound", .in_the_files = Misstate(TurnRound), .warning = "yaw_deg"},
-      {.name = "HeightAFifthOff", .in_the_files = Misstate(RaiseByAFifth), .warning = "height"},
-      {.name = "CamerasSwapped", .in_the_files = Misstate(SwapSides), .warning = "rig.yaml", .is_beyond_repair = true},
+      {.name = "CameraTurnedRound",
+       .on_the_road = KeepOneCamera,
+       .in_the_files = Misstate(TurnRound),
+       .warning = "yaw_deg"},
+      {.name = "HeightAFifthOff",
+       .on_the_road = KeepOneCamera,
+       .in_the_files = Misstate(RaiseByAFifth),
+       .warning = "height"},
+      // Odometry looks for the road that a pair shares where the rig says, so these lose their ties.
+      {.name = "PairAFifthOff",
+       .in_the_files = Misstate(RaiseByAFifth),
+       .warning = "not to be trusted",
+       .is_beyond_repair = true},
+      {.name = "CamerasSwapped", .in_the_files = Misstate(SwapSides), .warning = "swap", .is_beyond_repair = true},
       {.name = "FrameTimesOutOfOrder", .in_the_files = JitterFrameTimes, .warning = "order"},
       {.name = "SpeedInMiles", .on_the_road = [](Scenario& s) { s.obd.speed_scale = 1.609; }, .warning = "speed"},
       {.name = "ForwardHeightAFifthOff",
