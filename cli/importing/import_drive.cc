@@ -61,7 +61,8 @@ class Importer {
     v1::Fix fix = facts_.place.value_or(v1::Fix());
     if (options_.at) {
       const auto [lat, lon] = *options_.at;
-      if (!(std::abs(lat) <= 90 && std::abs(lon) <= 180)) {
+      const bool is_valid = std::abs(lat) <= 90 && std::abs(lon) <= 180;
+      if (!is_valid) {
         throw InputError("--at: {},{} is no place; give the latitude first, as in 51.5007,-0.1246", lat, lon);
       }
       fix.Clear();

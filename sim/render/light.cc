@@ -94,7 +94,7 @@ Colour Shader::ShineOnFacets(const Colour& colour, int level, RoadPoint point, f
 }
 
 Colour Shader::Puddle(const Eigen::Vector2f& to_camera, float shade) const {
-  const Colour mud = InEvenLight({88, 116, 136, 0}, shade);
+  Colour mud = InEvenLight({88, 116, 136, 0}, shade);
   if (road_.options().water == Water::kMuddy) return mud;
   // What a mirror shows lies far off, so it depends on the direction alone: here a tree against the sky.
   const double tree = Noise(1, 6 * to_camera.x(), 6 * to_camera.y()) + Noise(2, 45 * to_camera.x(), 45 * to_camera.y());
