@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <csignal>
 
 #include <nlohmann/json.hpp>
@@ -10,8 +11,6 @@
 
 namespace roadweave::test {
 namespace {
-
-using testing::HasSubstr;
 
 class Replicas : public Cluster {
  protected:
@@ -91,9 +90,13 @@ TEST_F(Replicas, TwoOfEachServiceMapADriveAndOutliveOneAnother) {
   }
   upload::IngestionClient({ingestions[0]->address, bus.token}).CloseDrive(label, segments.size());
 
-  ASSERT_TRUE(Eventually([&] { return Count("jobs WHERE kind = 'render' AND state = 'running'") > 0; }));
-  EXPECT_THAT(queues[0]->Metrics(), HasSubstr(R"(method="Complete",status="0")"));
-  kill(queues[0]->process->pid(), SIGKILL);
+  // Which replica the workers settle on is a race. The one to kill is one that they use.
+  const auto is_used = [](const Service* queue) {
+    return queue->Metrics().find(R"(method="Complete",status="0")") != std::string::npos;
+  };
+  ASSERT_TRUE(Eventually([&] { return std::ranges::any_of(queues, is_used); }));
+  EXPECT_GT(Count("jobs"), 0) << "the drive was mapped before a queue could be killed";
+  kill((*std::ranges::find_if(queues, is_used))->process->pid(), SIGKILL);
 
   const auto read = [&](int replica, const std::string& target) {
     return Fetch("http://" + tiles[replica]->address + target, {reader.token});
