@@ -1,30 +1,8 @@
-roadweave_program(roadweave
-  CLI11::CLI11
-  cli_backups
-  cli_description
-  cli_exporting
-  cli_importing
-  cli_processing
-  cli_raw_frames
-  common_drive
-  common_error
-  common_manual
-  common_memory
-  sim
-  common_admin
-  common_rpc_server
-  common_upload
-  services_fusion_worker
-  services_ingestion
-  services_odometry_worker
-  services_queue
-  services_reconstruction_condition
-  services_reconstruction_worker
-  OpenCV::imgcodecs
-  services_supervisor
-  services_tiles
-  services_tiles_grpc
-  TBB::tbb
+roadweave_program(
+  roadweave client_admin client_export client_upload common_manual drive_import mapping_condition mapping_local
+  mapping_revisit mapping_revisit_alignment services_ingestion services_queue services_rpc services_supervisor
+  services_tiles services_tiles_grpc services_workers_fusion services_workers_odometry services_workers_reconstruction
+  sim store_backup CLI11::CLI11 OpenCV::imgcodecs TBB::tbb
 )
 add_dependencies(cli services_viewer)
 target_compile_definitions(cli PRIVATE ROADWEAVE_VERSION="${PROJECT_VERSION}")

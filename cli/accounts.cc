@@ -3,7 +3,7 @@
 #include <fmt/chrono.h>
 
 #include "cli/settings.h"
-#include "common/admin/admin_client.h"
+#include "client/admin/admin_client.h"
 
 namespace roadweave::cli {
 namespace {

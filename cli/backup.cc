@@ -1,4 +1,4 @@
-#include "cli/backups/backup.h"
+#include "store/backup/backup.h"
 
 #include <memory>
 #include <optional>
@@ -6,7 +6,7 @@
 #include <sys/stat.h>
 
 #include "cli/settings.h"
-#include "common/error/input_error.h"
+#include "common/base/input_error.h"
 #include "services/supervisor/private_database.h"
 
 namespace roadweave::cli {

@@ -2,7 +2,7 @@
 #include <memory>
 
 #include "cli/commands.h"
-#include "cli/importing/calibrate_rig.h"
+#include "drive/import/calibrate_rig.h"
 
 namespace roadweave::cli {
 

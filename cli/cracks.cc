@@ -1,4 +1,4 @@
-#include "services/reconstruction/condition/cracks.h"
+#include "mapping/condition/cracks.h"
 
 #include <algorithm>
 #include <filesystem>
@@ -8,8 +8,8 @@
 #include <opencv2/imgcodecs.hpp>
 
 #include "cli/commands.h"
-#include "common/error/input_error.h"
-#include "common/footage/still.h"
+#include "common/base/input_error.h"
+#include "drive/import/footage/still.h"
 
 namespace roadweave::cli {
 namespace {

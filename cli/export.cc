@@ -3,9 +3,9 @@
 
 #include <fmt/core.h>
 
-#include "cli/exporting/export_map.h"
-#include "cli/processing/progress_bar.h"
+#include "cli/progress_bar.h"
 #include "cli/settings.h"
+#include "client/export/export_map.h"
 #include "common/daemon/stop_signal.h"
 
 namespace roadweave::cli {

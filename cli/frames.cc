@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "cli/raw_frames/save_frames.h"
 #include "cli/settings.h"
+#include "client/admin/save_frames.h"
 
 namespace roadweave::cli {
 namespace {

@@ -1,11 +1,11 @@
 #include <memory>
 
 #include "cli/commands.h"
-#include "cli/importing/import_drive.h"
-#include "cli/processing/progress_bar.h"
+#include "cli/progress_bar.h"
 #include "cli/time_flags.h"
-#include "common/drive/text.h"
-#include "common/error/input_error.h"
+#include "common/base/input_error.h"
+#include "common/text/text.h"
+#include "drive/import/import_drive.h"
 
 namespace roadweave::cli {
 namespace {

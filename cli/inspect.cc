@@ -4,13 +4,13 @@
 #include <string>
 
 #include "cli/commands.h"
-#include "cli/description/description.h"
 #include "cli/time_flags.h"
-#include "common/calibration/calibration_file.h"
-#include "common/drive/rig_file.h"
-#include "common/drive/text.h"
-#include "common/error/input_error.h"
-#include "common/footage/footage.h"
+#include "common/base/input_error.h"
+#include "common/text/text.h"
+#include "drive/description/description.h"
+#include "drive/import/calibration/calibration_file.h"
+#include "drive/import/footage/footage.h"
+#include "drive/rig_file.h"
 
 namespace roadweave::cli {
 namespace {

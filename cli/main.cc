@@ -2,10 +2,10 @@
 #include <iostream>
 
 #include "cli/commands.h"
+#include "common/base/heap.h"
+#include "common/base/input_error.h"
 #include "common/blob/blob_store.h"
-#include "common/error/input_error.h"
 #include "common/manual/manual.h"
-#include "common/memory/heap.h"
 
 namespace {
 

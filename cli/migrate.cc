@@ -1,4 +1,4 @@
-#include "common/store/migrate.h"
+#include "store/migrate.h"
 
 #include <chrono>
 #include <memory>

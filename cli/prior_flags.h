@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "cli/commands.h"
-#include "services/fusion/prior_library.h"
+#include "mapping/fusion/prior_library.h"
 
 namespace roadweave::cli {
 

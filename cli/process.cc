@@ -11,12 +11,12 @@
 
 #include "cli/commands.h"
 #include "cli/prior_flags.h"
-#include "cli/processing/process_drive.h"
-#include "cli/processing/progress_bar.h"
+#include "cli/progress_bar.h"
 #include "cli/rating_flags.h"
 #include "cli/time_flags.h"
-#include "common/drive/text.h"
-#include "common/error/input_error.h"
+#include "common/base/input_error.h"
+#include "common/text/text.h"
+#include "mapping/local/process_drive.h"
 
 namespace roadweave::cli {
 namespace {

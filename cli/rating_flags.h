@@ -5,7 +5,7 @@
 #include <fmt/core.h>
 
 #include "cli/commands.h"
-#include "common/condition/rating.h"
+#include "mapping/condition/model/rating.h"
 
 namespace roadweave::cli {
 

@@ -3,7 +3,7 @@
 
 #include "cli/settings.h"
 #include "cli/waiting.h"
-#include "common/drive/rig_file.h"
+#include "drive/rig_file.h"
 
 namespace roadweave::cli {
 namespace {

@@ -5,19 +5,19 @@
 
 #include "cli/settings.h"
 #include "cli/storage_flags.h"
+#include "common/base/heap.h"
 #include "common/daemon/monitor.h"
 #include "common/daemon/stop_signal.h"
-#include "common/memory/heap.h"
-#include "common/rpc/server/server.h"
-#include "common/store/migrate.h"
 #include "common/telemetry/log.h"
-#include "services/fusion/fusion.h"
-#include "services/fusion/revisit/alignment.h"
+#include "mapping/fusion/fusion.h"
+#include "mapping/revisit/alignment/alignment.h"
+#include "mapping/revisit/revisits.h"
 #include "services/ingestion/service.h"
 #include "services/queue/service.h"
-#include "services/reconstruction/revisit/revisits.h"
+#include "services/rpc/server.h"
 #include "services/tiles/grpc/map_service.h"
 #include "services/tiles/service.h"
+#include "store/migrate.h"
 
 namespace roadweave::cli {
 namespace {

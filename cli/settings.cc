@@ -2,8 +2,8 @@
 
 #include <cctype>
 
+#include "common/base/input_error.h"
 #include "common/daemon/stop_signal.h"
-#include "common/error/input_error.h"
 #include "common/net/address.h"
 #include "common/net/tls.h"
 #include "common/telemetry/log.h"

@@ -3,8 +3,8 @@
 #include <memory>
 
 #include "cli/commands.h"
-#include "common/drive/rig_file.h"
-#include "common/error/input_error.h"
+#include "common/base/input_error.h"
+#include "drive/rig_file.h"
 #include "sim/folder.h"
 
 namespace roadweave::cli {

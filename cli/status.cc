@@ -4,7 +4,7 @@
 #include <fmt/core.h>
 
 #include "cli/settings.h"
-#include "common/admin/admin_client.h"
+#include "client/admin/admin_client.h"
 
 namespace roadweave::cli {
 namespace {

@@ -6,8 +6,8 @@
 
 #include <CLI/CLI.hpp>
 
-#include "common/drive/gaps.h"
-#include "common/drive/timestamp.h"
+#include "common/text/timestamp.h"
+#include "drive/gaps.h"
 
 namespace roadweave::cli {
 

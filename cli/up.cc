@@ -8,11 +8,11 @@
 #include "cli/storage_flags.h"
 #include "common/daemon/stop_signal.h"
 #include "common/http/client.h"
-#include "common/store/accounts.h"
-#include "services/fusion/fusion.h"
+#include "mapping/fusion/fusion.h"
 #include "services/supervisor/data_folder.h"
 #include "services/supervisor/private_stores.h"
 #include "services/supervisor/supervisor.h"
+#include "store/accounts.h"
 
 namespace roadweave::cli {
 namespace {

@@ -6,10 +6,10 @@
 #include "cli/status_line.h"
 #include "cli/time_flags.h"
 #include "cli/waiting.h"
-#include "common/drive/fix_quality.h"
-#include "common/drive/segmenter.h"
-#include "common/error/input_error.h"
-#include "common/upload/ingestion_client.h"
+#include "client/upload/ingestion_client.h"
+#include "common/base/input_error.h"
+#include "drive/logs/fix_quality.h"
+#include "drive/segmenter.h"
 
 namespace roadweave::cli {
 namespace {

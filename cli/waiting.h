@@ -4,7 +4,7 @@
 #include <span>
 #include <string>
 
-#include "common/admin/admin_client.h"
+#include "client/admin/admin_client.h"
 
 namespace roadweave::cli {
 

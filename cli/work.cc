@@ -4,12 +4,12 @@
 #include <tbb/global_control.h>
 
 #include "cli/settings.h"
-#include "common/error/input_error.h"
+#include "common/base/input_error.h"
 #include "common/telemetry/log.h"
-#include "common/worker/worker.h"
-#include "services/fusion/worker/task.h"
-#include "services/odometry/worker/task.h"
-#include "services/reconstruction/worker/task.h"
+#include "services/workers/fusion/task.h"
+#include "services/workers/odometry/task.h"
+#include "services/workers/reconstruction/task.h"
+#include "services/workers/worker.h"
 
 namespace roadweave::cli {
 namespace {

@@ -10,8 +10,7 @@ function(roadweave_sanitize folder)
       # As shared libraries, the two runtimes would not write their reports to one place.
       target_link_options(${target} PRIVATE -fsanitize=${ROADWEAVE_SANITIZERS} -static-libasan -static-libubsan)
     endif()
-    if(target MATCHES "^(proto|sim|services_(odometry|fusion|reconstruction)|cli_(exporting|importing|processing|report_page)|common_(calibration|footage|forward_view|grain|osm))"
-       AND NOT target MATCHES "_worker$")
+    if(target MATCHES "^(proto|sim|mapping|client_export|drive_import)" AND NOT target MATCHES "^mapping_(condition_model|findings|plan|strip|tiling)")
       continue()
     endif()
     if(type MATCHES "EXECUTABLE|STATIC_LIBRARY")

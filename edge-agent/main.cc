@@ -4,7 +4,7 @@
 
 #include <CLI/CLI.hpp>
 
-#include "common/error/input_error.h"
+#include "common/base/input_error.h"
 #include "common/manual/manual.h"
 #include "common/rpc/endpoint.h"
 #include "common/telemetry/log.h"

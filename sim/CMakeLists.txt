@@ -1,2 +1,4 @@
-roadweave_library(PUBLIC sim_world OpenCV::core
-                  PRIVATE sim_render common_drive common_image GDAL::GDAL PkgConfig::geographiclib TBB::tbb)
+roadweave_library(
+  PUBLIC sim_render OpenCV::core
+  PRIVATE common_base common_image drive GDAL::GDAL PkgConfig::geographiclib TBB::tbb
+)

@@ -6,9 +6,9 @@
 #include <GeographicLib/LocalCartesian.hpp>
 #include <tbb/parallel_for.h>
 
+#include "common/base/format_version.h"
+#include "common/base/input_error.h"
 #include "common/camera/mount.h"
-#include "common/error/format_version.h"
-#include "common/error/input_error.h"
 #include "common/geometry/angle.h"
 #include "common/geometry/transform.h"
 #include "common/image/codec.h"

@@ -5,8 +5,8 @@
 #include <fmt/format.h>
 #include <tbb/parallel_for.h>
 
-#include "common/drive/rig_file.h"
-#include "common/drive/trajectory_csv.h"
+#include "drive/rig_file.h"
+#include "drive/trajectory_csv.h"
 #include "sim/nmea.h"
 #include "sim/world/cracks.h"
 

@@ -1,1 +1,1 @@
-roadweave_program(bench-accuracy common_drive services_fusion services_odometry)
+roadweave_program(bench-accuracy drive mapping_fusion mapping_odometry)

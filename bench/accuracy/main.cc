@@ -13,11 +13,11 @@
 
 #include <fmt/core.h>
 
-#include "common/drive/segmenter.h"
 #include "common/geometry/angle.h"
-#include "services/fusion/model/map_frame.h"
-#include "services/fusion/prior_library.h"
-#include "services/odometry/odometry.h"
+#include "drive/segmenter.h"
+#include "mapping/fusion/model/map_frame.h"
+#include "mapping/fusion/prior_library.h"
+#include "mapping/odometry/odometry.h"
 
 namespace roadweave {
 namespace {

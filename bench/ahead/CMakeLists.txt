@@ -1,1 +1,1 @@
-roadweave_program(bench-ahead common_condition_store services_tiles tests_support_database)
+roadweave_program(bench-ahead tests_services_condition)

@@ -9,10 +9,10 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
-#include "common/condition/store/history.h"
 #include "common/http/client.h"
 #include "common/http/server.h"
 #include "services/tiles/service.h"
+#include "store/condition/history.h"
 #include "tests/services/condition/made_drive.h"
 #include "tests/support/database/stores.h"
 

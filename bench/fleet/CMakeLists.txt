@@ -1,1 +1,1 @@
-roadweave_program(bench-fleet common_admin common_upload proto_rpc)
+roadweave_program(bench-fleet client_admin client_upload)

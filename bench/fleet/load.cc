@@ -12,8 +12,8 @@
 #include <fmt/core.h>
 #include <grpcpp/channel.h>
 
-#include "common/admin/admin_client.h"
-#include "common/upload/ingestion_client.h"
+#include "client/admin/admin_client.h"
+#include "client/upload/ingestion_client.h"
 #include "proto/rpc/queue.grpc.pb.h"
 #include "proto/segment.pb.h"
 

@@ -1,1 +1,1 @@
-roadweave_program(bench-forward-camera common_drive services_odometry_forward services_reconstruction_forward sim)
+roadweave_program(bench-forward-camera mapping_odometry_forward mapping_surface_forward sim)

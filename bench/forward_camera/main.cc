@@ -10,11 +10,11 @@
 #include <fmt/core.h>
 #include <opencv2/core/utility.hpp>
 
-#include "common/drive/segmenter.h"
 #include "common/geometry/angle.h"
 #include "common/geometry/transform.h"
-#include "services/odometry/forward/forward_odometry.h"
-#include "services/reconstruction/forward/forward_strips.h"
+#include "drive/segmenter.h"
+#include "mapping/odometry/forward/forward_odometry.h"
+#include "mapping/surface/forward/forward_strips.h"
 #include "sim/drive.h"
 
 namespace roadweave {

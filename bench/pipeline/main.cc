@@ -13,12 +13,12 @@
 #include <tbb/global_control.h>
 
 #include "bench/pipeline/rivals.h"
-#include "common/drive/segmenter.h"
-#include "common/memory/heap.h"
-#include "services/fusion/fusion.h"
-#include "services/odometry/odometry.h"
-#include "services/reconstruction/export/map_export.h"
-#include "services/reconstruction/reconstruction.h"
+#include "common/base/heap.h"
+#include "drive/segmenter.h"
+#include "mapping/export/map_export.h"
+#include "mapping/fusion/fusion.h"
+#include "mapping/odometry/odometry.h"
+#include "mapping/surface/reconstruction.h"
 
 namespace roadweave::bench {
 namespace {

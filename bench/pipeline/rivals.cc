@@ -15,7 +15,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "services/odometry/downward/shift.h"
+#include "mapping/odometry/downward/shift.h"
 
 namespace roadweave::bench {
 namespace {

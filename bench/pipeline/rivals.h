@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "common/image/camera_frames.h"
+#include "drive/frames/camera_frames.h"
 
 namespace roadweave::bench {
 

@@ -1,2 +1,1 @@
-roadweave_program(bench-placing common_drive services_fusion services_odometry services_reconstruction
-                  services_reconstruction_export)
+roadweave_program(bench-placing drive mapping_export mapping_fusion mapping_odometry mapping_surface)

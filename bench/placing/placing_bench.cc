@@ -11,13 +11,13 @@
 #include <opencv2/core.hpp>
 #include <unistd.h>
 
-#include "common/drive/segmenter.h"
-#include "services/fusion/fusion.h"
-#include "services/odometry/odometry.h"
-#include "services/reconstruction/export/map_export.h"
-#include "services/reconstruction/placing/footprint.h"
-#include "services/reconstruction/placing/renderer.h"
-#include "services/reconstruction/reconstruction.h"
+#include "drive/segmenter.h"
+#include "mapping/export/map_export.h"
+#include "mapping/fusion/fusion.h"
+#include "mapping/odometry/odometry.h"
+#include "mapping/placing/footprint.h"
+#include "mapping/placing/renderer.h"
+#include "mapping/surface/reconstruction.h"
 
 namespace roadweave {
 namespace {

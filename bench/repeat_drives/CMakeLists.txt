@@ -1,2 +1,1 @@
-roadweave_program(bench-repeat-drives cli_processing services_odometry services_reconstruction
-                  services_reconstruction_export sim)
+roadweave_program(bench-repeat-drives mapping_local mapping_odometry mapping_surface sim)

@@ -10,10 +10,10 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
-#include "cli/processing/repeat_drives.h"
-#include "services/fusion/fusion.h"
-#include "services/odometry/odometry.h"
-#include "services/reconstruction/reconstruction.h"
+#include "mapping/fusion/fusion.h"
+#include "mapping/local/repeat_drives.h"
+#include "mapping/odometry/odometry.h"
+#include "mapping/surface/reconstruction.h"
 #include "sim/drive.h"
 
 namespace roadweave {

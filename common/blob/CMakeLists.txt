@@ -1,2 +1,2 @@
 find_package(CURL REQUIRED)
-roadweave_library(PUBLIC common_error PRIVATE common_checksum common_net CURL::libcurl EXPAT::EXPAT)
+roadweave_library(PRIVATE common_base common_net CURL::libcurl EXPAT::EXPAT)

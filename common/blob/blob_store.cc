@@ -3,9 +3,9 @@
 #include <cstdlib>
 #include <utility>
 
+#include "common/base/input_error.h"
+#include "common/base/sha256.h"
 #include "common/blob/stores.h"
-#include "common/checksum/sha256.h"
-#include "common/error/input_error.h"
 
 namespace roadweave {
 

@@ -6,9 +6,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "common/base/input_error.h"
+#include "common/base/sha256.h"
 #include "common/blob/stores.h"
-#include "common/checksum/sha256.h"
-#include "common/error/input_error.h"
 
 namespace roadweave::blob {
 namespace {

@@ -7,8 +7,8 @@
 #include <curl/curl.h>
 #include <expat.h>
 
-#include "common/checksum/sha256.h"
-#include "common/error/input_error.h"
+#include "common/base/input_error.h"
+#include "common/base/sha256.h"
 #include "common/net/address.h"
 
 namespace roadweave::blob {

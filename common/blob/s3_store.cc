@@ -1,8 +1,8 @@
 #include <ctime>
 
+#include "common/base/input_error.h"
 #include "common/blob/s3_client.h"
 #include "common/blob/stores.h"
-#include "common/error/input_error.h"
 
 namespace roadweave::blob {
 namespace {

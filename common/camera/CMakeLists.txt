@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC common_geometry PRIVATE common_error)
+roadweave_library(PUBLIC proto PRIVATE common_base common_geometry)

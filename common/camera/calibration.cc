@@ -4,7 +4,7 @@
 #include <cmath>
 #include <tuple>
 
-#include "common/error/input_error.h"
+#include "common/base/input_error.h"
 #include "common/geometry/angle.h"
 
 namespace roadweave {

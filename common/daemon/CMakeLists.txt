@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC common_http common_telemetry)
+roadweave_library(PUBLIC common_http PRIVATE common_telemetry)

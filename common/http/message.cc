@@ -9,7 +9,7 @@
 #include <boost/beast/http/status.hpp>
 #include <nlohmann/json.hpp>
 
-#include "common/error/input_error.h"
+#include "common/base/input_error.h"
 
 namespace roadweave::http {
 namespace {

@@ -7,7 +7,7 @@
 #define ZLIB_CONST
 #include <zlib.h>
 
-#include "common/checksum/sha256.h"
+#include "common/base/sha256.h"
 
 namespace roadweave::http {
 namespace {

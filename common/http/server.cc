@@ -16,7 +16,7 @@
 #include <boost/beast/http/read.hpp>
 #include <boost/beast/http/string_body.hpp>
 
-#include "common/error/input_error.h"
+#include "common/base/input_error.h"
 #include "common/http/stream.h"
 #include "common/net/tls.h"
 #include "common/telemetry/log.h"

@@ -1,2 +1,1 @@
-roadweave_library(PUBLIC proto common_camera OpenCV::core
-                  PRIVATE common_drive OpenCV::imgcodecs OpenCV::imgproc PkgConfig::libturbojpeg)
+roadweave_library(PUBLIC OpenCV::core PRIVATE OpenCV::imgcodecs OpenCV::imgproc PkgConfig::libturbojpeg)

@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC common_error PRIVATE common_telemetry OpenSSL::SSL)
+roadweave_library(PRIVATE common_base common_telemetry OpenSSL::SSL)

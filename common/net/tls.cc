@@ -10,7 +10,7 @@
 #include <openssl/ssl.h>
 #include <openssl/x509v3.h>
 
-#include "common/error/input_error.h"
+#include "common/base/input_error.h"
 #include "common/telemetry/log.h"
 #include "common/telemetry/metrics.h"
 

@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC PkgConfig::grpc++ PRIVATE common_error common_net common_telemetry)
+roadweave_library(PUBLIC PkgConfig::grpc++ PRIVATE common_base common_net common_telemetry)

@@ -9,7 +9,7 @@
 #include <grpcpp/create_channel.h>
 #include <grpcpp/security/credentials.h>
 
-#include "common/error/input_error.h"
+#include "common/base/input_error.h"
 #include "common/net/address.h"
 #include "common/net/tls.h"
 #include "common/telemetry/log.h"

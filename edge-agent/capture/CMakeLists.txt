@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC edge_agent_config PRIVATE common_camera)
+roadweave_library(PUBLIC edge_agent_config PRIVATE common_camera common_geometry)

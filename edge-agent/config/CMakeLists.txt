@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC proto PRIVATE common_drive edge_agent_system yaml-cpp)
+roadweave_library(PUBLIC proto PRIVATE common_base drive edge_agent_system yaml-cpp)

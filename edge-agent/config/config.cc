@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <charconv>
 
-#include "common/drive/rig_file.h"
-#include "common/drive/setting.h"
-#include "common/drive/text.h"
-#include "common/error/input_error.h"
+#include "common/base/input_error.h"
+#include "common/text/setting.h"
+#include "common/text/text.h"
+#include "drive/rig_file.h"
 #include "edge-agent/system/serial_port.h"
 
 namespace roadweave::agent {

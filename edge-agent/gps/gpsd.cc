@@ -5,7 +5,7 @@
 #include <fmt/core.h>
 #include <gps.h>
 
-#include "common/drive/fix_quality.h"
+#include "drive/logs/fix_quality.h"
 #include "edge-agent/gps/receiver.h"
 #include "edge-agent/system/clock.h"
 

@@ -4,7 +4,7 @@
 
 #include <fmt/core.h>
 
-#include "common/drive/nmea.h"
+#include "drive/logs/nmea.h"
 #include "edge-agent/gps/receiver.h"
 #include "edge-agent/system/clock.h"
 #include "edge-agent/system/serial_port.h"

@@ -1,8 +1,8 @@
 #include "edge-agent/record/replay.h"
 
-#include "common/drive/gaps.h"
-#include "common/drive/segmenter.h"
 #include "common/telemetry/log.h"
+#include "drive/gaps.h"
+#include "drive/segmenter.h"
 #include "edge-agent/spool/spool.h"
 
 namespace roadweave::agent {

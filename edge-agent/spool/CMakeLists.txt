@@ -1,2 +1,2 @@
 find_package(ZLIB REQUIRED)
-roadweave_library(PUBLIC common_drive edge_agent_config edge_agent_system PRIVATE common_checksum ZLIB::ZLIB)
+roadweave_library(PUBLIC drive edge_agent_config edge_agent_system PRIVATE common_base ZLIB::ZLIB)

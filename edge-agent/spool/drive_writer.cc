@@ -6,8 +6,8 @@
 #include <fcntl.h>
 #include <fmt/chrono.h>
 
-#include "common/checksum/sha256.h"
-#include "common/error/format_version.h"
+#include "common/base/format_version.h"
+#include "common/base/sha256.h"
 #include "edge-agent/spool/journal.h"
 
 namespace roadweave::agent {

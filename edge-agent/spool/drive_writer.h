@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-#include "common/drive/segment_cutter.h"
+#include "drive/segment_cutter.h"
 #include "edge-agent/spool/spool.h"
 #include "proto/segment.pb.h"
 

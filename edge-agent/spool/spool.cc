@@ -8,7 +8,7 @@
 #include <fcntl.h>
 #include <sys/file.h>
 
-#include "common/error/input_error.h"
+#include "common/base/input_error.h"
 #include "edge-agent/spool/journal.h"
 #include "edge-agent/system/clock.h"
 

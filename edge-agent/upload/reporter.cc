@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "common/error/format_version.h"
+#include "common/base/format_version.h"
 #include "common/telemetry/log.h"
 #include "edge-agent/capture/areas.h"
 #include "edge-agent/system/clock.h"

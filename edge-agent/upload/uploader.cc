@@ -5,7 +5,7 @@
 
 #include <fmt/format.h>
 
-#include "common/error/input_error.h"
+#include "common/base/input_error.h"
 #include "common/telemetry/log.h"
 #include "edge-agent/spool/recovery.h"
 #include "edge-agent/system/clock.h"

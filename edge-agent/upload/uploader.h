@@ -4,7 +4,7 @@
 #include <stop_token>
 #include <string>
 
-#include "common/upload/ingestion_client.h"
+#include "client/upload/ingestion_client.h"
 #include "edge-agent/config/config.h"
 #include "edge-agent/spool/spool.h"
 #include "edge-agent/system/guarded.h"

@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC common_blob common_store proto_rpc PRIVATE common_checksum common_daemon common_drive common_fleet common_rpc_server)
+roadweave_library(PUBLIC common_blob common_net proto_rpc store PRIVATE common_base common_telemetry drive services_rpc)

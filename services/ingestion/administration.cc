@@ -1,11 +1,11 @@
 #include "services/ingestion/administration.h"
 
-#include "common/fleet/heartbeats.h"
-#include "common/rpc/server/server.h"
-#include "common/store/drives.h"
-#include "common/store/jobs.h"
-#include "common/store/stage_reports.h"
-#include "common/store/storage.h"
+#include "services/rpc/server.h"
+#include "store/drives.h"
+#include "store/heartbeats.h"
+#include "store/jobs.h"
+#include "store/stage_reports.h"
+#include "store/storage.h"
 
 namespace roadweave::ingestion {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <string>
 
-#include "common/store/accounts.h"
 #include "proto/rpc/admin.pb.h"
 #include "services/ingestion/storage_limits.h"
+#include "store/accounts.h"
 
 // The answers of proto/rpc/admin.proto that take more than one call to the store.
 namespace roadweave::ingestion {

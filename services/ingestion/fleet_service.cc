@@ -1,8 +1,8 @@
 #include "services/ingestion/fleet_service.h"
 
-#include "common/fleet/heartbeats.h"
-#include "common/fleet/mapped_road.h"
-#include "common/rpc/server/server.h"
+#include "services/rpc/server.h"
+#include "store/heartbeats.h"
+#include "store/mapped_road.h"
 
 namespace roadweave::ingestion {
 

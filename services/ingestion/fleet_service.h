@@ -1,7 +1,7 @@
 #pragma once
 
-#include "common/store/database.h"
 #include "proto/rpc/fleet.grpc.pb.h"
+#include "store/database.h"
 
 namespace roadweave::ingestion {
 

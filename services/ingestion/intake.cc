@@ -3,17 +3,17 @@
 #include <algorithm>
 #include <memory>
 
-#include "common/checksum/sha256.h"
-#include "common/error/input_error.h"
-#include "common/rpc/server/server.h"
-#include "common/store/drives.h"
-#include "common/store/jobs.h"
-#include "common/store/stage_reports.h"
+#include "common/base/input_error.h"
+#include "common/base/sha256.h"
 #include "common/telemetry/log.h"
 #include "common/telemetry/metrics.h"
 #include "proto/findings.pb.h"
 #include "services/ingestion/segment_check.h"
 #include "services/ingestion/stored_log.h"
+#include "services/rpc/server.h"
+#include "store/drives.h"
+#include "store/jobs.h"
+#include "store/stage_reports.h"
 
 namespace roadweave::ingestion {
 namespace {

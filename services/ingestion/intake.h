@@ -4,9 +4,9 @@
 #include <string>
 
 #include "common/blob/blob_store.h"
-#include "common/store/accounts.h"
 #include "proto/rpc/ingestion.pb.h"
 #include "services/ingestion/storage_limits.h"
+#include "store/accounts.h"
 
 namespace roadweave::ingestion {
 

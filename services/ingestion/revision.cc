@@ -7,16 +7,16 @@
 
 #include <fmt/format.h>
 
-#include "common/error/input_error.h"
-#include "common/rpc/server/server.h"
-#include "common/store/bytea.h"
-#include "common/store/drives.h"
-#include "common/store/jobs.h"
-#include "common/store/stage_reports.h"
+#include "common/base/input_error.h"
 #include "common/telemetry/log.h"
 #include "services/ingestion/segment_check.h"
 #include "services/ingestion/segment_limits.h"
 #include "services/ingestion/stored_log.h"
+#include "services/rpc/server.h"
+#include "store/bytea.h"
+#include "store/drives.h"
+#include "store/jobs.h"
+#include "store/stage_reports.h"
 
 namespace roadweave::ingestion {
 namespace {

@@ -3,8 +3,8 @@
 #include <string>
 
 #include "common/blob/blob_store.h"
-#include "common/store/database.h"
 #include "proto/rpc/admin.pb.h"
+#include "store/database.h"
 
 // Second thoughts about drives that are stored. These check and record a request; the queue carries it out.
 namespace roadweave::ingestion {

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/drive/fix_quality.h"
-#include "common/drive/rig_file.h"
-#include "common/error/format_version.h"
-#include "common/error/input_error.h"
+#include "common/base/format_version.h"
+#include "common/base/input_error.h"
+#include "drive/logs/fix_quality.h"
+#include "drive/rig_file.h"
 #include "proto/segment.pb.h"
 #include "services/ingestion/segment_limits.h"
 

@@ -3,7 +3,7 @@
 #include <google/protobuf/io/coded_stream.h>
 #include <google/protobuf/wire_format_lite.h>
 
-#include "common/error/input_error.h"
+#include "common/base/input_error.h"
 #include "proto/segment.pb.h"
 
 namespace roadweave::ingestion {

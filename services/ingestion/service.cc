@@ -1,7 +1,5 @@
 #include "services/ingestion/service.h"
 
-#include "common/rpc/server/server.h"
-#include "common/store/jobs.h"
 #include "common/telemetry/log.h"
 #include "proto/rpc/admin.grpc.pb.h"
 #include "proto/rpc/ingestion.grpc.pb.h"
@@ -9,6 +7,8 @@
 #include "services/ingestion/fleet_service.h"
 #include "services/ingestion/intake.h"
 #include "services/ingestion/revision.h"
+#include "services/rpc/server.h"
+#include "store/jobs.h"
 
 namespace roadweave::ingestion {
 namespace {

@@ -4,8 +4,8 @@
 
 #include "common/blob/blob_store.h"
 #include "common/net/listening.h"
-#include "common/store/database.h"
 #include "services/ingestion/storage_limits.h"
+#include "store/database.h"
 
 namespace grpc {
 class Service;

@@ -1,6 +1,6 @@
 #include "services/ingestion/storage_limits.h"
 
-#include "common/store/storage.h"
+#include "store/storage.h"
 
 namespace roadweave::ingestion {
 

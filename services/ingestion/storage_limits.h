@@ -5,7 +5,7 @@
 #include <string>
 
 #include "common/blob/blob_store.h"
-#include "common/store/database.h"
+#include "store/database.h"
 
 namespace roadweave::ingestion {
 

@@ -4,8 +4,8 @@
 
 #include <google/protobuf/io/coded_stream.h>
 
-#include "common/drive/segment_cutter.h"
-#include "common/store/bytea.h"
+#include "drive/segment_cutter.h"
+#include "store/bytea.h"
 
 namespace roadweave::ingestion {
 namespace {

@@ -4,8 +4,8 @@
 #include <string>
 
 #include "common/blob/blob_store.h"
-#include "common/store/database.h"
 #include "proto/segment.pb.h"
+#include "store/database.h"
 
 namespace roadweave::ingestion {
 

@@ -1,4 +1,4 @@
 roadweave_library(
-  PUBLIC common_blob common_store proto_rpc
-  PRIVATE common_checksum common_condition_store common_daemon common_rpc_server common_tile
+  PUBLIC common_blob common_net mapping_findings proto_rpc store
+  PRIVATE common_base common_daemon common_telemetry mapping_tiling_address services_rpc store_condition
 )

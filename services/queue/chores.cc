@@ -1,12 +1,12 @@
 #include "services/queue/chores.h"
 
-#include "common/condition/store/record.h"
-#include "common/store/jobs.h"
-#include "common/store/stage_reports.h"
 #include "common/telemetry/log.h"
 #include "services/queue/drive_jobs.h"
 #include "services/queue/revisit_jobs.h"
 #include "services/queue/tile_jobs.h"
+#include "store/condition/record.h"
+#include "store/jobs.h"
+#include "store/stage_reports.h"
 
 namespace roadweave::queue {
 namespace {

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "common/condition/store/record.h"
-#include "common/error/input_error.h"
-#include "common/store/jobs.h"
+#include "common/base/input_error.h"
 #include "services/queue/drive_jobs.h"
+#include "store/condition/record.h"
+#include "store/jobs.h"
 
 namespace roadweave::queue {
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "common/store/database.h"
 #include "proto/rpc/job.pb.h"
 #include "services/queue/job.h"
+#include "store/database.h"
 
 // The jobs that lead from a placed segment to the road's condition:
 //

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "common/store/bytea.h"
+#include "store/bytea.h"
 
 namespace roadweave::queue {
 namespace {

@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <sstream>
 
-#include "common/store/jobs.h"
-#include "common/store/stage_reports.h"
 #include "common/telemetry/log.h"
 #include "services/queue/correction.h"
 #include "services/queue/revisit_jobs.h"
+#include "store/jobs.h"
+#include "store/stage_reports.h"
 
 namespace roadweave::queue {
 namespace {

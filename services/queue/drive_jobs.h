@@ -2,9 +2,9 @@
 
 #include <chrono>
 
-#include "common/store/database.h"
 #include "proto/rpc/job.pb.h"
 #include "services/queue/job.h"
+#include "store/database.h"
 
 // The jobs that lead from a drive's segments to strips and poses:
 //

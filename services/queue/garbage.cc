@@ -5,8 +5,8 @@
 #include <fmt/format.h>
 
 #include "common/daemon/stop_signal.h"
-#include "common/store/storage.h"
 #include "common/telemetry/log.h"
+#include "store/storage.h"
 
 namespace roadweave::queue {
 namespace {

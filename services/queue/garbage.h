@@ -3,7 +3,7 @@
 #include <chrono>
 
 #include "common/blob/blob_store.h"
-#include "common/store/database.h"
+#include "store/database.h"
 
 // A blob leaves the store in two steps: it is discarded, which is a row in the table of garbage, and later removed.
 namespace roadweave::queue {

@@ -4,11 +4,11 @@
 #include <condition_variable>
 #include <mutex>
 
-#include "common/store/jobs.h"
-#include "common/store/storage.h"
 #include "common/telemetry/log.h"
 #include "common/telemetry/metrics.h"
 #include "services/queue/garbage.h"
+#include "store/jobs.h"
+#include "store/storage.h"
 
 namespace roadweave::queue {
 namespace {

@@ -1,6 +1,6 @@
 #include "services/queue/job.h"
 
-#include "common/store/stage_reports.h"
+#include "store/stage_reports.h"
 
 namespace roadweave::queue {
 

@@ -3,9 +3,9 @@
 #include <cstdint>
 #include <string>
 
-#include "common/error/stage_version.h"
-#include "common/store/database.h"
+#include "mapping/findings/stage_version.h"
 #include "proto/rpc/job.pb.h"
+#include "store/database.h"
 
 namespace roadweave::queue {
 

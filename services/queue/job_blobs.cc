@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <semaphore>
 
-#include "common/error/input_error.h"
-#include "common/rpc/server/server.h"
-#include "common/store/jobs.h"
+#include "common/base/input_error.h"
 #include "proto/rpc/queue.grpc.pb.h"
 #include "services/queue/job.h"
+#include "services/rpc/server.h"
+#include "store/jobs.h"
 
 namespace roadweave::queue {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <set>
 
-#include "common/store/jobs.h"
 #include "services/queue/revisit_jobs.h"
+#include "store/jobs.h"
 
 namespace roadweave::queue {
 namespace {

@@ -3,10 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/base/input_error.h"
+#include "common/base/sha256.h"
 #include "common/blob/blob_store.h"
-#include "common/checksum/sha256.h"
-#include "common/error/input_error.h"
-#include "common/store/jobs.h"
 #include "common/telemetry/log.h"
 #include "services/queue/chores.h"
 #include "services/queue/condition_jobs.h"
@@ -14,6 +13,7 @@
 #include "services/queue/poses.h"
 #include "services/queue/revisit_jobs.h"
 #include "services/queue/tile_jobs.h"
+#include "store/jobs.h"
 
 namespace roadweave::queue {
 namespace {

@@ -5,10 +5,10 @@
 #include <optional>
 #include <string>
 
-#include "common/store/database.h"
 #include "proto/rpc/job.pb.h"
 #include "services/queue/job.h"
 #include "services/queue/turns.h"
+#include "store/database.h"
 
 namespace roadweave::queue {
 

@@ -1,6 +1,6 @@
 #include "services/queue/revisit_jobs.h"
 
-#include "common/store/jobs.h"
+#include "store/jobs.h"
 
 namespace roadweave::queue {
 namespace {

@@ -4,10 +4,10 @@
 #include <mutex>
 #include <thread>
 
-#include "common/rpc/server/server.h"
 #include "proto/rpc/queue.grpc.pb.h"
 #include "services/queue/housekeeping.h"
 #include "services/queue/job_blobs.h"
+#include "services/rpc/server.h"
 
 namespace roadweave::queue {
 namespace {

@@ -4,8 +4,8 @@
 #include <map>
 #include <set>
 
-#include "common/store/jobs.h"
-#include "common/tile/tile_id.h"
+#include "mapping/tiling/address/tile_id.h"
+#include "store/jobs.h"
 
 namespace roadweave::queue {
 namespace {

@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC common_error PRIVATE common_daemon common_store)
+roadweave_library(PUBLIC common_daemon PRIVATE common_base store)

@@ -11,7 +11,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "common/error/input_error.h"
+#include "common/base/input_error.h"
 #include "common/http/message.h"
 
 namespace roadweave::supervisor {

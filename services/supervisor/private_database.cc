@@ -2,9 +2,9 @@
 
 #include <unistd.h>
 
-#include "common/error/input_error.h"
-#include "common/store/database.h"
+#include "common/base/input_error.h"
 #include "services/supervisor/private_stores.h"
+#include "store/database.h"
 
 namespace roadweave::supervisor {
 

@@ -6,7 +6,7 @@
 #include <optional>
 #include <string>
 
-#include "services/supervisor/child.h"
+#include "common/daemon/child.h"
 #include "services/supervisor/data_folder.h"
 
 namespace roadweave::supervisor {

@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "common/error/input_error.h"
+#include "common/base/input_error.h"
 
 namespace roadweave::supervisor {
 namespace {

@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <string>
 
-#include "services/supervisor/child.h"
+#include "common/daemon/child.h"
 
 // A PostgreSQL and a Redis that belong to one data folder. They listen only on sockets in it, so whoever may enter the
 // folder may use them, and nobody else.

@@ -5,8 +5,8 @@
 #include <iostream>
 #include <utility>
 
+#include "common/base/input_error.h"
 #include "common/daemon/stop_signal.h"
-#include "common/error/input_error.h"
 
 namespace roadweave::supervisor {
 namespace {

@@ -6,7 +6,7 @@
 #include <memory>
 #include <vector>
 
-#include "services/supervisor/child.h"
+#include "common/daemon/child.h"
 
 namespace roadweave::supervisor {
 

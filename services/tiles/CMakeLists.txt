@@ -1,6 +1,7 @@
 roadweave_library(
-  PUBLIC common_blob common_daemon common_store
-  PRIVATE common_condition_store common_drive common_fleet common_tile_image nlohmann_json::nlohmann_json PkgConfig::hiredis yaml-cpp
+  PUBLIC common_blob common_http store_condition
+  PRIVATE common_base common_daemon common_telemetry drive mapping_tiling nlohmann_json::nlohmann_json
+          PkgConfig::hiredis yaml-cpp
 )
 
 # The API's description is compiled in, as a string literal.

@@ -3,10 +3,10 @@
 
 #include <nlohmann/json.hpp>
 
-#include "common/condition/height_coding.h"
-#include "common/condition/store/ahead.h"
+#include "mapping/condition/model/height_coding.h"
 #include "services/tiles/condition_routes.h"
 #include "services/tiles/feature_pages.h"
+#include "store/condition/ahead.h"
 
 namespace roadweave::tiles {
 namespace {

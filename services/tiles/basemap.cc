@@ -1,6 +1,6 @@
 #include "services/tiles/basemap.h"
 
-#include "common/error/input_error.h"
+#include "common/base/input_error.h"
 
 namespace roadweave::tiles {
 

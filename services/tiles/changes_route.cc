@@ -3,12 +3,12 @@
 
 #include <nlohmann/json.hpp>
 
-#include "common/condition/defect.h"
-#include "common/condition/quality.h"
-#include "common/condition/store/history.h"
-#include "common/condition/store/same_road.h"
+#include "mapping/condition/model/defect.h"
+#include "mapping/condition/model/quality.h"
 #include "services/tiles/condition_routes.h"
 #include "services/tiles/feature_pages.h"
+#include "store/condition/history.h"
+#include "store/condition/same_road.h"
 
 namespace roadweave::tiles {
 namespace {

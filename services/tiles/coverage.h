@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "common/store/database.h"
+#include "store/database.h"
 
 namespace roadweave::tiles {
 

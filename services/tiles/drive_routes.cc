@@ -5,11 +5,11 @@
 
 #include <nlohmann/json.hpp>
 
-#include "common/drive/trajectory_csv.h"
-#include "common/error/format_version.h"
-#include "common/store/drives.h"
+#include "common/base/format_version.h"
+#include "drive/trajectory_csv.h"
 #include "services/tiles/filters.h"
 #include "services/tiles/routes.h"
+#include "store/drives.h"
 
 namespace roadweave::tiles {
 namespace {

@@ -6,8 +6,8 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
-#include "common/condition/store/history.h"
-#include "common/condition/store/same_road.h"
+#include "store/condition/history.h"
+#include "store/condition/same_road.h"
 
 namespace roadweave::tiles {
 namespace {

@@ -6,11 +6,11 @@
 #include <optional>
 #include <string>
 
-#include "common/condition/features.h"
-#include "common/condition/store/columns.h"
+#include "mapping/condition/model/features.h"
 #include "proto/history.pb.h"
 #include "services/tiles/filters.h"
 #include "services/tiles/routes.h"
+#include "store/condition/columns.h"
 
 // What the routes about the road's condition share.
 namespace roadweave::tiles {

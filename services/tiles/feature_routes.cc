@@ -2,9 +2,9 @@
 
 #include <nlohmann/json.hpp>
 
-#include "common/condition/store/same_road.h"
 #include "services/tiles/condition_routes.h"
 #include "services/tiles/feature_pages.h"
+#include "store/condition/same_road.h"
 
 namespace roadweave::tiles {
 namespace {

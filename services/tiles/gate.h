@@ -1,8 +1,8 @@
 #pragma once
 
-#include "common/store/accounts.h"
 #include "services/tiles/recent.h"
 #include "services/tiles/routes.h"
+#include "store/accounts.h"
 
 namespace roadweave::tiles {
 

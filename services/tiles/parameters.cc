@@ -7,8 +7,8 @@
 #include <numbers>
 #include <vector>
 
-#include "common/drive/timestamp.h"
-#include "common/error/input_error.h"
+#include "common/base/input_error.h"
+#include "common/text/timestamp.h"
 
 namespace roadweave::tiles {
 namespace {

@@ -7,7 +7,7 @@
 #include <string_view>
 
 #include "common/http/message.h"
-#include "common/store/drives.h"
+#include "store/drives.h"
 
 // Readers of a request's query. Each is empty if the query lacks the parameter, and throws a Problem that says what
 // was expected if it is anything else.

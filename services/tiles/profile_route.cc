@@ -4,8 +4,8 @@
 
 #include <nlohmann/json.hpp>
 
-#include "common/condition/surface.h"
-#include "common/error/format_version.h"
+#include "common/base/format_version.h"
+#include "mapping/condition/model/surface.h"
 #include "services/tiles/condition_routes.h"
 #include "services/tiles/feature_pages.h"
 #include "services/tiles/posted_line.h"

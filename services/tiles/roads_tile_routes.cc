@@ -1,6 +1,6 @@
 #include <nlohmann/json.hpp>
 
-#include "common/tile/tile_id.h"
+#include "mapping/tiling/address/tile_id.h"
 #include "services/tiles/condition_routes.h"
 #include "services/tiles/feature_pages.h"
 

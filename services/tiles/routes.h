@@ -6,9 +6,9 @@
 
 #include "common/blob/blob_store.h"
 #include "common/http/message.h"
-#include "common/store/database.h"
 #include "services/tiles/cache.h"
 #include "services/tiles/parameters.h"
+#include "store/database.h"
 
 namespace roadweave::tiles {
 

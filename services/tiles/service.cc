@@ -2,8 +2,8 @@
 
 #include <memory>
 
+#include "common/base/input_error.h"
 #include "common/daemon/monitor.h"
-#include "common/error/input_error.h"
 #include "common/http/client.h"
 #include "common/http/representation.h"
 #include "common/net/rate_limit.h"

@@ -7,8 +7,8 @@
 
 #include "common/blob/blob_store.h"
 #include "common/http/message.h"
-#include "common/store/database.h"
 #include "services/tiles/basemap.h"
+#include "store/database.h"
 
 namespace roadweave::tiles {
 

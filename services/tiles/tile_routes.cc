@@ -4,8 +4,8 @@
 #include <nlohmann/json.hpp>
 
 #include "common/http/representation.h"
-#include "common/tile/image/pyramid.h"
-#include "common/tile/image/tile_codec.h"
+#include "mapping/tiling/pyramid.h"
+#include "mapping/tiling/tile_codec.h"
 #include "services/tiles/coverage.h"
 #include "services/tiles/relief.h"
 #include "services/tiles/routes.h"

@@ -3,8 +3,8 @@
 
 #include <nlohmann/json.hpp>
 
-#include "common/fleet/heartbeats.h"
 #include "services/tiles/routes.h"
+#include "store/heartbeats.h"
 
 namespace roadweave::tiles {
 namespace {

@@ -1,7 +1,7 @@
 #include <array>
 
 #include "common/geo/projection.h"
-#include "common/tile/tile_id.h"
+#include "mapping/tiling/address/tile_id.h"
 #include "services/tiles/coverage.h"
 #include "services/tiles/routes.h"
 

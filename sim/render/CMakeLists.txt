@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC sim_world common_camera OpenCV::core PRIVATE TBB::tbb)
+roadweave_library(PUBLIC common_camera common_geometry sim_world OpenCV::core PRIVATE TBB::tbb)

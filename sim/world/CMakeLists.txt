@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC common_geometry)
+roadweave_library(PRIVATE common_geometry)

@@ -1,2 +1,1 @@
-roadweave_test(common_geometry common_grain common_image common_speed common_strip OpenCV::imgcodecs OpenCV::imgproc
-               tests_support_simd)
+roadweave_test(common_geometry common_image tests_support_simd OpenCV::imgcodecs OpenCV::imgproc)

@@ -1,1 +1,3 @@
-roadweave_test(common_camera common_image edge_agent_record edge_agent_upload tests_edge_agent_support tests_support_system)
+roadweave_test(
+  common_base common_image edge_agent_record edge_agent_upload sim tests_edge_agent_support tests_support_system
+)

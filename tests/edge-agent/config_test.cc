@@ -2,8 +2,8 @@
 
 #include <gmock/gmock.h>
 
-#include "common/drive/rig_file.h"
-#include "common/error/input_error.h"
+#include "common/base/input_error.h"
+#include "drive/rig_file.h"
 #include "sim/rigs.h"
 #include "tests/support/files.h"
 

@@ -2,7 +2,7 @@
 #include <netinet/in.h>
 #include <unistd.h>
 
-#include "common/drive/nmea.h"
+#include "drive/logs/nmea.h"
 #include "edge-agent/gps/receiver.h"
 #include "edge-agent/system/clock.h"
 #include "sim/nmea.h"

@@ -7,13 +7,14 @@ endif()
 
 # Instrumenting is slow, so the files that parse are compiled again, and not the servers around them.
 set(parsers
-  cli/backups/manifest.cc common/blob/*.cc common/calibration/calibration_file.cc common/calibration/opencv_xml.cc
-  common/camera/calibration.cc common/camera/lens.cc common/checksum/*.cc common/condition/rating.cc common/drive/*.cc
-  common/error/*.cc common/footage/exif.cc common/http/message.cc common/http/representation.cc common/image/codec.cc
-  common/net/*.cc common/osm/way.cc common/speed/*.cc common/strip/block.cc common/tile/tile_id.cc
+  common/base/*.cc common/blob/*.cc common/camera/calibration.cc common/camera/lens.cc common/http/message.cc
+  common/http/representation.cc common/image/codec.cc common/net/*.cc common/text/*.cc
+  drive/*.cc drive/import/calibration/calibration_file.cc drive/import/calibration/opencv_xml.cc
+  drive/import/footage/exif.cc drive/logs/*.cc
   edge-agent/config/*.cc edge-agent/obd/*.cc edge-agent/spool/journal.cc edge-agent/system/*.cc
+  mapping/condition/model/rating.cc mapping/priors/osm/way.cc mapping/strip/block.cc mapping/tiling/address/tile_id.cc
   services/ingestion/segment_check.cc services/ingestion/segment_limits.cc services/tiles/parameters.cc
-  services/tiles/posted_line.cc tests/common/parsers/targets/*.cc tests/support/files.cc)
+  services/tiles/posted_line.cc store/backup/manifest.cc tests/parsers/targets/*.cc tests/support/files.cc)
 list(TRANSFORM parsers PREPEND ${PROJECT_SOURCE_DIR}/)
 file(GLOB parsers CONFIGURE_DEPENDS ${parsers})
 target_sources(tests_fuzz PRIVATE ${parsers})
@@ -29,6 +30,6 @@ set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
 target_compile_options(tests_fuzz PRIVATE ${sanitizers} -O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS)
 target_link_options(tests_fuzz PRIVATE ${sanitizers})
 pkg_check_modules(fuzzed REQUIRED IMPORTED_TARGET absl_strings absl_time libexif libcurl libturbojpeg libzstd)
-target_link_libraries(tests_fuzz PRIVATE common_store common_telemetry Eigen3::Eigen EXPAT::EXPAT fmt::fmt
+target_link_libraries(tests_fuzz PRIVATE store common_telemetry Eigen3::Eigen EXPAT::EXPAT fmt::fmt
                       OpenCV::imgcodecs OpenCV::imgproc OpenSSL::SSL PkgConfig::fuzzed proto_rpc TBB::tbb yaml-cpp
                       ZLIB::ZLIB)

@@ -9,7 +9,7 @@
 
 #include <fmt/core.h>
 
-#include "tests/common/parsers/targets/targets.h"
+#include "tests/parsers/targets/targets.h"
 
 namespace {
 

@@ -1,1 +1,1 @@
-roadweave_test(sim common_camera common_drive common_image)
+roadweave_test(common_base drive sim)

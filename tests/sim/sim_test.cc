@@ -3,11 +3,11 @@
 #include <gtest/gtest.h>
 #include <opencv2/core.hpp>
 
+#include "common/base/input_error.h"
 #include "common/camera/footprint.h"
 #include "common/camera/lens.h"
-#include "common/drive/drive_folder.h"
-#include "common/error/input_error.h"
 #include "common/geometry/angle.h"
+#include "drive/drive_folder.h"
 #include "sim/folder.h"
 #include "tests/support/files.h"
 

@@ -1,2 +1,3 @@
 roadweave_test(
-  common_drive common_geo common_tile_image common_upload nlohmann_json::nlohmann_json sim tests_support_s3 tests_support_system)
+  client_upload drive mapping_tiling sim tests_support_s3 tests_support_system nlohmann_json::nlohmann_json
+)

@@ -6,10 +6,10 @@
 #include <gmock/gmock.h>
 #include <nlohmann/json.hpp>
 
-#include "common/drive/segmenter.h"
+#include "client/upload/ingestion_client.h"
 #include "common/geo/projection.h"
-#include "common/tile/image/tile_codec.h"
-#include "common/upload/ingestion_client.h"
+#include "drive/segmenter.h"
+#include "mapping/tiling/tile_codec.h"
 #include "sim/folder.h"
 #include "tests/support/s3/s3_server.h"
 #include "tests/support/system/system.h"

@@ -4,8 +4,8 @@
 #include <gmock/gmock.h>
 #include <nlohmann/json.hpp>
 
+#include "client/upload/ingestion_client.h"
 #include "common/http/client.h"
-#include "common/upload/ingestion_client.h"
 #include "proto/segment.pb.h"
 #include "tests/support/system/system.h"
 

@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC common_blob common_store proto_rpc PRIVATE common_rpc_server services_tiles)
+roadweave_library(PUBLIC common_blob store PRIVATE common_base common_telemetry proto_rpc services_rpc services_tiles)

@@ -3,11 +3,11 @@
 #include <fmt/format.h>
 #include <google/protobuf/util/json_util.h>
 
-#include "common/error/input_error.h"
-#include "common/rpc/server/server.h"
+#include "common/base/input_error.h"
 #include "common/telemetry/log.h"
 #include "proto/rpc/map.grpc.pb.h"
 #include "proto/segment.pb.h"
+#include "services/rpc/server.h"
 #include "services/tiles/filters.h"
 #include "services/tiles/parameters.h"
 #include "services/tiles/service.h"

@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "common/blob/blob_store.h"
-#include "common/store/database.h"
+#include "store/database.h"
 
 namespace grpc {
 class Service;

@@ -11,11 +11,11 @@
 #include <spawn.h>
 #include <sys/wait.h>
 
-#include "cli/processing/output_folder.h"
-#include "cli/processing/process_drive.h"
-#include "cli/processing/progress_bar.h"
 #include "common/geo/projection.h"
 #include "common/image/codec.h"
+#include "mapping/local/output_folder.h"
+#include "mapping/local/process_drive.h"
+#include "mapping/local/progress_bar.h"
 #include "sim/folder.h"
 #include "tests/support/files.h"
 

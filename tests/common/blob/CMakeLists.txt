@@ -1,1 +1,1 @@
-roadweave_test(ONE_PROCESS common_checksum tests_support_s3)
+roadweave_test(ONE_PROCESS common_base tests_support_s3)

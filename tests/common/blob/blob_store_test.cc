@@ -6,8 +6,8 @@
 
 #include <gmock/gmock.h>
 
-#include "common/checksum/sha256.h"
-#include "common/error/input_error.h"
+#include "common/base/input_error.h"
+#include "common/base/sha256.h"
 #include "tests/support/s3/s3_server.h"
 
 namespace roadweave {

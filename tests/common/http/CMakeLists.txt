@@ -1,1 +1,1 @@
-roadweave_test(common_http)
+roadweave_test(common_base common_http)

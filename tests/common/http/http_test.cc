@@ -3,7 +3,7 @@
 
 #include <gmock/gmock.h>
 
-#include "common/error/input_error.h"
+#include "common/base/input_error.h"
 #include "common/http/client.h"
 #include "common/http/server.h"
 #include "common/net/address.h"

@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC edge_agent_spool sim tests_support)
+roadweave_library(PUBLIC edge_agent_spool PRIVATE sim)

@@ -5,7 +5,7 @@
 
 #include <gmock/gmock.h>
 
-#include "common/drive/rig_file.h"
+#include "drive/rig_file.h"
 #include "edge-agent/system/clock.h"
 #include "tests/edge-agent/support/vehicle.h"
 #include "tests/support/system/system.h"

@@ -1,1 +1,1 @@
-roadweave_test(ONE_PROCESS common_condition_store common_tile services_tiles tests_support_database GDAL::GDAL)
+roadweave_test(ONE_PROCESS services_tiles tests_support_database GDAL::GDAL)

@@ -7,8 +7,8 @@
 #include <nlohmann/json.hpp>
 #include <ogrsf_frmts.h>
 
-#include "common/condition/store/record.h"
 #include "services/tiles/service.h"
+#include "store/condition/record.h"
 #include "tests/services/condition/made_drive.h"
 #include "tests/support/database/stores.h"
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "common/condition/rating.h"
+#include "mapping/condition/model/rating.h"
 
 namespace roadweave::condition {
 namespace {

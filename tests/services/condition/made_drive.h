@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "common/condition/height_coding.h"
-#include "common/condition/local_plane.h"
+#include "mapping/condition/model/height_coding.h"
+#include "mapping/condition/model/local_plane.h"
 #include "proto/condition.pb.h"
 
 namespace roadweave::condition {

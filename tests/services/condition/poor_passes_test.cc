@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <functional>
 
-#include "common/condition/features.h"
-#include "common/condition/store/columns.h"
+#include "mapping/condition/model/features.h"
 #include "proto/survey.pb.h"
+#include "store/condition/columns.h"
 #include "tests/services/condition/condition_api.h"
 
 namespace roadweave::condition {

@@ -1,1 +1,1 @@
-roadweave_test(ONE_PROCESS common_checksum common_rpc_server services_ingestion tests_support_database)
+roadweave_test(ONE_PROCESS common_base services_ingestion services_rpc tests_support_database)

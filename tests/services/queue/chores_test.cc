@@ -1,10 +1,10 @@
 #include <future>
 
-#include "common/correction/correction.h"
-#include "common/rpc/server/server.h"
-#include "common/store/jobs.h"
+#include "drive/correction/correction.h"
 #include "services/ingestion/revision.h"
 #include "services/queue/garbage.h"
+#include "services/rpc/server.h"
+#include "store/jobs.h"
 #include "tests/services/queue/job_graph.h"
 
 namespace roadweave::queue {

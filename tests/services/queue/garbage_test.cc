@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "common/store/storage.h"
+#include "store/storage.h"
 #include "tests/services/queue/job_graph.h"
 #include "tests/support/s3/s3_server.h"
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "common/error/stage_version.h"
-#include "common/tile/tile_id.h"
+#include "mapping/findings/stage_version.h"
+#include "mapping/tiling/address/tile_id.h"
 #include "tests/services/queue/queue_fixture.h"
 
 namespace roadweave::queue {

@@ -1,6 +1,6 @@
 #include "tests/services/queue/job_graph.h"
 
-#include "common/store/jobs.h"
+#include "store/jobs.h"
 
 namespace roadweave::queue {
 namespace {

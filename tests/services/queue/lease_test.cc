@@ -1,8 +1,8 @@
 #include <future>
 #include <set>
 
-#include "common/store/jobs.h"
 #include "services/queue/garbage.h"
+#include "store/jobs.h"
 #include "tests/services/queue/queue_fixture.h"
 
 namespace roadweave::queue {

@@ -6,12 +6,12 @@
 
 #include <gmock/gmock.h>
 
-#include "common/checksum/sha256.h"
-#include "common/error/input_error.h"
-#include "common/store/drives.h"
+#include "common/base/input_error.h"
+#include "common/base/sha256.h"
 #include "proto/segment.pb.h"
 #include "services/ingestion/intake.h"
 #include "services/queue/queue.h"
+#include "store/drives.h"
 #include "tests/support/database/stores.h"
 
 namespace roadweave::queue {

@@ -1,4 +1,4 @@
-#include "common/error/stage_version.h"
+#include "mapping/findings/stage_version.h"
 #include "services/ingestion/administration.h"
 #include "services/ingestion/revision.h"
 #include "tests/services/queue/job_graph.h"

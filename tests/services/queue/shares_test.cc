@@ -1,4 +1,4 @@
-#include "common/store/jobs.h"
+#include "store/jobs.h"
 #include "tests/services/queue/queue_fixture.h"
 
 namespace roadweave::queue {

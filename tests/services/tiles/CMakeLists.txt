@@ -1,2 +1,3 @@
-roadweave_test(ONE_PROCESS
-  common_tile_image nlohmann_json::nlohmann_json services_supervisor services_tiles tests_support_database)
+roadweave_test(
+  ONE_PROCESS mapping_tiling services_supervisor services_tiles tests_support_database nlohmann_json::nlohmann_json
+)

@@ -4,8 +4,8 @@
 #include <gmock/gmock.h>
 #include <nlohmann/json.hpp>
 
-#include "common/tile/image/pyramid.h"
-#include "common/tile/image/tile_codec.h"
+#include "mapping/tiling/pyramid.h"
+#include "mapping/tiling/tile_codec.h"
 #include "services/supervisor/private_stores.h"
 #include "services/tiles/cache.h"
 #include "services/tiles/recent.h"

@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC common_blob common_store tests_support PRIVATE services_supervisor)
+roadweave_library(PUBLIC common_blob store tests_support PRIVATE services_supervisor)

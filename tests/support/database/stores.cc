@@ -1,7 +1,7 @@
 #include "tests/support/database/stores.h"
 
-#include "common/store/migrate.h"
 #include "services/supervisor/private_stores.h"
+#include "store/migrate.h"
 
 namespace roadweave::test {
 namespace {

@@ -6,8 +6,8 @@
 #include <string>
 
 #include "common/blob/blob_store.h"
-#include "common/store/accounts.h"
-#include "common/store/database.h"
+#include "store/accounts.h"
+#include "store/database.h"
 #include "tests/support/files.h"
 
 namespace roadweave::test {

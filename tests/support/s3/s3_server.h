@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "common/blob/blob_store.h"
-#include "services/supervisor/child.h"
+#include "common/daemon/child.h"
 #include "tests/support/files.h"
 
 namespace roadweave::test {

@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC tests_support PRIVATE common_simd)
+roadweave_library(PUBLIC common_image_simd)

@@ -6,7 +6,7 @@
 
 #include <opencv2/core.hpp>
 
-#include "common/simd/texture.h"
+#include "common/image/simd/texture.h"
 
 namespace roadweave::test {
 

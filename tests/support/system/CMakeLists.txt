@@ -1,3 +1,3 @@
-roadweave_library(PUBLIC common_http common_rpc common_store services_supervisor tests_support)
+roadweave_library(PUBLIC common_daemon common_rpc store tests_support PRIVATE services_supervisor)
 target_compile_definitions(tests_support_system PRIVATE ROADWEAVE_PROGRAMS="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
 add_dependencies(tests_support_system cli)

@@ -6,10 +6,10 @@
 #include <string>
 #include <vector>
 
+#include "common/daemon/child.h"
 #include "common/http/message.h"
 #include "common/rpc/endpoint.h"
-#include "common/store/database.h"
-#include "services/supervisor/child.h"
+#include "store/database.h"
 #include "tests/support/files.h"
 
 namespace roadweave::test {

@@ -1,1 +1,1 @@
-roadweave_test(common_condition services_tiles tests_support_system)
+roadweave_test(services_tiles tests_support_system)

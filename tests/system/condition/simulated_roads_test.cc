@@ -6,7 +6,7 @@
 #include <gmock/gmock.h>
 #include <nlohmann/json.hpp>
 
-#include "common/condition/local_plane.h"
+#include "mapping/condition/model/local_plane.h"
 #include "services/tiles/service.h"
 #include "tests/support/system/system.h"
 

@@ -1,9 +1,9 @@
 #include <fstream>
 #include <sstream>
 
-#include "common/store/migrate.h"
 #include "services/supervisor/private_database.h"
 #include "services/supervisor/private_stores.h"
+#include "store/migrate.h"
 #include "tests/support/s3/s3_server.h"
 #include "tests/system/operating/support.h"
 

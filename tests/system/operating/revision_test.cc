@@ -1,7 +1,7 @@
 #include <fstream>
 #include <sstream>
 
-#include "common/drive/rig_file.h"
+#include "drive/rig_file.h"
 #include "tests/system/operating/support.h"
 
 namespace roadweave::test {

@@ -5,7 +5,7 @@
 
 #include <gmock/gmock.h>
 
-#include "common/checksum/sha256.h"
+#include "common/base/sha256.h"
 #include "sim/folder.h"
 #include "tests/support/system/system.h"
 

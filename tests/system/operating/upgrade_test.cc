@@ -1,6 +1,6 @@
 #include <nlohmann/json.hpp>
 
-#include "common/store/migrate.h"
+#include "store/migrate.h"
 #include "tests/system/operating/support.h"
 
 namespace roadweave::test {

@@ -1,1 +1,3 @@
-roadweave_test(common_geometry common_image GDAL::GDAL nlohmann_json::nlohmann_json OpenCV::imgproc tests_support_system)
+roadweave_test(
+  common_geometry common_image tests_support_system GDAL::GDAL nlohmann_json::nlohmann_json OpenCV::imgproc
+)

@@ -3,12 +3,12 @@
 #include <google/protobuf/descriptor.pb.h>
 #include <google/protobuf/unknown_field_set.h>
 
-#include "common/checksum/sha256.h"
-#include "common/upload/ingestion_client.h"
-#include "common/worker/queue_link.h"
+#include "client/upload/ingestion_client.h"
+#include "common/base/sha256.h"
 #include "proto/rpc/admin.pb.h"
 #include "proto/rpc/queue.pb.h"
 #include "services/tiles/routes.h"
+#include "services/workers/queue_link.h"
 #include "tests/system/security/cluster.h"
 
 namespace roadweave::test {

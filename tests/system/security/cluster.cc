@@ -7,8 +7,8 @@
 #include <grpcpp/support/byte_buffer.h>
 #include <grpcpp/support/sync_stream.h>
 
+#include "client/upload/ingestion_client.h"
 #include "common/http/client.h"
-#include "common/upload/ingestion_client.h"
 #include "proto/segment.pb.h"
 
 namespace roadweave::test {

@@ -1,6 +1,6 @@
 #include <grpcpp/client_context.h>
 
-#include "common/upload/ingestion_client.h"
+#include "client/upload/ingestion_client.h"
 #include "proto/rpc/fleet.grpc.pb.h"
 #include "proto/rpc/map.pb.h"
 #include "proto/rpc/queue.grpc.pb.h"

@@ -3,8 +3,8 @@
 
 #include <nlohmann/json.hpp>
 
-#include "common/drive/segmenter.h"
-#include "common/upload/ingestion_client.h"
+#include "client/upload/ingestion_client.h"
+#include "drive/segmenter.h"
 #include "sim/folder.h"
 #include "tests/support/s3/s3_server.h"
 #include "tests/system/security/cluster.h"

@@ -1,3 +1,2 @@
-roadweave_test(ONE_PROCESS
-  common_drive nlohmann_json::nlohmann_json services_reconstruction_condition sim tests_support_system)
+roadweave_test(ONE_PROCESS drive mapping_condition sim tests_support_system nlohmann_json::nlohmann_json)
 set_tests_properties(tests_system_spoiled PROPERTIES TIMEOUT 2400)

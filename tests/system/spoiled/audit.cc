@@ -6,7 +6,7 @@
 
 #include <fmt/format.h>
 
-#include "services/reconstruction/condition/roughness.h"
+#include "mapping/condition/roughness.h"
 #include "sim/world/cracks.h"
 
 namespace roadweave::test {

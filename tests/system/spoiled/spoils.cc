@@ -5,7 +5,7 @@
 
 #include <fmt/format.h>
 
-#include "common/drive/rig_file.h"
+#include "drive/rig_file.h"
 #include "tests/support/files.h"
 
 namespace roadweave::test {

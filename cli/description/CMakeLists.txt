@@ -1,1 +1,0 @@
-roadweave_library(PUBLIC common_drive nlohmann_json::nlohmann_json PRIVATE common_camera)

@@ -1,1 +1,0 @@
-roadweave_library(PUBLIC common_admin PRIVATE common_checksum nlohmann_json::nlohmann_json services_reconstruction_export_formats)

@@ -1,1 +1,0 @@
-roadweave_library(PUBLIC common_rpc proto_rpc PRIVATE common_error)

@@ -1,0 +1,1 @@
+roadweave_library(PUBLIC fmt::fmt PRIVATE OpenSSL::Crypto)

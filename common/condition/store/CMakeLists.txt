@@ -1,1 +1,0 @@
-roadweave_library(PUBLIC common_condition common_store PRIVATE common_error)

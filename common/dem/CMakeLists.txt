@@ -1,1 +1,0 @@
-roadweave_library(PUBLIC common_geo PRIVATE common_error common_raster PkgConfig::geographiclib)

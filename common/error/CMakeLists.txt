@@ -1,1 +1,0 @@
-roadweave_library(PUBLIC fmt::fmt)

@@ -1,1 +1,0 @@
-roadweave_library(PUBLIC common_store proto)

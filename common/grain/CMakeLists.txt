@@ -1,1 +1,0 @@
-roadweave_library(PUBLIC OpenCV::core PRIVATE common_simd)

@@ -1,1 +1,0 @@
-roadweave_library(PUBLIC common_geo PRIVATE common_error Boost::headers BZip2::BZip2 EXPAT::EXPAT Threads::Threads ZLIB::ZLIB)

@@ -1,1 +1,0 @@
-roadweave_library(PUBLIC common_geo GDAL::GDAL PRIVATE common_error PkgConfig::geographiclib)

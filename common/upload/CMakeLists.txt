@@ -1,1 +1,0 @@
-roadweave_library(PUBLIC common_rpc PRIVATE common_checksum proto_rpc)

@@ -1,1 +1,0 @@
-roadweave_library(PUBLIC common_blob common_rpc common_telemetry proto_rpc PRIVATE common_daemon common_findings)

@@ -1,0 +1,160 @@
+#include <algorithm>
+#include <cmath>
+#include <fstream>
+#include <map>
+#include <utility>
+
+#include <turbojpeg.h>
+
+#include "common/base/input_error.h"
+#include "common/base/median.h"
+#include "common/image/codec.h"
+#include "drive/import/footage/exif.h"
+#include "drive/import/footage/footage.h"
+#include "drive/logs/cleaning.h"
+#include "drive/rig_file.h"
+
+namespace roadweave::footage {
+namespace {
+
+struct Photograph {
+  std::filesystem::path file;
+  cv::Size stored_size;
+  Exif exif;
+  double time = 0;
+
+  cv::Size size() const { return exif.orientation.Upright(stored_size); }
+};
+
+std::string FirstBytes(const std::filesystem::path& file, std::uintmax_t most) {
+  std::error_code unreadable;
+  std::string bytes(std::min(std::filesystem::file_size(file, unreadable), most), '\0');
+  bytes.resize(std::ifstream(file, std::ios::binary).read(bytes.data(), std::ssize(bytes)).gcount());
+  return bytes;
+}
+
+// Empty if it is no JPEG file, or one of an impossible size.
+std::optional<Photograph> ReadHead(const std::filesystem::path& file) {
+  // Previews and makers' notes stand before the picture.
+  constexpr std::uintmax_t kHeadBytes = 1 << 20;
+  const std::string head = FirstBytes(file, kHeadBytes);
+  const std::unique_ptr<void, decltype(&tjDestroy)> decoder(tjInitDecompress(), tjDestroy);
+  cv::Size size;
+  int ignored = 0;
+  tjDecompressHeader3(decoder.get(), reinterpret_cast<const unsigned char*>(head.data()), head.size(), &size.width,
+                      &size.height, &ignored, &ignored);
+  if (std::min(size.width, size.height) < drive::kLeastImageSide ||
+      std::max(size.width, size.height) > drive::kMostImageSide) {
+    return std::nullopt;
+  }
+  return Photograph{file, size, ParseExif(head)};
+}
+
+// The camera's clock is finer than the times of its fixes, but those show how it is set.
+std::optional<double> GpsLessCameraClock(const std::vector<Photograph>& photographs) {
+  std::vector<double> differences_s;
+  const drive::TimeReader utc("UTC");
+  for (const Photograph& photograph : photographs) {
+    const std::optional<double> clock = utc.Parse(photograph.exif.taken);
+    if (clock && photograph.exif.gps_time) differences_s.push_back(*photograph.exif.gps_time - *clock);
+  }
+  return differences_s.empty() ? std::nullopt : std::optional(Median(differences_s));
+}
+
+// Sorts them by it, and leaves out those that have none.
+void SetTimes(std::vector<Photograph>& photographs, const drive::TimeReader& times, drive::Dropped& dropped) try {
+  const std::optional<double> correction_s = GpsLessCameraClock(photographs);
+  const drive::TimeReader reader = correction_s ? times.InUtc() : times;
+  for (Photograph& photograph : photographs) {
+    const std::optional<double> time = reader.Parse(photograph.exif.taken + (correction_s ? "" : photograph.exif.zone));
+    photograph.time = time ? *time + correction_s.value_or(0) : 0;
+  }
+  dropped.Add("no EXIF time",
+              std::erase_if(photographs, [](const Photograph& photograph) { return photograph.time == 0; }));
+  std::ranges::stable_sort(photographs, {}, &Photograph::time);
+
+  // Those of one whole second were taken evenly through it, in the order of their names.
+  for (auto first = photographs.begin(); first != photographs.end();) {
+    const auto end = std::ranges::upper_bound(first, photographs.end(), first->time, {}, &Photograph::time);
+    for (auto one = first; one != end; ++one) {
+      if (!one->exif.has_fraction) one->time += 1.0 * (one - first) / (end - first);
+    }
+    first = end;
+  }
+} catch (const InputError& error) {
+  throw InputError("{}: {}", photographs.front().file.string(), error.what());
+}
+
+// One rig describes one size, so the commonest is kept.
+void KeepOneSize(std::vector<Photograph>& photographs, drive::Dropped& dropped) {
+  std::map<std::pair<int, int>, int> counts;
+  for (const Photograph& photograph : photographs) ++counts[{photograph.size().width, photograph.size().height}];
+  const auto commonest = std::ranges::max_element(counts, {}, [](const auto& count) { return count.second; });
+  const cv::Size size(commonest->first.first, commonest->first.second);
+  dropped.Add("of another size", std::erase_if(photographs, [&](const Photograph& one) { return one.size() != size; }));
+}
+
+class Photographs : public Footage {
+ public:
+  Photographs(const std::vector<std::filesystem::path>& files, const drive::TimeReader& times) {
+    for (const std::filesystem::path& file : files) {
+      if (std::optional<Photograph> photograph = ReadHead(file)) photographs_.push_back(std::move(*photograph));
+    }
+    facts_.dropped.Add("unreadable", static_cast<int>(files.size() - photographs_.size()));
+    SetTimes(photographs_, times, facts_.dropped);
+    if (photographs_.empty()) {
+      throw InputError("{}: no photograph can be used ({}); give the camera's own files, with their EXIF data",
+                       files.front().string(), facts_.dropped.Describe());
+    }
+    KeepOneSize(photographs_, facts_.dropped);
+    GatherFacts();
+  }
+
+  const Facts& facts() const override { return facts_; }
+
+  void Play(const Visitor& visit) const override {
+    constexpr std::uintmax_t kMostBytes = 256 << 20;
+    for (const Photograph& photograph : photographs_) {
+      const auto decode = [&](bool grey) {
+        return photograph.exif.orientation.Upright(
+            DecodeImage(FirstBytes(photograph.file, kMostBytes), photograph.stored_size, {.as_grey = grey}).pixels);
+      };
+      if (!visit(photograph.time - photographs_.front().time, decode)) return;
+    }
+  }
+
+ private:
+  void GatherFacts() {
+    constexpr double kFilmDiagonalMm = 43.27;
+    const Photograph& first = photographs_.front();
+    facts_.kind = "photographs";
+    facts_.size = first.size();
+    facts_.pictures = static_cast<int>(photographs_.size());
+    facts_.duration_s = photographs_.back().time - first.time;
+    facts_.start_time = first.time;
+    facts_.readout_direction = first.exif.orientation.ReadoutDirection();
+    if (first.exif.focal_35mm) {
+      facts_.focal_px = *first.exif.focal_35mm / kFilmDiagonalMm * std::hypot(facts_.size.width, facts_.size.height);
+    }
+    facts_.track.format = "exif";
+    for (const Photograph& photograph : photographs_) {
+      if (!photograph.exif.fix) continue;
+      // A camera that fires faster than its receiver repeats a fix, which then also repeats its time.
+      facts_.track.fixes.push_back(*photograph.exif.fix);
+      facts_.track.fixes.back().set_time(photograph.exif.gps_time.value_or(photograph.time));
+    }
+    drive::Clean(facts_.track);
+  }
+
+  std::vector<Photograph> photographs_;
+  Facts facts_;
+};
+
+}  // namespace
+
+std::unique_ptr<Footage> OpenPhotographs(const std::vector<std::filesystem::path>& files,
+                                         const drive::TimeReader& times) {
+  return std::make_unique<Photographs>(files, times);
+}
+
+}  // namespace roadweave::footage

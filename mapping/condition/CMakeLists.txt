@@ -1,0 +1,4 @@
+roadweave_library(
+  PUBLIC mapping_condition_model mapping_placing
+  PRIVATE common_base mapping_findings OpenCV::imgproc TBB::tbb
+)

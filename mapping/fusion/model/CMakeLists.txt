@@ -1,0 +1,1 @@
+roadweave_library(PUBLIC common_geometry mapping_priors PRIVATE common_base common_camera PkgConfig::geographiclib)

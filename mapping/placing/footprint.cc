@@ -1,0 +1,31 @@
+#include "mapping/placing/footprint.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "mapping/placing/mesh.h"
+
+namespace roadweave::reconstruction {
+
+std::vector<std::array<LatLon, 4>> Footprint(const PlacedStrip& placed) {
+  std::vector<std::array<LatLon, 4>> quads;
+  for (const int station : StoredSpans(placed)) {
+    const Section& from = placed.sections[station];
+    const Section& to = placed.sections[station + 1];
+    quads.push_back({from.left, from.right, to.right, to.left});
+  }
+  return quads;
+}
+
+std::set<Square> SquaresTouched(const PlacedStrip& placed, const Projection& projection, double side) {
+  const auto index = [side](double coordinate) { return static_cast<std::int64_t>(std::floor(coordinate / side)); };
+  std::set<Square> squares;
+  for (const Quad& quad : ProjectMesh(placed, projection)) {
+    for (std::int64_t row = index(-quad.north); row <= index(-quad.south); ++row) {
+      for (std::int64_t column = index(quad.west); column <= index(quad.east); ++column) squares.insert({column, row});
+    }
+  }
+  return squares;
+}
+
+}  // namespace roadweave::reconstruction

@@ -1,0 +1,168 @@
+#include "mapping/placing/renderer.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <tuple>
+#include <utility>
+
+#include <opencv2/core.hpp>
+
+#include "mapping/placing/canvas.h"
+
+namespace roadweave::reconstruction {
+namespace {
+
+// Strips of a drive that follow one another within this time share their error of position, so they may be blended.
+constexpr double kMaxGapInPassS = 5;
+// About 40 MB: a few metres of road for each of several threads and cameras.
+constexpr std::size_t kCachedBlocks = 48;
+// Bounds the memory of a patch when the grid is coarse.
+constexpr int kMaxPatchRows = 2048;
+
+struct MeshedStrip {
+  PlacedStrip placed;
+  std::vector<Quad> quads;
+};
+
+// A stretch of a strip, as it falls on a grid.
+struct Stretch {
+  const PlacedStrip* placed = nullptr;
+  std::vector<Triangle> triangles;
+  cv::Rect cells;
+  // Of the grid's cells, in the strip's.
+  double spacing = 1;
+};
+
+// Stretches that blend.
+struct Pass {
+  bool is_fine = false;
+  double start_time = 0;
+  double end_time = 0;
+  std::vector<Stretch> stretches;
+};
+
+cv::Rect CellsUnder(std::span<const Triangle> triangles) {
+  Eigen::Vector2d least = triangles[0][0].attributes.head<2>();
+  Eigen::Vector2d most = least;
+  for (const Triangle& triangle : triangles) {
+    for (const Vertex& vertex : triangle) {
+      least = least.cwiseMin(vertex.attributes.head<2>());
+      most = most.cwiseMax(vertex.attributes.head<2>());
+    }
+  }
+  return {cv::Point(cvFloor(least.x()), cvFloor(least.y())), cv::Point(cvCeil(most.x()), cvCeil(most.y()))};
+}
+
+std::vector<Stretch> StretchesOn(const Grid& grid, const MeshedStrip& strip) {
+  std::vector<Stretch> stretches;
+  for (const Quad& quad : strip.quads) {
+    std::vector<Triangle> triangles;
+    Tessellate(quad, grid, triangles);
+    if (triangles.empty()) continue;
+    const cv::Rect cells = CellsUnder(triangles);
+    if (stretches.empty() || (stretches.back().cells | cells).height > kMaxPatchRows) {
+      // The projection's metres need not be true ones.
+      const double width = (quad.corners[1].at - quad.corners[0].at).norm();
+      stretches.push_back(
+          {.placed = &strip.placed, .cells = cells, .spacing = grid.cell * strip.placed.strip->columns() / width});
+    }
+    stretches.back().cells |= cells;
+    stretches.back().triangles.insert(stretches.back().triangles.end(), triangles.begin(), triangles.end());
+  }
+  return stretches;
+}
+
+// From the bottom up. The strips are in order of fineness, drive and time.
+std::vector<Pass> PassesOn(const Grid& grid, const std::vector<MeshedStrip>& strips) {
+  std::vector<Pass> passes;
+  for (const MeshedStrip& strip : strips) {
+    std::vector<Stretch> stretches = StretchesOn(grid, strip);
+    if (stretches.empty()) continue;
+    const PlacedStrip& placed = strip.placed;
+    if (passes.empty() || passes.back().is_fine != placed.IsFine() ||
+        passes.back().stretches[0].placed->drive_id != placed.drive_id ||
+        placed.start_time > passes.back().end_time + kMaxGapInPassS) {
+      passes.push_back({.is_fine = placed.IsFine(), .start_time = placed.start_time});
+    }
+    passes.back().end_time = std::max(passes.back().end_time, placed.end_time);
+    std::ranges::move(stretches, std::back_inserter(passes.back().stretches));
+  }
+  std::ranges::stable_sort(passes, {}, [](const Pass& pass) { return std::pair(pass.is_fine, pass.start_time); });
+  return passes;
+}
+
+cv::Mat ToBytes(const std::vector<cv::Mat1f>& planes) {
+  std::vector<cv::Mat> channels(planes.size());
+  for (std::size_t i = 0; i < planes.size(); ++i) planes[i].convertTo(channels[i], CV_8U);
+  if (channels.size() == 1) return channels[0];
+  cv::Mat merged;
+  cv::merge(channels, merged);
+  return merged;
+}
+
+}  // namespace
+
+struct Renderer::Scene {
+  std::vector<MeshedStrip> strips;
+  int channels = 1;
+  BlockCache cache{kCachedBlocks};
+};
+
+Renderer::Renderer(std::vector<PlacedStrip> strips, const Projection& projection) : scene_(std::make_unique<Scene>()) {
+  std::ranges::sort(strips, {}, [](const PlacedStrip& placed) {
+    return std::tuple(placed.IsFine(), placed.drive_id, placed.start_time, placed.end_time, placed.strip->camera());
+  });
+  for (PlacedStrip& placed : strips) {
+    scene_->channels = std::max(scene_->channels, placed.channels);
+    std::vector<Quad> quads = ProjectMesh(placed, projection);
+    scene_->strips.push_back({std::move(placed), std::move(quads)});
+  }
+}
+
+Renderer::~Renderer() = default;
+
+int Renderer::channels() const { return scene_->channels; }
+
+ColourRaster Renderer::RenderColour(const Grid& grid) const {
+  ColourRaster raster;
+  for (const Pass& pass : PassesOn(grid, scene_->strips)) {
+    Canvas canvas({grid.columns, grid.rows}, channels());
+    for (const Stretch& stretch : pass.stretches) {
+      canvas.DrawColour(stretch.triangles,
+                        ColourPatch(*stretch.placed->strip, stretch.cells, stretch.spacing, scene_->cache));
+    }
+    const cv::Mat1b drawn = canvas.Drawn();
+    if (cv::countNonZero(drawn) == 0) continue;
+    const cv::Mat pixels = ToBytes(canvas.TakeMeans());
+    if (raster.pixels.empty()) {
+      raster = {pixels, drawn};
+    } else {
+      pixels.copyTo(raster.pixels, drawn);
+      raster.mask |= drawn;
+    }
+  }
+  return raster;
+}
+
+cv::Mat1f Renderer::RenderHeights(const Grid& grid) const {
+  cv::Mat1f heights_m;
+  for (const Pass& pass : PassesOn(grid, scene_->strips)) {
+    // A whole number, which a float holds exactly.
+    const double base_m = std::round(pass.stretches[0].triangles[0][0].attributes[kRibbonHeight]);
+    Canvas canvas({grid.columns, grid.rows}, 1);
+    for (const Stretch& stretch : pass.stretches) {
+      canvas.DrawHeights(stretch.triangles,
+                         ReliefPatch(*stretch.placed->strip, stretch.cells, stretch.spacing, scene_->cache), base_m);
+    }
+    const cv::Mat1b drawn = canvas.Drawn();
+    if (cv::countNonZero(drawn) == 0) continue;
+    if (heights_m.empty()) heights_m = cv::Mat1f(grid.rows, grid.columns, std::numeric_limits<float>::quiet_NaN());
+    cv::Mat1f means = canvas.TakeMeans()[0];
+    means.convertTo(means, CV_32F, 1, base_m);
+    means.copyTo(heights_m, drawn);
+  }
+  return heights_m;
+}
+
+}  // namespace roadweave::reconstruction

@@ -1,0 +1,1 @@
+roadweave_library(PUBLIC mapping_placing PRIVATE common_base mapping_findings mapping_vision_grain OpenCV::imgproc)

@@ -1,0 +1,1 @@
+roadweave_library(PUBLIC common_geometry PRIVATE common_base common_geo)

@@ -1,0 +1,1 @@
+roadweave_library(PUBLIC proto PRIVATE common_base mapping_findings mapping_surface_downward mapping_surface_forward)

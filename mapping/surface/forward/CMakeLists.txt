@@ -1,0 +1,1 @@
+roadweave_library(PUBLIC mapping_vision_forward_view PRIVATE common_base common_geometry mapping_strip OpenCV::imgproc)

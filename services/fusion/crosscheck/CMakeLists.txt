@@ -1,1 +1,0 @@
-roadweave_library(PUBLIC services_fusion_model PRIVATE fmt::fmt)

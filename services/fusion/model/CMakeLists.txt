@@ -1,1 +1,0 @@
-roadweave_library(PUBLIC common_dem common_geometry PRIVATE common_camera common_error PkgConfig::geographiclib)

@@ -1,1 +1,0 @@
-roadweave_library(PUBLIC proto PRIVATE common_earth common_error)

@@ -1,1 +1,0 @@
-roadweave_library(PUBLIC common_osm services_fusion_model)

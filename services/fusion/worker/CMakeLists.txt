@@ -1,1 +1,0 @@
-roadweave_library(PUBLIC common_worker services_fusion services_fusion_revisit PRIVATE common_checksum common_findings)

@@ -1,1 +1,0 @@
-roadweave_library(PUBLIC common_worker PRIVATE common_correction common_findings services_odometry)

@@ -1,2 +1,0 @@
-roadweave_library(
-  PUBLIC proto PRIVATE common_camera common_error services_reconstruction_downward services_reconstruction_forward)

@@ -1,1 +1,0 @@
-roadweave_library(PUBLIC common_forward_view common_strip PRIVATE OpenCV::imgproc)

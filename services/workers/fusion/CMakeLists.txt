@@ -1,0 +1,1 @@
+roadweave_library(PUBLIC mapping_fusion services_workers PRIVATE mapping_findings mapping_revisit_alignment)

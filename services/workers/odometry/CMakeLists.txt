@@ -1,0 +1,1 @@
+roadweave_library(PUBLIC services_workers PRIVATE drive_correction mapping_findings mapping_odometry)

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "services/workers/task.h"
+
+namespace roadweave::odometry {
+
+// Does a job of the odometry pool.
+worker::Output DoTask(const v1::Task& task, const BlobStore& blobs);
+
+}  // namespace roadweave::odometry

@@ -1,0 +1,111 @@
+#include "services/workers/reconstruction/task.h"
+
+#include <algorithm>
+#include <iterator>
+
+#include "common/camera/mount.h"
+#include "drive/correction/correction.h"
+#include "mapping/condition/assess.h"
+#include "mapping/condition/coverage.h"
+#include "mapping/condition/survey.h"
+#include "mapping/findings/findings.h"
+#include "mapping/revisit/revisits.h"
+#include "mapping/strip/sketch.h"
+#include "mapping/surface/reconstruction.h"
+#include "mapping/tiling/tiling.h"
+
+namespace roadweave::reconstruction {
+namespace {
+
+using worker::Load;
+
+std::vector<PlacedStrip> LoadPlaced(const v1::PlaceTask& segment, const BlobStore& blobs) {
+  return Place(Load<v1::Strips>(blobs, segment.strips()), Load<v1::Poses>(blobs, segment.poses()));
+}
+
+worker::Output DoStrips(const v1::StripsTask& task, const BlobStore& blobs) {
+  const v1::Segment segment = Corrected(Load<v1::Segment>(blobs, task.segment()), task.correction());
+  const auto motion = Load<v1::Motion>(blobs, task.motion());
+  const v1::Strips strips = BuildStrips(segment, motion);
+  worker::Output output = {.blob = strips.SerializeAsString(),
+                           .facts = {{"chains", motion.chains_size()}, {"strips", strips.strips_size()}}};
+  *output.result.mutable_report() = worker::ReportOf(strips);
+  output.result.mutable_strips()->set_fine(std::ranges::any_of(segment.log().rig().cameras(), LooksDown));
+  *output.result.mutable_strips()->mutable_sketches() = output.Append(Sketch(strips).SerializeAsString());
+  return output;
+}
+
+worker::Output DoRevisit(const v1::RevisitTask& task, const BlobStore& blobs) {
+  const auto strips = Load<v1::Strips>(blobs, task.segment().strips());
+  const auto poses = Load<v1::Poses>(blobs, task.segment().poses());
+  worker::Output output;
+  v1::RevisitResult& result = *output.result.mutable_revisit();
+  int spots = 0;
+  for (const v1::PlaceTask& earlier : task.earlier()) {
+    const v1::Revisits found =
+        FindRevisits(strips, poses, Load<v1::Strips>(blobs, earlier.strips()), Load<v1::Poses>(blobs, earlier.poses()));
+    if (!found.spots().empty()) *result.add_revisits() = output.Append(found.SerializeAsString());
+    spots += found.spots_size();
+  }
+  output.facts = {{"compared", task.earlier_size()}, {"matched", result.revisits_size()}, {"spots", spots}};
+  return output;
+}
+
+worker::Output DoPlace(const v1::PlaceTask& task, const BlobStore& blobs) {
+  worker::Output output;
+  v1::PlaceResult& result = *output.result.mutable_place();
+  for (const tile::TileId& block : BlocksTouched(LoadPlaced(task, blobs))) tile::ToMessage(block, *result.add_blocks());
+  output.facts = {{"blocks", result.blocks_size()}};
+  return output;
+}
+
+worker::Output DoRender(const v1::RenderTask& task, const BlobStore& blobs) {
+  std::vector<PlacedStrip> strips;
+  for (const v1::PlaceTask& segment : task.segments()) {
+    std::ranges::move(LoadPlaced(segment, blobs), std::back_inserter(strips));
+  }
+  return DrawBlock(tile::FromMessage(task.block()), std::move(strips));
+}
+
+worker::Output DoSurvey(const v1::PlaceTask& task, const BlobStore& blobs) {
+  const std::vector<PlacedStrip> strips = LoadPlaced(task, blobs);
+  const v1::Survey survey = condition::SurveySegment(strips, Load<v1::Poses>(blobs, task.poses()));
+  worker::Output output = {.blob = survey.SerializeAsString(),
+                           .facts = {{"strips", strips.size()},
+                                     {"searched", survey.fine()},
+                                     {"potholes", survey.potholes_size()},
+                                     {"covers", survey.covers_size()},
+                                     {"crack_lines", survey.cracks_size()},
+                                     {"poor_spans", survey.poor_spans_size()}}};
+  output.result.mutable_survey();
+  *output.result.mutable_report() = worker::ReportOf(survey, condition::CoverageOf(strips, survey));
+  return output;
+}
+
+worker::Output DoAssess(const v1::AssessTask& task, const BlobStore& blobs) {
+  std::vector<v1::Survey> surveys;
+  for (const std::string& survey : task.surveys()) surveys.push_back(Load<v1::Survey>(blobs, survey));
+  const v1::Condition found = condition::Assess(surveys, {task.stretch()});
+  worker::Output output = {.facts = {{"surveys", surveys.size()},
+                                     {"sections", found.sections_size()},
+                                     {"defects", found.defects_size()},
+                                     {"markings", found.markings_size()}}};
+  output.result.mutable_assess()->set_condition(found.SerializeAsString());
+  *output.result.mutable_report() = worker::ReportOf(found, FindingsOf(found));
+  return output;
+}
+
+}  // namespace
+
+worker::Output DoTask(const v1::Task& task, const BlobStore& blobs) {
+  if (task.has_strips()) return DoStrips(task.strips(), blobs);
+  if (task.has_revisit()) return DoRevisit(task.revisit(), blobs);
+  if (task.has_place()) return DoPlace(task.place(), blobs);
+  if (task.has_render()) return DoRender(task.render(), blobs);
+  if (task.has_overview()) return DrawOverview(task.overview(), blobs);
+  if (task.has_survey()) return DoSurvey(task.survey(), blobs);
+  if (task.has_assess()) return DoAssess(task.assess(), blobs);
+  throw worker::UnknownTask();
+}
+
+}  // namespace roadweave::reconstruction

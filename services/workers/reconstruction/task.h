@@ -1,0 +1,10 @@
+#pragma once
+
+#include "services/workers/task.h"
+
+namespace roadweave::reconstruction {
+
+// Does a job of the reconstruction pool.
+worker::Output DoTask(const v1::Task& task, const BlobStore& blobs);
+
+}  // namespace roadweave::reconstruction

@@ -1,0 +1,57 @@
+#include "store/condition/columns.h"
+
+#include <stdexcept>
+
+#include <fmt/format.h>
+
+#include "mapping/condition/model/defect.h"
+
+namespace roadweave::condition {
+namespace {
+
+std::string Vertices(const v1::Line& line) {
+  std::string text;
+  for (int i = 0; i < line.lon_size(); ++i) text += fmt::format("{}{} {}", i > 0 ? "," : "", line.lon(i), line.lat(i));
+  return text;
+}
+
+std::string Shape(std::string_view type, const Lines& lines) {
+  std::vector<std::string> parts;
+  for (const v1::Line& line : lines) parts.push_back(Vertices(line));
+  return fmt::format("SRID=4326;{}(({}))", type, fmt::join(parts, "),("));
+}
+
+}  // namespace
+
+std::string BytesOf(const google::protobuf::MessageLite& message) {
+  return store::ToBytea(message.SerializeAsString());
+}
+
+void ParseMessage(const store::Row& row, google::protobuf::MessageLite& message) {
+  if (!message.ParseFromString(BytesIn(row, "message"))) {
+    throw std::runtime_error("a stored " + message.GetTypeName() + " is damaged");
+  }
+}
+
+std::string ShapeOf(const Lines& lines) { return Shape("MULTILINESTRING", lines); }
+
+std::string ShapeOf(const v1::Line& line) { return fmt::format("SRID=4326;LINESTRING({})", Vertices(line)); }
+
+std::string ShapeOf(const v1::Defect& defect) {
+  return HasRim(defect) ? Shape("POLYGON", defect.lines()) : ShapeOf(defect.lines());
+}
+
+std::string ShapeOf(const v1::Marking& marking) { return Shape("POLYGON", marking.rings()); }
+
+std::string ArrayOf(const std::vector<std::int64_t>& ids) { return fmt::format("{{{}}}", fmt::join(ids, ",")); }
+
+std::vector<StoredSection> SectionsOf(const store::Rows& rows) {
+  std::vector<StoredSection> sections;
+  for (const store::Row& row : rows) {
+    sections.push_back(
+        {row.Integer("id"), row.Text("drive_id"), row.Flag("superseded"), MessageOf<v1::RoadSection>(row)});
+  }
+  return sections;
+}
+
+}  // namespace roadweave::condition

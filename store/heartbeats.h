@@ -1,0 +1,20 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "proto/vehicle.pb.h"
+#include "store/accounts.h"
+
+namespace roadweave::fleet {
+
+// Replaces the vehicle's last one, so the server keeps no trail of positions. Throws InputError for a malformed one.
+void SaveHeartbeat(store::Database& database, const store::Account& vehicle, v1::Heartbeat heartbeat);
+
+// The vehicles that are not revoked, in the order in which they were added, starting after the given id.
+std::vector<v1::VehicleReport> ListVehicles(store::Database& database, std::int64_t after_id, int limit);
+
+// Those that report a problem, then the longest silent.
+std::vector<v1::VehicleReport> ListVehiclesByConcern(store::Database& database, int limit);
+
+}  // namespace roadweave::fleet

@@ -1,0 +1,49 @@
+#include "store/stage_reports.h"
+
+#include <fmt/format.h>
+
+#include "mapping/findings/stage_version.h"
+#include "store/bytea.h"
+
+namespace roadweave::store {
+
+void KeepReport(Transaction& sql, const std::string& drive_id, const StageReport& report) {
+  sql.FindPrepared(R"(
+      INSERT INTO stage_reports (drive_id, stage, number, version, findings) VALUES ($1, $2, $3, $4, $5)
+      ON CONFLICT (drive_id, stage, number) DO UPDATE SET version = $4, findings = $5)",
+                   drive_id, report.stage, report.number, report.version, ToBytea(report.findings));
+}
+
+void ForgetReports(Transaction& sql, const std::string& drive_id) {
+  sql.Run("DELETE FROM stage_reports WHERE drive_id = $1 AND stage <> $2", drive_id, kReadingStage);
+}
+
+std::string SelectOutdatedReports() {
+  std::vector<std::string> rows;
+  rows.reserve(kStageVersions.size());
+  for (const auto& [stage, version, reads_frames] : kStageVersions) {
+    rows.push_back(fmt::format("('{}', {}, {})", stage, version, reads_frames));
+  }
+  return fmt::format(R"(
+      SELECT drive_id, reads_frames
+      FROM stage_reports JOIN (VALUES {}) AS release (stage, latest, reads_frames) USING (stage) WHERE version < latest)",
+                     fmt::join(rows, ", "));
+}
+
+std::vector<OutdatedDrive> ListOutdatedDrives(Transaction& sql, const std::optional<std::string>& drive_id) {
+  const Rows rows = sql.Run(fmt::format(R"(
+      SELECT id, bool_or(reads_frames) AS needs_frames, bool_or(NOT reads_frames) AS needs_fusion,
+             NOT EXISTS (SELECT FROM segments WHERE drive_id = id AND blob IS NULL) AS has_frames
+      FROM drives JOIN ({}) AS outdated ON drive_id = id
+      WHERE NOT deleted AND ($1::text IS NULL OR id = $1) GROUP BY id ORDER BY number)",
+                                        SelectOutdatedReports()),
+                            drive_id);
+  std::vector<OutdatedDrive> drives;
+  drives.reserve(rows.size());
+  for (const Row& row : rows) {
+    drives.push_back({row.Text("id"), row.Flag("needs_frames"), row.Flag("needs_fusion"), row.Flag("has_frames")});
+  }
+  return drives;
+}
+
+}  // namespace roadweave::store

@@ -1,1 +1,0 @@
-roadweave_test(common_dem common_error GDAL::GDAL)

@@ -1,1 +1,0 @@
-roadweave_test(common_findings)

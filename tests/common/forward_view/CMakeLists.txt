@@ -1,1 +1,0 @@
-roadweave_test(common_forward_view sim tests_support_simd)

@@ -1,1 +1,0 @@
-roadweave_test(common_drive rapidcheck tests_common_parsers_targets)

@@ -1,1 +1,0 @@
-roadweave_test(ONE_PROCESS tests_support_database)

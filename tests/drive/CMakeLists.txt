@@ -1,0 +1,1 @@
+roadweave_test(common_base drive)

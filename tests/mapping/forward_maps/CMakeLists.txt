@@ -1,0 +1,1 @@
+roadweave_test(drive_import mapping_fusion mapping_odometry mapping_placing mapping_surface sim)

@@ -1,0 +1,1 @@
+roadweave_test(common_base common_camera mapping_fusion mapping_fusion_filter mapping_fusion_graph GDAL::GDAL)

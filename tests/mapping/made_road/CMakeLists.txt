@@ -1,0 +1,1 @@
+roadweave_library(PUBLIC mapping_placing PRIVATE common_base common_geometry PkgConfig::geographiclib)

@@ -1,0 +1,1 @@
+roadweave_test(common_geometry mapping_odometry_forward OpenCV::imgproc)

@@ -1,0 +1,1 @@
+roadweave_test(common_base mapping_odometry mapping_revisit mapping_surface sim)

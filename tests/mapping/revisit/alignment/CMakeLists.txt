@@ -1,0 +1,1 @@
+roadweave_test(common_base common_geo mapping_revisit_alignment)

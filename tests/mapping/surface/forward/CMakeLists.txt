@@ -1,0 +1,1 @@
+roadweave_test(mapping_strip mapping_surface_forward sim)

@@ -1,0 +1,1 @@
+roadweave_test(mapping_vision_forward_view mapping_vision_grain sim tests_support_simd OpenCV::imgproc)

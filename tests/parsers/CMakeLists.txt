@@ -1,0 +1,1 @@
+roadweave_test(tests_parsers_targets rapidcheck)

@@ -1,0 +1,115 @@
+#include <cmath>
+#include <ctime>
+
+#include <fmt/chrono.h>
+#include <gmock/gmock.h>
+#include <rapidcheck.h>
+
+#include "common/text/text.h"
+#include "drive/logs/cleaning.h"
+#include "drive/logs/gopro.h"
+#include "tests/parsers/targets/targets.h"
+
+namespace roadweave::test {
+namespace {
+
+// The same cases on every run. A failure prints the smallest input that shows it.
+template <typename Property>
+void ExpectAlways(const Property& property) {
+  rc::detail::TestParams parameters;
+  parameters.seed = 1;
+  parameters.maxSuccess = 1500;
+  const rc::detail::TestResult result = rc::detail::checkTestable(property, rc::detail::TestMetadata(), parameters);
+  std::ostringstream message;
+  rc::detail::printResultMessage(result, message);
+  EXPECT_TRUE(result.is<rc::detail::SuccessResult>()) << message.str();
+}
+
+template <typename Number>
+Number Between(Number least, Number beyond) {
+  return *rc::gen::resize(rc::kNominalSize, rc::gen::inRange(least, beyond));
+}
+
+std::string Damaged(std::string bytes) {
+  const std::vector<std::string> splinters = {"",  "\"", ",",  ";",     "\n", "-",   "0",    ":",  "$",  "*",
+                                              "[", "{",  "<a", "1e308", " ",  "nan", "\xff", "&a", "*a", "99999999999"};
+  for (int edits = Between(1, 5); edits > 0; --edits) {
+    const auto at = Between<std::size_t>(0, bytes.size() + 1);
+    const std::string copied = bytes.substr(Between<std::size_t>(0, bytes.size() + 1), Between(1, 40));
+    const std::string noise(1, static_cast<char>(Between(0, 256)));
+    bytes.replace(at, Between(0, 4), *rc::gen::element(*rc::gen::elementOf(splinters), copied, noise));
+  }
+  return bytes;
+}
+
+TEST(Parsers, ReadTheirSamplesAndKeepTheirPromisesWhenThoseAreDamagedOrCutOff) {
+  for (const ParserTarget& target : ParserTargets()) {
+    SCOPED_TRACE(target.name);
+    EXPECT_TRUE(target.run(target.sample));
+    for (std::size_t size = 0; size < target.sample.size(); ++size)
+      EXPECT_NO_THROW(target.run(target.sample.substr(0, size)));
+    ExpectAlways([&] {
+      const std::string bytes = Damaged(target.sample);
+      RC_LOG() << bytes;
+      target.run(bytes);
+    });
+  }
+}
+
+std::string Packed(double degrees, std::string_view sides) {
+  const double size = std::abs(degrees);
+  return fmt::format("{:.6f},{}", 100 * std::floor(size) + 60 * std::fmod(size, 1), sides[degrees < 0]);
+}
+
+TEST(Parsers, ReadAnyFixTheSameFromEveryFormat) {
+  ExpectAlways([] {
+    const auto time = Between<std::time_t>(400'000'000, 3'400'000'000);
+    const double lat = 1e-6 * Between(-90'000'000, 90'000'000) + 5e-7;
+    const double lon = 1e-6 * Between(-180'000'000, 180'000'000) + 5e-7;
+    const std::tm utc = fmt::gmtime(time);
+    for (const std::string& text :
+         {fmt::format("$GNRMC,{0:%H%M%S},A,{1},{2},,,{0:%d%m%y}\n", utc, Packed(lat, "NS"), Packed(lon, "EW")),
+          fmt::format("<gpx><trkpt lat='{}' lon='{}'><time>{:%FT%TZ}</time></trkpt></gpx>", lat, lon, utc),
+          fmt::format("time,lat,lon\n{}000,{},{}\n", time, lat, lon),
+          fmt::format("Lon;Lat;Date;Time\n{0};{1};{2:%d.%m.%Y;%T}\n", lon, lat, utc),
+          fmt::format("lat,lon,time\n{},{},\"{:%b %d, %Y %I:%M:%S %p}\"\n", lat, lon, utc),
+          fmt::format("time,name,value\n{0},lat,{1}\n{0},lon,{2}\n", time, lat, lon)}) {
+      RC_LOG() << text;
+      const v1::Fix fix = drive::ParseSensorLog(text, "log", drive::TimeReader("UTC")).fixes.at(0);
+      RC_ASSERT(fix.time() == static_cast<double>(time));
+      RC_ASSERT(std::hypot(fix.lat() - lat, fix.lon() - lon) < 1e-7);
+    }
+  });
+}
+
+TEST(GoPro, Gps5SpreadsItsFixesOverThePacketAndGivesEllipsoidalHeights) {
+  drive::GoProDecoder decoder;
+  decoder.Feed(std::ranges::find(ParserTargets(), "gopro", &ParserTarget::name)->sample, 10, 1);
+  ASSERT_EQ(decoder.log().fixes.size(), 2);
+  const v1::Fix& fix = decoder.log().fixes[1];
+  EXPECT_EQ(fix.time(), 1709251198.5);
+  EXPECT_EQ(fix.lat(), 48.50005);
+  EXPECT_EQ(fix.lon(), -8.25);
+  EXPECT_EQ(fix.ellipsoid_height_m(), 101.5);
+  EXPECT_FALSE(fix.has_height_m());
+  EXPECT_EQ(decoder.StartTime(), 1709251188);
+}
+
+TEST(GoPro, Gps9HasATimeAndAQualityForEachFix) {
+  const auto record = [](int dimensions) {
+    return GpmfIntegers({485'000'000, -82'500'000, 101'500, 12'500, 1250, 8825, 86'398'250, 150 << 16 | dimensions});
+  };
+  const std::string stream =
+      GpmfItem("SCAL", 'l', 4, GpmfIntegers({10'000'000, 10'000'000, 1000, 1000, 100, 1, 1000, 100, 1})) +
+      GpmfItem("GPSA", 'F', 4, "MSLV") + GpmfItem("GPS9", '?', 32, record(0) + record(3));
+  drive::GoProDecoder decoder;
+  decoder.Feed(GpmfItem("DEVC", 0, 1, GpmfItem("STRM", 0, 1, stream)), 0, 1);
+  ASSERT_EQ(decoder.log().fixes.size(), 1);
+  EXPECT_EQ(decoder.log().fixes[0].time(), 1709251198.25);
+  EXPECT_EQ(decoder.log().fixes[0].height_m(), 101.5);
+  EXPECT_EQ(decoder.log().fixes[0].hdop(), 1.5);
+  EXPECT_EQ(decoder.log().dropped.Describe(), "1 no fix");
+}
+
+}  // namespace
+}  // namespace roadweave::test

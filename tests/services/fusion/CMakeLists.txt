@@ -1,1 +1,0 @@
-roadweave_test(services_fusion services_fusion_filter services_fusion_graph common_camera common_error GDAL::GDAL)

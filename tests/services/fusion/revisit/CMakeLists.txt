@@ -1,1 +1,0 @@
-roadweave_test(common_earth common_error services_fusion_revisit)

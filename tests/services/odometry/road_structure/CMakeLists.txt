@@ -1,1 +1,0 @@
-roadweave_test(services_odometry_forward OpenCV::imgproc)

@@ -1,1 +1,0 @@
-roadweave_test(common_error services_reconstruction_condition OpenCV::imgproc)

@@ -1,1 +1,0 @@
-roadweave_test(common_grain common_strip services_odometry services_reconstruction services_reconstruction_downward sim OpenCV::imgproc TBB::tbb)

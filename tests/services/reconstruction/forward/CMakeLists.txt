@@ -1,1 +1,0 @@
-roadweave_test(services_reconstruction_forward sim)

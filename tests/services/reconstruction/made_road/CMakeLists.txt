@@ -1,1 +1,0 @@
-roadweave_library(PUBLIC services_reconstruction_placing common_geometry PRIVATE common_error common_strip PkgConfig::geographiclib)

@@ -1,1 +1,0 @@
-roadweave_test(common_error tests_services_reconstruction_made_road)

@@ -1,0 +1,1 @@
+roadweave_test(ONE_PROCESS common_base tests_support_database)
