@@ -42,11 +42,10 @@ class BlobStore {
   // Does nothing if there is no such blob.
   virtual void Remove(const std::string& key) = 0;
 
-  virtual std::uint64_t Size(const std::string& key) const { return Get(key).size(); }
+  virtual std::uint64_t Size(const std::string& key) const = 0;
   // Visits the blobs whose keys start so, in no particular order. The visitor may remove the one that it is shown.
   // On disk, what a Put has written so far, or left when it crashed, shows as a blob whose key ends in ".unfinished".
-  // A store that cannot list visits none, and so its orphans are neither collected nor counted.
-  virtual void List(const std::string& /*prefix*/, const std::function<void(const BlobInfo&)>& /*visit*/) const {}
+  virtual void List(const std::string& prefix, const std::function<void(const BlobInfo&)>& visit) const = 0;
   // Empty for a bucket, which does not tell.
   virtual std::optional<std::uint64_t> FreeBytes() const { return std::nullopt; }
 };

@@ -50,7 +50,7 @@ class Proportion {
 
 }  // namespace
 
-MotionComparer::MotionComparer(std::span<const Stride> strides, const Path& path, double antenna_ahead_m)
+MotionComparer::MotionComparer(std::span<const Stride> strides, const drive::Path& path, double antenna_ahead_m)
     : path_(path), antenna_ahead_m_(antenna_ahead_m) {
   // What is unknown is carried on at its last rate, which serves over a moment.
   double turn_rps = 0;
@@ -101,8 +101,8 @@ Agreement MotionComparer::At(double start_time) const {
   Proportion turns;
   Proportion speeds;
   std::vector<std::optional<Bearing>> bearings;
-  const std::vector<Chord>& chords = path_.chords();
-  for (auto chord = std::ranges::lower_bound(chords, start_time + sums_.front().elapsed_s, {}, &Chord::from);
+  const std::vector<drive::Chord>& chords = path_.chords();
+  for (auto chord = std::ranges::lower_bound(chords, start_time + sums_.front().elapsed_s, {}, &drive::Chord::from);
        chord != chords.end() && chord->to < start_time + sums_.back().elapsed_s; ++chord) {
     std::optional<Bearing>& bearing = bearings.emplace_back();
     const double span_s = chord->to - chord->from;
@@ -112,7 +112,7 @@ Agreement MotionComparer::At(double start_time) const {
     if (to->unmeasured_s - from->unmeasured_s < kMostUnknownShare * span_s) {
       speeds.Add((to->travelled_m - from->travelled_m) / span_s, chord->length_m / span_s);
     }
-    if (chord->length_m < kShortestTellingChordM) continue;
+    if (chord->length_m < drive::kShortestTellingChordM) continue;
     bearing = Bearing{from->blind_s,
                       (to->heading_rad_s - from->heading_rad_s) / span_s +
                           antenna_ahead_m_ * (to->heading_rad - from->heading_rad) / chord->length_m,

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "drive/import/egomotion.h"
-#include "drive/import/path.h"
+#include "drive/path.h"
 
 namespace roadweave::importing {
 
@@ -27,7 +27,7 @@ struct Peak {
 class MotionComparer {
  public:
   // The path must outlive it. `antenna_ahead_m` is from the rear axle: in a turn the antenna heads into it.
-  MotionComparer(std::span<const Stride> strides, const Path& path, double antenna_ahead_m);
+  MotionComparer(std::span<const Stride> strides, const drive::Path& path, double antenna_ahead_m);
 
   Agreement At(double start_time) const;
 
@@ -47,7 +47,7 @@ class MotionComparer {
   };
   std::optional<Sums> SumsAt(double elapsed_s) const;
 
-  const Path& path_;
+  const drive::Path& path_;
   double antenna_ahead_m_;
   std::vector<Sums> sums_;
 };

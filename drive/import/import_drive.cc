@@ -8,10 +8,11 @@
 #include "common/camera/mount.h"
 #include "common/geometry/angle.h"
 #include "common/image/codec.h"
+#include "drive/frames/straightener.h"
+#include "drive/import/calibration/calibration_file.h"
 #include "drive/import/drive_draft.h"
 #include "drive/import/self_calibration.h"
 #include "drive/import/stated_camera.h"
-#include "drive/import/straightener.h"
 #include "drive/logs/cleaning.h"
 #include "drive/on_foot.h"
 

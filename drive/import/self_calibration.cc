@@ -11,7 +11,7 @@ namespace {
 
 // A clock may be hours out, or never set, so all of the track is searched. A time near the stated one wins unless it
 // agrees much worse, which tells the laps of one route apart.
-std::optional<double> SearchStart(const MotionComparer& comparer, const Path& path, double duration_s,
+std::optional<double> SearchStart(const MotionComparer& comparer, const drive::Path& path, double duration_s,
                                   std::optional<double> stated) {
   constexpr double kNearS = 60;
   constexpr double kLongestSearchS = 86400;
@@ -30,7 +30,7 @@ v1::Camera WithFocalScaled(v1::Camera camera, double factor) {
 }
 
 // Through too long a lens every turn seems too small. The secant method finds the lens at which they are the track's.
-void FitFocalLength(std::span<const Flow> flows, const Path& path, SelfCalibration& result) {
+void FitFocalLength(std::span<const Flow> flows, const drive::Path& path, SelfCalibration& result) {
   constexpr int kMostSteps = 6;
   constexpr double kMostSigmaShare = 0.03;
   constexpr double kProbe = 0.05;
@@ -60,7 +60,7 @@ void FitFocalLength(std::span<const Flow> flows, const Path& path, SelfCalibrati
 
 }  // namespace
 
-SelfCalibration CalibrateByDrive(std::span<const Flow> flows, const Path& path, const v1::Rig& stated,
+SelfCalibration CalibrateByDrive(std::span<const Flow> flows, const drive::Path& path, const v1::Rig& stated,
                                  std::optional<double> stated_start, Unknowns unknowns) {
   SelfCalibration result{.rig = stated, .start_time = stated_start};
   if (flows.empty()) return result;

@@ -4,7 +4,7 @@
 #include <span>
 
 #include "drive/import/flow.h"
-#include "drive/import/path.h"
+#include "drive/path.h"
 #include "proto/rig.pb.h"
 
 namespace roadweave::importing {
@@ -27,7 +27,7 @@ struct SelfCalibration {
 // Estimates what is unknown of a forward camera from a drive. Pitch and yaw follow from the point out of which the
 // scene flows, the start from when the camera's turns and speeds match the track's, and the focal length from the size
 // of those turns.
-SelfCalibration CalibrateByDrive(std::span<const Flow> flows, const Path& path, const v1::Rig& stated,
+SelfCalibration CalibrateByDrive(std::span<const Flow> flows, const drive::Path& path, const v1::Rig& stated,
                                  std::optional<double> stated_start, Unknowns unknowns);
 
 }  // namespace roadweave::importing

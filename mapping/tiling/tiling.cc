@@ -79,15 +79,23 @@ void Adopt(const TileId& child_id, const Drawing& child, std::optional<Drawing>&
   *record.mutable_version() += child.record.version();
 }
 
-void Store(const TileId& id, Drawing& drawing, worker::Output& output) {
+v1::Extent Append(const std::string& bytes, std::string& blob) {
+  v1::Extent extent;
+  extent.set_offset(blob.size());
+  extent.set_size(bytes.size());
+  blob += bytes;
+  return extent;
+}
+
+void Store(const TileId& id, Drawing& drawing, EncodedTiles& output) {
   const std::string ortho = tile::EncodePng(drawing.pixels.ortho);
   const std::string elevation = tile::EncodeHeights(drawing.pixels.elevation, id);
   v1::StoredTile& record = drawing.record;
   tile::ToMessage(id, *record.mutable_address());
-  *record.mutable_ortho()->mutable_extent() = output.Append(ortho);
-  *record.mutable_elevation()->mutable_extent() = output.Append(elevation);
+  *record.mutable_ortho()->mutable_extent() = Append(ortho, output.bytes);
+  *record.mutable_elevation()->mutable_extent() = Append(elevation, output.bytes);
   record.set_version(Sha256(record.version() + ortho + elevation).substr(0, kVersionDigits));
-  *output.result.mutable_tiles()->add_tiles() = record;
+  output.records.push_back(record);
 }
 
 std::optional<Drawing> DrawFromStrips(const TileId& id, const Renderer& renderer) {
@@ -144,9 +152,8 @@ std::set<TileId> BlocksTouched(const std::vector<PlacedStrip>& strips) {
   return blocks;
 }
 
-worker::Output DrawBlock(const TileId& block, std::vector<PlacedStrip> strips) {
-  worker::Output output;
-  output.result.mutable_tiles();
+EncodedTiles DrawBlock(const TileId& block, std::vector<PlacedStrip> strips) {
+  EncodedTiles output;
   DrawBlockInto(block, std::move(strips), [&](const TileId& id, Drawing& drawing) { Store(id, drawing, output); });
   return output;
 }
@@ -158,17 +165,13 @@ std::optional<tile::TilePixels> DrawBlockPixels(const TileId& block, std::vector
   return top ? std::optional(top->pixels) : std::nullopt;
 }
 
-worker::Output DrawOverview(const v1::OverviewTask& task, const BlobStore& blobs) {
+EncodedTiles DrawOverview(const v1::OverviewTask& task, const PartReader& read) {
   std::optional<Drawing> parent;
   for (const v1::StoredTile& child : task.children()) {
     Adopt(tile::FromMessage(child.address()),
-          {{tile::DecodePng(worker::Fetch(blobs, child.ortho())),
-            tile::DecodeHeights(worker::Fetch(blobs, child.elevation()))},
-           child},
-          parent);
+          {{tile::DecodePng(read(child.ortho())), tile::DecodeHeights(read(child.elevation()))}, child}, parent);
   }
-  worker::Output output;
-  output.result.mutable_tiles();
+  EncodedTiles output;
   if (parent) Store(tile::FromMessage(task.tile()), *parent, output);
   return output;
 }

@@ -59,12 +59,22 @@ worker::Output DoPlace(const v1::PlaceTask& task, const BlobStore& blobs) {
   return output;
 }
 
+worker::Output OutputOf(EncodedTiles tiles) {
+  worker::Output output = {.blob = std::move(tiles.bytes)};
+  output.result.mutable_tiles()->mutable_tiles()->Assign(tiles.records.begin(), tiles.records.end());
+  return output;
+}
+
 worker::Output DoRender(const v1::RenderTask& task, const BlobStore& blobs) {
   std::vector<PlacedStrip> strips;
   for (const v1::PlaceTask& segment : task.segments()) {
     std::ranges::move(LoadPlaced(segment, blobs), std::back_inserter(strips));
   }
-  return DrawBlock(tile::FromMessage(task.block()), std::move(strips));
+  return OutputOf(DrawBlock(tile::FromMessage(task.block()), std::move(strips)));
+}
+
+worker::Output DoOverview(const v1::OverviewTask& task, const BlobStore& blobs) {
+  return OutputOf(DrawOverview(task, [&](const v1::BlobPart& part) { return worker::Fetch(blobs, part); }));
 }
 
 worker::Output DoSurvey(const v1::PlaceTask& task, const BlobStore& blobs) {
@@ -102,7 +112,7 @@ worker::Output DoTask(const v1::Task& task, const BlobStore& blobs) {
   if (task.has_revisit()) return DoRevisit(task.revisit(), blobs);
   if (task.has_place()) return DoPlace(task.place(), blobs);
   if (task.has_render()) return DoRender(task.render(), blobs);
-  if (task.has_overview()) return DrawOverview(task.overview(), blobs);
+  if (task.has_overview()) return DoOverview(task.overview(), blobs);
   if (task.has_survey()) return DoSurvey(task.survey(), blobs);
   if (task.has_assess()) return DoAssess(task.assess(), blobs);
   throw worker::UnknownTask();

@@ -5,7 +5,8 @@
 
 #include "common/camera/mount.h"
 #include "common/geometry/transform.h"
-#include "drive/import/straightener.h"
+#include "drive/frames/straightener.h"
+#include "drive/import/calibration/calibration_file.h"
 #include "sim/drive.h"
 
 namespace roadweave::importing {
@@ -47,7 +48,7 @@ TEST(SelfCalibration, AWindingDriveGivesTheFocalLengthTheAnglesAndTheStart) {
   stated.set_pitch_deg(0);
   stated.set_yaw_deg(0);
   const std::vector<Flow> flows = FlowsOf(drive);
-  const Path path(drive.log());
+  const roadweave::drive::Path path(drive.log());
 
   const SelfCalibration found = CalibrateByDrive(flows, path, rig, drive.start_time() - 2, kAllUnknown);
   EXPECT_NEAR(found.start_time.value(), drive.start_time(), 0.15);
@@ -65,7 +66,7 @@ TEST(SelfCalibration, AStraightSteadyDriveGivesOnlyTheAngles) {
                           .driving = {.speed_variation = 0, .weave_m = 0},
                           .rig = sim::ForwardRig()});
   const SelfCalibration result =
-      CalibrateByDrive(FlowsOf(drive), Path(drive.log()), drive.log().rig(), drive.start_time() - 2, kAllUnknown);
+      CalibrateByDrive(FlowsOf(drive), roadweave::drive::Path(drive.log()), drive.log().rig(), drive.start_time() - 2, kAllUnknown);
   EXPECT_TRUE(result.found.angles);
   EXPECT_FALSE(result.found.start_time);
   EXPECT_FALSE(result.found.focal_length);
