@@ -15,18 +15,19 @@ struct ExportFlags {
   ClientFlags client;
   std::string format;
   std::vector<double> bbox;
-  ExportRequest request;
+  admin::ExportRequest request;
 };
 
-const std::map<std::string, ExportFormat>& ExportFormats() {
-  static const std::map<std::string, ExportFormat> kFormats = {
-      {"cog", ExportFormat::kCog},         {"las", ExportFormat::kLas},         {"gltf", ExportFormat::kGltf},
-      {"gpkg", ExportFormat::kGeoPackage}, {"pmtiles", ExportFormat::kPmTiles}, {"crg", ExportFormat::kOpenCrg}};
+const std::map<std::string, admin::ExportFormat>& ExportFormats() {
+  static const std::map<std::string, admin::ExportFormat> kFormats = {
+      {"cog", admin::ExportFormat::kCog},         {"las", admin::ExportFormat::kLas},
+      {"gltf", admin::ExportFormat::kGltf},       {"gpkg", admin::ExportFormat::kGeoPackage},
+      {"pmtiles", admin::ExportFormat::kPmTiles}, {"crg", admin::ExportFormat::kOpenCrg}};
   return kFormats;
 }
 
 void RunExport(const ExportFlags& flags) {
-  ExportRequest request = flags.request;
+  admin::ExportRequest request = flags.request;
   request.format = ExportFormats().at(flags.format);
   if (!flags.bbox.empty()) request.bbox = {flags.bbox[0], flags.bbox[1], flags.bbox[2], flags.bbox[3]};
   CatchStopSignals();
@@ -36,7 +37,7 @@ void RunExport(const ExportFlags& flags) {
       if (StopRequested()) throw std::runtime_error("interrupted; nothing was written");
       bar.Show(activity, share);
     };
-    ExportFromServer(flags.client.Endpoint(), request);
+    admin::ExportFromServer(flags.client.Endpoint(), request);
   }
   fmt::print("{}\n", request.output.string());
 }
@@ -45,7 +46,7 @@ void RunExport(const ExportFlags& flags) {
 
 void AddExport(CLI::App& app) {
   const auto flags = std::make_shared<ExportFlags>();
-  ExportRequest& request = flags->request;
+  admin::ExportRequest& request = flags->request;
   CLI::App& command = *app.add_subcommand("export", "Write a drive or an area of a server's map to a file");
   flags->client.AddTo(command);
   command.add_option("FORMAT", flags->format)->required()->check(CLI::IsMember(ExportFormats()));

@@ -25,7 +25,7 @@ void AddFrames(CLI::App& app) {
   command.add_option("--segment", flags->sequence, "Only those of this segment, counted from 0");
   command.add_option("-o,--output", flags->folder, "A new folder for them")->required();
   command.callback([flags] {
-    const int count = SaveFrames(flags->client.Endpoint(), flags->drive_id, flags->sequence, flags->folder);
+    const int count = admin::SaveFrames(flags->client.Endpoint(), flags->drive_id, flags->sequence, flags->folder);
     fmt::print("Saved {} frames in {}\n", count, flags->folder);
   });
 }

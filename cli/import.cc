@@ -28,7 +28,7 @@ void RunImport(ImportFlags& flags) {
   if (!flags.start.empty()) {
     options.start_time = options.times.Parse(flags.start);
     if (!options.start_time)
-      throw InputError("--start: {} is no time; write it as in 2024-05-31T14:03:20Z", drive::Quote(flags.start));
+      throw InputError("--start: {} is no time; write it as in 2024-05-31T14:03:20Z", Quote(flags.start));
   }
   const importing::ImportSummary summary = ImportWithProgress(options);
   for (const std::string& warning : summary.warnings) fmt::print(stderr, "roadweave: warning: {}\n", warning);

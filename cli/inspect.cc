@@ -22,23 +22,23 @@ struct InspectFlags {
 };
 
 // With its own fixes it reads as a track does.
-Json DescribeFootage(const footage::Facts& facts) {
-  Json json = facts.track.fixes.empty() ? Json::object() : Describe(facts.track);
+drive::Json DescribeFootage(const footage::Facts& facts) {
+  drive::Json json = facts.track.fixes.empty() ? drive::Json::object() : drive::Describe(facts.track);
   json["kind"] = facts.kind;
-  Json& pictures = json["pictures"] = {{"count", facts.pictures},
-                                       {"width", facts.size.width},
-                                       {"height", facts.size.height},
-                                       {"duration_s", facts.duration_s}};
+  drive::Json& pictures = json["pictures"] = {{"count", facts.pictures},
+                                              {"width", facts.size.width},
+                                              {"height", facts.size.height},
+                                              {"duration_s", facts.duration_s}};
   if (facts.start_time) pictures["time"] = *facts.start_time;
   if (facts.focal_px) pictures["focal_px"] = *facts.focal_px;
   if (facts.dropped.total() > 0) pictures["dropped_by_reason"] = facts.dropped.by_reason;
   return json;
 }
 
-Json DescribeSettings(const std::filesystem::path& file) {
-  const std::string text = drive::ReadText(file, drive::kMostSettingsBytes);
-  if (!calibration::IsCalibration(text)) return Describe(drive::ParseRig(text, file));
-  Json cameras = Json::array();
+drive::Json DescribeSettings(const std::filesystem::path& file) {
+  const std::string text = ReadText(file, kMostSettingsBytes);
+  if (!calibration::IsCalibration(text)) return drive::Describe(drive::ParseRig(text, file));
+  drive::Json cameras = drive::Json::array();
   for (const calibration::Calibration& camera : calibration::ParseCalibrations(text, file)) {
     cameras.push_back({{"name", camera.name},
                        {"model", NameOf(camera.model)},
@@ -53,26 +53,26 @@ Json DescribeSettings(const std::filesystem::path& file) {
   return {{"kind", "calibration"}, {"cameras", cameras}};
 }
 
-Json DescribeFolder(const std::filesystem::path& path, const DriveFlags& flags) {
-  Json parts = Json::array();
+drive::Json DescribeFolder(const std::filesystem::path& path, const DriveFlags& flags) {
+  drive::Json parts = drive::Json::array();
   for (drive::DriveFolder& part : flags.Read(path)) {
-    parts.push_back(Describe(drive::Segmenter(std::move(part))));
+    parts.push_back(drive::Describe(drive::Segmenter(std::move(part))));
   }
-  return parts.size() == 1 ? parts[0] : Json{{"kind", "drives"}, {"drives", parts}};
+  return parts.size() == 1 ? parts[0] : drive::Json{{"kind", "drives"}, {"drives", parts}};
 }
 
-Json DescribePath(const std::filesystem::path& path, const DriveFlags& flags) {
-  const drive::TimeReader times = flags.Reader();
+drive::Json DescribePath(const std::filesystem::path& path, const DriveFlags& flags) {
+  const TimeReader times = flags.Reader();
   if (footage::IsFootage(path) && !drive::IsDriveFolder(path))
     return DescribeFootage(footage::Open({path}, times)->facts());
   if (std::filesystem::is_directory(path)) return DescribeFolder(path, flags);
-  const std::string name = drive::Lowercase(path.filename().string());
+  const std::string name = Lowercase(path.filename().string());
   if (name.ends_with(".yaml") || name.ends_with(".yml")) return DescribeSettings(path);
-  if ((name.ends_with(".xml") || name.ends_with(".json")) && calibration::IsCalibration(drive::ReadText(path))) {
+  if ((name.ends_with(".xml") || name.ends_with(".json")) && calibration::IsCalibration(ReadText(path))) {
     return DescribeSettings(path);
   }
   if (name == "frames.csv") throw InputError("{}: is read together with its rig; inspect its folder", path.string());
-  return Describe(drive::ReadSensorLog(path, times));
+  return drive::Describe(drive::ReadSensorLog(path, times));
 }
 
 }  // namespace
@@ -88,8 +88,8 @@ void AddInspect(CLI::App& app) {
   command->add_flag("--json", flags->json, "Print JSON");
   flags->times.AddTo(*command);
   command->callback([flags] {
-    const Json description = DescribePath(flags->path, flags->times);
-    std::cout << (flags->json ? FormatJson(description) : FormatText(description));
+    const drive::Json description = DescribePath(flags->path, flags->times);
+    std::cout << (flags->json ? drive::FormatJson(description) : drive::FormatText(description));
   });
 }
 

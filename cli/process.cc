@@ -52,39 +52,39 @@ std::vector<drive::Segmenter> ReadDrives(const ProcessFlags& flags) {
     for (drive::DriveFolder& part : flags.times.Read(path)) {
       const std::string& name = drives.emplace_back(std::move(part)).drive().name;
       if (!names.insert(name).second) {
-        throw InputError("two drives are called {}, so their results would share a folder; rename one",
-                         drive::Quote(name));
+        throw InputError("two drives are called {}, so their results would share a folder; rename one", Quote(name));
       }
     }
   }
   return drives;
 }
 
-std::vector<ProcessSummary> ProcessWithProgress(std::span<const DriveToProcess> drives, ProcessOptions options) {
+std::vector<local::ProcessSummary> ProcessWithProgress(std::span<const local::DriveToProcess> drives,
+                                                       local::ProcessOptions options) {
   const ProgressBar bar;
   options.on_progress = [&](std::string_view activity, double share) {
     if (process_interrupted) throw std::runtime_error("interrupted; nothing was written");
     bar.Show(activity, share);
   };
-  return ProcessDrives(drives, options);
+  return local::ProcessDrives(drives, options);
 }
 
 void RunProcess(const ProcessFlags& flags) {
   const fusion::Method method = fusion::ParseMethod(flags.fusion);
   const std::vector<drive::Segmenter> drives = ReadDrives(flags);
   const fusion::PriorLibrary library(flags.priors.paths);
-  const ProcessOptions options{.priors = library.priors(),
-                               .fusion = {.method = method},
-                               .point_spacing_m = flags.point_spacing_m,
-                               .rating = flags.rating,
-                               .threads = flags.threads};
+  const local::ProcessOptions options{.priors = library.priors(),
+                                      .fusion = {.method = method},
+                                      .point_spacing_m = flags.point_spacing_m,
+                                      .rating = flags.rating,
+                                      .threads = flags.threads};
   CatchInterruptions();
-  std::vector<DriveToProcess> jobs;
+  std::vector<local::DriveToProcess> jobs;
   jobs.reserve(drives.size());
   for (const drive::Segmenter& drive : drives) {
     jobs.push_back({&drive, drives.size() > 1 ? flags.out / drive.drive().name : flags.out});
   }
-  const std::vector<ProcessSummary> summaries = ProcessWithProgress(jobs, options);
+  const std::vector<local::ProcessSummary> summaries = ProcessWithProgress(jobs, options);
   for (std::size_t index = 0; index < jobs.size(); ++index) {
     for (const std::string& warning : summaries[index].warnings) {
       std::cerr << "roadweave: warning: " << drives[index].drive().name << ": " << warning << '\n';

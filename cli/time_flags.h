@@ -23,9 +23,9 @@ struct TimeFlags {
         ->check(CLI::IsMember({"dmy", "mdy"}));
   }
 
-  drive::TimeReader Reader() const {
-    const drive::DateOrder order = date_order == "dmy" ? drive::DateOrder::kDayFirst : drive::DateOrder::kMonthFirst;
-    return drive::TimeReader(timezone, date_order.empty() ? drive::DateOrder::kUnknown : order);
+  TimeReader Reader() const {
+    const DateOrder order = date_order == "dmy" ? DateOrder::kDayFirst : DateOrder::kMonthFirst;
+    return TimeReader(timezone, date_order.empty() ? DateOrder::kUnknown : order);
   }
 };
 

@@ -17,7 +17,7 @@
 namespace roadweave::cli {
 namespace {
 
-using supervisor::Command;
+using subprocess::Command;
 using Words = std::vector<std::string>;
 
 struct UpFlags {

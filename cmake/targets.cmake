@@ -1,5 +1,5 @@
 # A folder is a target, made of the folder's own .cc files and named after its path: common/geo is common_geo.
-# A dependency that points the wrong way therefore does not link.
+# tools/check-layers holds the dependencies to one direction.
 
 # Adds every folder at or below the given ones that has a CMakeLists.txt.
 function(roadweave_add_folders)
@@ -23,7 +23,7 @@ endmacro()
 function(roadweave_library)
   roadweave_describe_folder()
   add_library(${target} STATIC ${sources})
-  target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR})
+  target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR} INTERFACE ${RELEASED_INCLUDE_DIR})
   target_link_libraries(${target} ${ARGN})
 endfunction()
 

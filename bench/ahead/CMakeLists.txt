@@ -1,1 +1,1 @@
-roadweave_program(bench-ahead tests_services_condition)
+roadweave_program(bench-ahead services_tiles tests_support_database)

@@ -23,9 +23,9 @@ constexpr int kPasses = 9;
 
 struct Pass {
   sim::Drive drive;
-  cli::Shelf<v1::Strips> strips;
-  cli::Shelf<v1::Poses> fused;
-  cli::Shelf<v1::Poses> aligned;
+  local::MessageFiles<v1::Strips> strips;
+  local::MessageFiles<v1::Poses> fused;
+  local::MessageFiles<v1::Poses> aligned;
 
   Pass(const sim::Scenario& scenario, const std::filesystem::path& folder)
       : drive(scenario), strips(folder), fused(folder, "Fused"), aligned(folder) {
@@ -50,7 +50,7 @@ struct Pass {
 // The mean error of the passes over one road: alone, and aligned.
 Eigen::Vector2d MeasureRoad(std::uint64_t road, const std::filesystem::path& scratch) {
   std::deque<Pass> passes;
-  std::vector<cli::FusedDrive> drives;
+  std::vector<local::FusedDrive> drives;
   for (int day = 0; day < kPasses; ++day) {
     const Pass& pass = passes.emplace_back(sim::Scenario{.seed = 100 * road + day,
                                                          .start_time = 1'750'000'000 + 86'400.0 * day,
@@ -60,7 +60,7 @@ Eigen::Vector2d MeasureRoad(std::uint64_t road, const std::filesystem::path& scr
                                            scratch / std::to_string(day));
     drives.push_back({1, true, &pass.strips, &pass.fused, &pass.aligned});
   }
-  cli::AlignDrives(drives, [](double /*share*/) {});
+  local::AlignDrives(drives, [](double /*share*/) {});
   Eigen::Vector2d sum_m = Eigen::Vector2d::Zero();
   for (const Pass& pass : passes)
     sum_m += Eigen::Vector2d(pass.MeanErrorM(pass.fused.Get(0)), pass.MeanErrorM(pass.aligned.Get(0)));

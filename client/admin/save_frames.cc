@@ -6,7 +6,7 @@
 #include "common/base/input_error.h"
 #include "proto/rpc/map.grpc.pb.h"
 
-namespace roadweave::cli {
+namespace roadweave::admin {
 namespace {
 
 namespace fs = std::filesystem;
@@ -37,9 +37,9 @@ int SaveFrames(const rpc::Endpoint& server, const std::string& drive_id, std::op
     Save(folder / name, frame.image());
     list += fmt::format("{:.6f},{},{},{}\n", frame.time(), frame.camera(), frame.sequence(), name);
   }
-  admin::RequireOk(frames->Finish(), server);
+  RequireOk(frames->Finish(), server);
   Save(folder / "frames.csv", list);
   return count;
 }
 
-}  // namespace roadweave::cli
+}  // namespace roadweave::admin

@@ -11,9 +11,9 @@
 #include "mapping/export/formats/gltf.h"
 #include "mapping/export/formats/opencrg.h"
 #include "mapping/export/formats/pmtiles.h"
-#include "mapping/local/shelf.h"
+#include "mapping/local/message_files.h"
 
-namespace roadweave::cli {
+namespace roadweave::admin {
 namespace {
 
 namespace fs = std::filesystem;
@@ -44,20 +44,21 @@ void CheckRequest(const ExportRequest& request) {
 }
 
 // A hidden folder beside the output, so that the result can move into place at once.
-class Workshop {
+class StagingFolder {
  public:
-  explicit Workshop(const fs::path& output) : path_(output.parent_path() / (".roadweave-unfinished-" + RandomHex(4))) {
+  explicit StagingFolder(const fs::path& output)
+      : path_(output.parent_path() / (".roadweave-unfinished-" + RandomHex(4))) {
     std::error_code error;
     fs::create_directories(path_, error);
     if (error)
       throw InputError("{}: cannot be written ({}); choose another place with -o", output.string(), error.message());
   }
-  ~Workshop() {
+  ~StagingFolder() {
     std::error_code ignored;
     fs::remove_all(path_, ignored);
   }
-  Workshop(const Workshop&) = delete;
-  Workshop& operator=(const Workshop&) = delete;
+  StagingFolder(const StagingFolder&) = delete;
+  StagingFolder& operator=(const StagingFolder&) = delete;
 
   const fs::path& path() const { return path_; }
 
@@ -76,7 +77,7 @@ v1::Selection SelectionOf(const ExportRequest& request) {
 // The chosen segments, on disk: writers read each several times, and memory must not grow with their number.
 class Download {
  public:
-  Download(const admin::MapClient& server, const ExportRequest& request, const fs::path& folder)
+  Download(const MapClient& server, const ExportRequest& request, const fs::path& folder)
       : bbox_(request.bbox), strips_(folder), poses_(folder) {
     const v1::SurfaceList list = server.ListSurfaces(SelectionOf(request));
     for (const v1::SurfaceName& name : list.surfaces()) {
@@ -115,14 +116,14 @@ class Download {
 
  private:
   std::optional<std::array<double, 4>> bbox_;
-  Shelf<v1::Strips> strips_;
-  Shelf<v1::Poses> poses_;
+  local::MessageFiles<v1::Strips> strips_;
+  local::MessageFiles<v1::Poses> poses_;
   int segments_ = 0;
   std::optional<LatLon> place_;
 };
 
 // These write `result`, and return false if there was nothing to write.
-bool WriteSurface(const admin::MapClient& server, const ExportRequest& request, std::optional<int> epsg,
+bool WriteSurface(const MapClient& server, const ExportRequest& request, std::optional<int> epsg,
                   const fs::path& result) {
   const Download download(server, request, result.parent_path());
   if (!download.place()) return false;
@@ -158,7 +159,7 @@ nlohmann::json AsGeoJson(const v1::Feature& feature) {
   return json;
 }
 
-bool WriteFeatures(const admin::MapClient& server, const ExportRequest& request, std::optional<int> epsg,
+bool WriteFeatures(const MapClient& server, const ExportRequest& request, std::optional<int> epsg,
                    const fs::path& result) {
   reconstruction::GeoPackageWriter package(result, epsg.value_or(kWgs84));
   server.ForEachSection(SelectionOf(request), [&](const v1::Feature& section) {
@@ -182,15 +183,15 @@ void ExportFromServer(const rpc::Endpoint& server, const ExportRequest& request)
   if (!request.crs.empty()) epsg = reconstruction::ParseEpsg(request.crs);
   // Without any slash at its end.
   const fs::path output = (fs::absolute(request.output) / "").lexically_normal().parent_path();
-  const Workshop workshop(output);
-  const fs::path result = workshop.path() / "result";
+  const StagingFolder staging(output);
+  const fs::path result = staging.path() / "result";
 
   const auto write = request.format == ExportFormat::kGeoPackage ? WriteFeatures : WriteSurface;
-  if (!write(admin::MapClient(server), request, epsg, result)) {
+  if (!write(MapClient(server), request, epsg, result)) {
     throw InputError(
         "no road is mapped in what was chosen; check --drive, --datetime, and that --bbox gives longitude first");
   }
   fs::rename(result, output);
 }
 
-}  // namespace roadweave::cli
+}  // namespace roadweave::admin

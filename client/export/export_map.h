@@ -9,7 +9,7 @@
 
 #include "common/rpc/endpoint.h"
 
-namespace roadweave::cli {
+namespace roadweave::admin {
 
 enum class ExportFormat { kCog, kLas, kGltf, kGeoPackage, kPmTiles, kOpenCrg };
 
@@ -34,4 +34,4 @@ struct ExportRequest {
 // Fetches what is asked for from a server, and writes the output: whole or, if it throws, not at all.
 void ExportFromServer(const rpc::Endpoint& server, const ExportRequest& request);
 
-}  // namespace roadweave::cli
+}  // namespace roadweave::admin

@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC fmt::fmt PRIVATE OpenSSL::Crypto)
+roadweave_library(PUBLIC Eigen3::Eigen fmt::fmt PRIVATE OpenSSL::Crypto)

@@ -29,19 +29,23 @@ struct BlobInfo {
   std::chrono::duration<double> age{};
 };
 
-// Where the bulk data lies: segments, results and tiles. A key is a relative path that the services make up; it never
-// holds a user's text. Failures are thrown. One store may be used from many threads and processes.
-class BlobStore {
+// Reading and writing blobs, which is all that a job needs. A key is a relative path that the services make up; it
+// never holds a user's text. Failures are thrown.
+class BlobAccess {
  public:
-  virtual ~BlobStore() = default;
+  virtual ~BlobAccess() = default;
 
   // On return the blob is whole and survives a power cut. No reader ever sees a part of it.
   virtual void Put(const std::string& key, std::string_view bytes) = 0;
   virtual std::string Get(const std::string& key) const = 0;
   virtual std::string GetPart(const std::string& key, std::uint64_t offset, std::uint64_t size) const = 0;
+};
+
+// Where the bulk data lies: segments, results and tiles. One store may be used from many threads and processes.
+class BlobStore : public BlobAccess {
+ public:
   // Does nothing if there is no such blob.
   virtual void Remove(const std::string& key) = 0;
-
   virtual std::uint64_t Size(const std::string& key) const = 0;
   // Visits the blobs whose keys start so, in no particular order. The visitor may remove the one that it is shown.
   // On disk, what a Put has written so far, or left when it crashed, shows as a blob whose key ends in ".unfinished".

@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC proto PRIVATE common_base common_geometry)
+roadweave_library(PUBLIC proto Eigen3::Eigen PRIVATE common_base common_geometry)

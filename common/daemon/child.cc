@@ -12,7 +12,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-namespace roadweave::supervisor {
+namespace roadweave::subprocess {
 namespace {
 
 // PostgreSQL writes a checkpoint as it stops.
@@ -123,4 +123,4 @@ std::string LastLineOf(const std::filesystem::path& log) {
   return last;
 }
 
-}  // namespace roadweave::supervisor
+}  // namespace roadweave::subprocess

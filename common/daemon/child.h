@@ -9,7 +9,7 @@
 
 #include <sys/types.h>
 
-namespace roadweave::supervisor {
+namespace roadweave::subprocess {
 
 struct User {
   uid_t uid = 0;
@@ -64,4 +64,4 @@ class Child {
 // The end of a log, which is where a program says why it died.
 std::string LastLineOf(const std::filesystem::path& log);
 
-}  // namespace roadweave::supervisor
+}  // namespace roadweave::subprocess

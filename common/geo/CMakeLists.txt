@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC proto PRIVATE common_geometry fmt::fmt PkgConfig::geographiclib)
+roadweave_library(PUBLIC proto Eigen3::Eigen PRIVATE common_geometry fmt::fmt PkgConfig::geographiclib)

@@ -9,7 +9,7 @@
 #include "common/base/input_error.h"
 #include "common/text/text.h"
 
-namespace roadweave::drive {
+namespace roadweave {
 namespace {
 
 constexpr std::array<std::string_view, 14> kUnitSuffixes = {"m",   "ft",  "s",   "ms",  "deg", "dps",   "rps",
@@ -185,4 +185,4 @@ void CsvTable::ForEachRow(Dropped& dropped, const std::function<void(const CsvRo
   dropped.Add(fmt::format("unreadable (first on line {})", first_line), unreadable);
 }
 
-}  // namespace roadweave::drive
+}  // namespace roadweave

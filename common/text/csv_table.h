@@ -10,7 +10,7 @@
 
 #include "common/text/dropped.h"
 
-namespace roadweave::drive {
+namespace roadweave {
 
 struct CsvColumn {
   std::size_t index = 0;
@@ -81,4 +81,4 @@ class CsvTable {
   CsvHeadings headings_;
 };
 
-}  // namespace roadweave::drive
+}  // namespace roadweave

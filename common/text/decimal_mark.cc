@@ -6,7 +6,7 @@
 #include "common/base/input_error.h"
 #include "common/text/text.h"
 
-namespace roadweave::drive {
+namespace roadweave {
 namespace {
 
 std::optional<char> MarkShownBy(std::string_view cell) {
@@ -41,4 +41,4 @@ std::optional<double> DecimalMark::Parse(std::string_view cell, double largest) 
   return cell.find(*mark_) != std::string_view::npos ? *number : std::round(1000 * *number);
 }
 
-}  // namespace roadweave::drive
+}  // namespace roadweave

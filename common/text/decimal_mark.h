@@ -5,7 +5,7 @@
 
 #include "common/text/csv_table.h"
 
-namespace roadweave::drive {
+namespace roadweave {
 
 // Tells 1,180 from 1.180 by the other numbers of its column or, if they do not show it, of its table.
 class DecimalMark {
@@ -21,4 +21,4 @@ class DecimalMark {
   std::optional<char> mark_;
 };
 
-}  // namespace roadweave::drive
+}  // namespace roadweave

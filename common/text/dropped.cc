@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-namespace roadweave::drive {
+namespace roadweave {
 
 void Dropped::Add(const std::string& reason, int count) {
   if (count > 0) by_reason[reason] += count;
@@ -20,4 +20,4 @@ std::string Dropped::Describe() const {
   return text;
 }
 
-}  // namespace roadweave::drive
+}  // namespace roadweave

@@ -3,7 +3,7 @@
 #include <map>
 #include <string>
 
-namespace roadweave::drive {
+namespace roadweave {
 
 // What a reader left out, by reason.
 struct Dropped {
@@ -15,4 +15,4 @@ struct Dropped {
   std::string Describe() const;
 };
 
-}  // namespace roadweave::drive
+}  // namespace roadweave

@@ -10,7 +10,7 @@
 #include "common/base/input_error.h"
 #include "common/text/text.h"
 
-namespace roadweave::drive {
+namespace roadweave {
 
 Setting::Setting(const YAML::Node& node, std::string name, std::string file, bool is_root)
     : node_(node), name_(std::move(name)), file_(std::move(file)), is_root_(is_root) {}
@@ -82,4 +82,4 @@ std::uint32_t Setting::Count(double least, double most) const {
   return static_cast<std::uint32_t>(number);
 }
 
-}  // namespace roadweave::drive
+}  // namespace roadweave

@@ -9,7 +9,7 @@
 
 #include <yaml-cpp/yaml.h>
 
-namespace roadweave::drive {
+namespace roadweave {
 
 // A value in a YAML file that knows where it stands, so that it can refuse itself with an InputError that names the
 // file, the line and the key.
@@ -40,4 +40,4 @@ class Setting {
   bool is_root_;
 };
 
-}  // namespace roadweave::drive
+}  // namespace roadweave

@@ -15,7 +15,7 @@
 
 #include "common/base/input_error.h"
 
-namespace roadweave::drive {
+namespace roadweave {
 namespace {
 
 // Bytes that are not of the encoding are left out, and `whole` tells whether there were none.
@@ -183,4 +183,4 @@ std::string Suggest(std::string_view word, std::span<const std::string_view> kno
   return fmt::format("use one of: {}", fmt::join(known, ", "));
 }
 
-}  // namespace roadweave::drive
+}  // namespace roadweave

@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 
-namespace roadweave::drive {
+namespace roadweave {
 
 // A month of fixes at ten a second.
 inline constexpr std::uintmax_t kMostLogBytes = std::uintmax_t{1} << 30;
@@ -39,4 +39,4 @@ std::string Quote(std::string_view text);
 // "did you mean 'x'?" if one of `known` is a slip of the finger away from `word`, else a list of them all.
 std::string Suggest(std::string_view word, std::span<const std::string_view> known);
 
-}  // namespace roadweave::drive
+}  // namespace roadweave

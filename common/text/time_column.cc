@@ -8,7 +8,7 @@
 #include "common/text/text.h"
 #include "common/text/written_date.h"
 
-namespace roadweave::drive {
+namespace roadweave {
 namespace {
 
 const CsvNames kTimeNames = {"time",        "timestamp", "gpstime",    "utctime",   "datetime", "unixtime",
@@ -72,4 +72,4 @@ std::optional<double> TimeColumn::In(const CsvRow& row) const {
   throw InputError("{} is not a time; write Unix seconds, or as in 2024-05-31T14:03:20.5Z", Quote(cell));
 }
 
-}  // namespace roadweave::drive
+}  // namespace roadweave

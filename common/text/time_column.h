@@ -4,7 +4,7 @@
 #include "common/text/decimal_mark.h"
 #include "common/text/timestamp.h"
 
-namespace roadweave::drive {
+namespace roadweave {
 
 // A table whose headings include a time.
 CsvTable ParseTimedTable(std::string text, const std::filesystem::path& file);
@@ -29,4 +29,4 @@ class TimeColumn {
   DecimalMark decimal_mark_;
 };
 
-}  // namespace roadweave::drive
+}  // namespace roadweave

@@ -6,7 +6,7 @@
 #include "common/text/text.h"
 #include "common/text/written_date.h"
 
-namespace roadweave::drive {
+namespace roadweave {
 namespace {
 
 // From the start of GPS to 2100. The span is under a factor of 1000, so a number's size tells its unit.
@@ -93,4 +93,4 @@ std::string FormatTime(double time) {
   return absl::FormatTime("%Y-%m-%d %H:%M:%S UTC", absl::UnixEpoch() + absl::Seconds(time), absl::UTCTimeZone());
 }
 
-}  // namespace roadweave::drive
+}  // namespace roadweave

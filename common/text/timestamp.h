@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-namespace roadweave::drive {
+namespace roadweave {
 
 // Of dates such as 01/02/2024.
 enum class DateOrder { kUnknown, kDayFirst, kMonthFirst };
@@ -37,4 +37,4 @@ class TimeReader {
 // For people: "2011-09-30 13:12:11 UTC".
 std::string FormatTime(double time);
 
-}  // namespace roadweave::drive
+}  // namespace roadweave

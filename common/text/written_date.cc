@@ -9,7 +9,7 @@
 
 #include "common/text/text.h"
 
-namespace roadweave::drive {
+namespace roadweave {
 namespace {
 
 constexpr std::string_view kDigits = "0123456789";
@@ -151,4 +151,4 @@ std::optional<WrittenDate> ParseWrittenDate(std::string_view text) {
   return sound ? std::optional(date) : std::nullopt;
 }
 
-}  // namespace roadweave::drive
+}  // namespace roadweave

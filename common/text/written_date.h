@@ -6,7 +6,7 @@
 
 #include "common/text/timestamp.h"
 
-namespace roadweave::drive {
+namespace roadweave {
 
 // A date and time as it was written, before anything that it leaves open has been decided.
 struct WrittenDate {
@@ -27,4 +27,4 @@ struct WrittenDate {
 // Empty unless all of the text is a date and a time of day. The numbers are not checked against the calendar.
 std::optional<WrittenDate> ParseWrittenDate(std::string_view text);
 
-}  // namespace roadweave::drive
+}  // namespace roadweave

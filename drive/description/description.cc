@@ -7,7 +7,7 @@
 #include "common/camera/calibration.h"
 #include "common/camera/mount.h"
 
-namespace roadweave::cli {
+namespace roadweave::drive {
 namespace {
 
 Json DescribeReading(const v1::Fix& fix) {
@@ -26,9 +26,9 @@ Json DescribeReading(const v1::VehicleSample& sample) {
   return json;
 }
 
-Json DescribeReading(const drive::ListedFrame& frame) { return {{"time", frame.time}, {"file", frame.file}}; }
+Json DescribeReading(const ListedFrame& frame) { return {{"time", frame.time}, {"file", frame.file}}; }
 
-void DescribeReadings(const auto& readings, const drive::Dropped& dropped, Json& json) {
+void DescribeReadings(const auto& readings, const Dropped& dropped, Json& json) {
   json["count"] = readings.size();
   json["dropped"] = dropped.total();
   if (dropped.total() > 0) json["dropped_by_reason"] = dropped.by_reason;
@@ -43,7 +43,7 @@ void AddOwnSpeed(const std::vector<v1::VehicleSample>& samples, Json& reading) {
 }
 
 std::string FormatValue(std::string_view key, const Json& value) {
-  if (key == "time") return drive::FormatTime(value.get<double>());
+  if (key == "time") return FormatTime(value.get<double>());
   if (value.is_number_float()) return fmt::format("{:.10g}", value.get<double>());
   if (!value.is_string()) return value.dump();
   std::string text = value.get<std::string>();
@@ -71,7 +71,7 @@ void AppendText(const Json& json, const std::string& indent, std::string& text) 
 
 }  // namespace
 
-Json Describe(const drive::SensorLog& log) {
+Json Describe(const SensorLog& log) {
   Json json = {{"kind", log.fixes.empty() ? "speed_log" : "track"}, {"format", log.format}};
   if (log.fixes.empty()) {
     DescribeReadings(log.samples, log.dropped, json);
@@ -98,8 +98,8 @@ Json Describe(const v1::Rig& rig) {
   return {{"kind", "rig"}, {"cameras", cameras}};
 }
 
-Json Describe(const drive::Segmenter& segmenter) {
-  const drive::DriveFolder& drive = segmenter.drive();
+Json Describe(const Segmenter& segmenter) {
+  const DriveFolder& drive = segmenter.drive();
   Json json = {{"kind", "drive"},
                {"name", drive.name},
                {"id", segmenter.drive_id()},
@@ -125,4 +125,4 @@ std::string FormatText(const Json& description) {
   return text;
 }
 
-}  // namespace roadweave::cli
+}  // namespace roadweave::drive

@@ -21,7 +21,7 @@ struct Measured {
 };
 
 calibration::Board BoardOf(const CalibrateOptions& options) {
-  std::istringstream text(drive::Lowercase(options.board));
+  std::istringstream text(Lowercase(options.board));
   cv::Size corners;
   char by = 0;
   text >> corners.width >> by >> corners.height;

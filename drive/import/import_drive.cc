@@ -45,7 +45,7 @@ class Importer {
   }
 
  private:
-  void Warn(const std::string& source, const drive::Dropped& dropped) {
+  void Warn(const std::string& source, const Dropped& dropped) {
     if (dropped.total() > 0) summary_.warnings.push_back(fmt::format("{}: dropped {}", source, dropped.Describe()));
   }
 
@@ -145,12 +145,12 @@ class Importer {
     if (start > path_.end_time() || start + facts_.duration_s < path_.start_time()) {
       throw InputError(
           "{}: its times ({} to {}) miss the track's ({} to {}); pass --timezone, --start or --time-offset",
-          options_.footage.front().string(), drive::FormatTime(start), drive::FormatTime(start + facts_.duration_s),
-          drive::FormatTime(path_.start_time()), drive::FormatTime(path_.end_time()));
+          options_.footage.front().string(), FormatTime(start), FormatTime(start + facts_.duration_s),
+          FormatTime(path_.start_time()), FormatTime(path_.end_time()));
     }
     if (found.found.start_time) {
       summary_.findings.push_back(camera_start_ ? fmt::format("time offset: {:+.2f} s", start - *camera_start_)
-                                                : "start: " + drive::FormatTime(start));
+                                                : "start: " + FormatTime(start));
     } else if (!options_.time_offset_s && !options_.hand_held) {
       summary_.warnings.emplace_back(
           "the camera's clock is taken as right: the motion does not show its offset; see --time-offset");
@@ -176,7 +176,7 @@ class Importer {
         LooksDown(camera) ? ImageLengthM(camera) / kFramesPerImageLength : kForwardSpacingM);
     const Eigen::Vector2d readout_s = 1e-3 * stated_.readout_ms * Eigen::Vector2d(facts_.readout_direction.val);
     const Straightener straightener(stated_.source, camera);
-    drive::Dropped dropped;
+    Dropped dropped;
     double last_s = 0;
     double taken_s = -HUGE_VAL;
     double since_taken_m = HUGE_VAL;
@@ -221,7 +221,7 @@ class Importer {
   StatedCamera stated_;
   std::optional<double> camera_start_;
   v1::SegmentLog log_;
-  Path path_;
+  drive::Path path_;
   DriveDraft draft_;
 };
 

@@ -17,7 +17,7 @@ struct ImportOptions {
   std::filesystem::path out;
   std::optional<std::filesystem::path> track;
   std::optional<std::filesystem::path> vehicle;
-  drive::TimeReader times;
+  TimeReader times;
 
   // The camera: a rig, or else its height and either a calibration or a rough field of view across the picture.
   std::optional<std::filesystem::path> rig;

@@ -12,8 +12,6 @@
 namespace roadweave::agent {
 namespace {
 
-using drive::Setting;
-
 // Leaves the default if the key is absent. `unit` converts from the file's unit to the value's.
 template <typename Number>
 void ReadNumber(const Setting& section, const std::string& key, double least, double most, Number& value,
@@ -24,9 +22,9 @@ void ReadNumber(const Setting& section, const std::string& key, double least, do
 std::string OneOf(const Setting& setting, std::initializer_list<std::string_view> known) {
   const std::string word = setting.Text();
   for (const std::string_view choice : known) {
-    if (drive::Lowercase(choice) == drive::Lowercase(word)) return std::string(choice);
+    if (Lowercase(choice) == Lowercase(word)) return std::string(choice);
   }
-  setting.Refuse(fmt::format("cannot be {}; {}", drive::Quote(word), drive::Suggest(word, known)));
+  setting.Refuse(fmt::format("cannot be {}; {}", Quote(word), Suggest(word, known)));
 }
 
 void RequireEither(const Setting& section, const std::string& first, const std::string& second) {
@@ -121,14 +119,14 @@ std::vector<CameraConfig> ReadCameras(const Setting& root, const v1::Rig& rig) {
   for (const Setting& item : root.Has("cameras") ? root["cameras"].Items() : std::vector<Setting>()) {
     item.AllowKeys({"name", "driver", "device", "pixel_format", "trigger", "rate_hz"});
     const auto name = std::ranges::find(names, item["name"].Text());
-    if (name == names.end()) item["name"].Refuse("is not in the rig; " + drive::Suggest(item["name"].Text(), names));
+    if (name == names.end()) item["name"].Refuse("is not in the rig; " + Suggest(item["name"].Text(), names));
     CameraConfig& camera = cameras[name - names.begin()];
     if (!camera.device.empty()) item["name"].Refuse("is listed twice; remove one");
     camera = ReadCamera(item, root.Has("gpio"));
   }
   for (std::size_t i = 0; i < names.size(); ++i) {
     if (!cameras[i].device.empty()) continue;
-    root.Refuse(fmt::format("lacks the rig's camera {}; add it under 'cameras'", drive::Quote(names[i])));
+    root.Refuse(fmt::format("lacks the rig's camera {}; add it under 'cameras'", Quote(names[i])));
   }
   return cameras;
 }

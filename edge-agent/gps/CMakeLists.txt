@@ -1,2 +1,2 @@
 pkg_check_modules(libgps REQUIRED IMPORTED_TARGET libgps)
-roadweave_library(PUBLIC edge_agent_config PRIVATE drive_logs edge_agent_system PkgConfig::libgps)
+roadweave_library(PUBLIC edge_agent_config PRIVATE drive_logs edge_agent_system fmt::fmt PkgConfig::libgps)

@@ -13,7 +13,7 @@
 #include "mapping/findings/findings.h"
 #include "mapping/local/output_folder.h"
 
-namespace roadweave::cli {
+namespace roadweave::local {
 namespace {
 
 // A GeoJSON collection, one feature a line.
@@ -70,4 +70,4 @@ v1::Findings WriteConditionFiles(int segments, const std::function<PosedStrips(i
   return findings;
 }
 
-}  // namespace roadweave::cli
+}  // namespace roadweave::local

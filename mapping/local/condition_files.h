@@ -8,7 +8,7 @@
 #include "proto/poses.pb.h"
 #include "proto/strip.pb.h"
 
-namespace roadweave::cli {
+namespace roadweave::local {
 
 struct PosedStrips {
   v1::Strips strips;
@@ -20,4 +20,4 @@ struct PosedStrips {
 v1::Findings WriteConditionFiles(int segments, const std::function<PosedStrips(int sequence)>& load,
                                  const condition::RatingLimits& limits, const std::filesystem::path& folder);
 
-}  // namespace roadweave::cli
+}  // namespace roadweave::local

@@ -12,7 +12,7 @@
 #include "common/base/input_error.h"
 #include "mapping/export/map_export.h"
 
-namespace roadweave::cli {
+namespace roadweave::local {
 
 namespace fs = std::filesystem;
 
@@ -55,4 +55,4 @@ void OutputFolder::Publish() const {
   }
 }
 
-}  // namespace roadweave::cli
+}  // namespace roadweave::local

@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-namespace roadweave::cli {
+namespace roadweave::local {
 
 inline constexpr const char* kTrajectoryFile = "trajectory.csv";
 inline constexpr const char* kSectionsFile = "condition.geojson";
@@ -38,4 +38,4 @@ class OutputFolder {
   int lock_ = -1;
 };
 
-}  // namespace roadweave::cli
+}  // namespace roadweave::local

@@ -6,18 +6,18 @@
 #include <string>
 #include <utility>
 
-namespace roadweave::cli {
+namespace roadweave::local {
 namespace {
 
-Json DescribePlace(const v1::Pose& pose) {
+drive::Json DescribePlace(const v1::Pose& pose) {
   constexpr double kPerDegree = 1e7;
   return {{"time", pose.time()},
           {"lat", std::round(pose.lat() * kPerDegree) / kPerDegree},
           {"lon", std::round(pose.lon() * kPerDegree) / kPerDegree}};
 }
 
-Json DescribePlaceOnWay(const v1::Pose& pose) {
-  Json json = DescribePlace(pose);
+drive::Json DescribePlaceOnWay(const v1::Pose& pose) {
+  drive::Json json = DescribePlace(pose);
   json["distance_m"] = std::round(pose.way().distance_m() * 10) / 10;
   return json;
 }
@@ -39,15 +39,15 @@ void PriorReport::Add(const v1::Poses& poses) {
   for (const v1::Pose& pose : poses.owned()) {
     const bool was_on_a_way = std::exchange(on_a_way_, pose.has_way());
     if (!pose.has_way()) continue;
-    if (!was_on_a_way || stretches_.back().way.id() != pose.way().way_id()) {
-      stretches_.push_back({*std::ranges::find(poses.ways(), pose.way().way_id(), &v1::Way::id), pose});
+    if (!was_on_a_way || way_runs_.back().way.id() != pose.way().way_id()) {
+      way_runs_.push_back({*std::ranges::find(poses.ways(), pose.way().way_id(), &v1::Way::id), pose});
     }
-    stretches_.back().end = pose;
+    way_runs_.back().end = pose;
   }
 }
 
-Json PriorReport::Priors() const {
-  Json json = Json::object();
+drive::Json PriorReport::Priors() const {
+  drive::Json json = drive::Json::object();
   for (const auto& [kind, uses] : uses_) {
     std::string name = v1::PriorUse::Kind_Name(kind);
     std::ranges::transform(name, name.begin(), [](unsigned char c) { return std::tolower(c); });
@@ -61,9 +61,9 @@ Json PriorReport::Priors() const {
   return json;
 }
 
-Json PriorReport::Ways() const {
-  Json json = Json::array();
-  for (const auto& [way, start, end] : stretches_) {
+drive::Json PriorReport::Ways() const {
+  drive::Json json = drive::Json::array();
+  for (const auto& [way, start, end] : way_runs_) {
     json.push_back({{"id", way.id()},
                     {"name", way.name()},
                     {"ref", way.ref()},
@@ -76,4 +76,4 @@ Json PriorReport::Ways() const {
   return json;
 }
 
-}  // namespace roadweave::cli
+}  // namespace roadweave::local

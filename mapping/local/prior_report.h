@@ -7,7 +7,7 @@
 #include "drive/description/description.h"
 #include "proto/poses.pb.h"
 
-namespace roadweave::cli {
+namespace roadweave::local {
 
 // Which priors were used where, and along which ways the drive went.
 class PriorReport {
@@ -15,8 +15,8 @@ class PriorReport {
   // In order of sequence.
   void Add(const v1::Poses& poses);
 
-  Json Priors() const;
-  Json Ways() const;
+  drive::Json Priors() const;
+  drive::Json Ways() const;
 
  private:
   // Segments in a row in which a prior said something.
@@ -29,15 +29,15 @@ class PriorReport {
   };
 
   // Poses in a row on one way.
-  struct Stretch {
+  struct WayRun {
     v1::Way way;
     v1::Pose start;
     v1::Pose end;
   };
 
   std::map<v1::PriorUse::Kind, std::vector<Use>> uses_;
-  std::vector<Stretch> stretches_;
+  std::vector<WayRun> way_runs_;
   bool on_a_way_ = false;
 };
 
-}  // namespace roadweave::cli
+}  // namespace roadweave::local

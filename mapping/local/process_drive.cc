@@ -17,16 +17,16 @@
 #include "drive/trajectory_csv.h"
 #include "mapping/findings/findings.h"
 #include "mapping/local/condition_files.h"
+#include "mapping/local/message_files.h"
 #include "mapping/local/output_folder.h"
 #include "mapping/local/repeat_drives.h"
 #include "mapping/local/report.h"
 #include "mapping/local/report_page/report_page.h"
-#include "mapping/local/shelf.h"
 #include "mapping/odometry/odometry.h"
 #include "mapping/strip/sketch.h"
 #include "mapping/surface/reconstruction.h"
 
-namespace roadweave::cli {
+namespace roadweave::local {
 namespace {
 
 // The stages are parallel inside, so one large segment keeps the threads busy; only small ones need company.
@@ -190,11 +190,11 @@ class DriveRun {
   Progress& progress_;
   double share_of_whole_;
   Report report_;
-  Shelf<v1::Motion> motions_;
-  Shelf<v1::Strips> strips_;
-  Shelf<v1::Sketches> sketches_;
-  Shelf<v1::Poses> fused_;
-  Shelf<v1::Poses> poses_;
+  MessageFiles<v1::Motion> motions_;
+  MessageFiles<v1::Strips> strips_;
+  MessageFiles<v1::Sketches> sketches_;
+  MessageFiles<v1::Poses> fused_;
+  MessageFiles<v1::Poses> poses_;
 };
 
 std::vector<ProcessSummary> RunAll(std::span<const DriveToProcess> drives, const ProcessOptions& options) {
@@ -227,4 +227,4 @@ std::vector<ProcessSummary> ProcessDrives(std::span<const DriveToProcess> drives
   return tbb::task_arena(threads).execute([&] { return RunAll(drives, options); });
 }
 
-}  // namespace roadweave::cli
+}  // namespace roadweave::local

@@ -12,7 +12,7 @@
 #include "mapping/condition/model/rating.h"
 #include "mapping/fusion/fusion.h"
 
-namespace roadweave::cli {
+namespace roadweave::local {
 
 struct ProcessOptions {
   fusion::Priors priors;
@@ -39,4 +39,4 @@ struct DriveToProcess {
 // them or, if it throws, of none.
 std::vector<ProcessSummary> ProcessDrives(std::span<const DriveToProcess> drives, const ProcessOptions& options = {});
 
-}  // namespace roadweave::cli
+}  // namespace roadweave::local

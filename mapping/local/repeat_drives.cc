@@ -11,7 +11,7 @@
 #include "mapping/revisit/alignment/alignment.h"
 #include "mapping/revisit/revisits.h"
 
-namespace roadweave::cli {
+namespace roadweave::local {
 namespace {
 
 struct SegmentOutline {
@@ -110,4 +110,4 @@ void AlignDrives(std::span<const FusedDrive> drives, const std::function<void(do
   }
 }
 
-}  // namespace roadweave::cli
+}  // namespace roadweave::local

@@ -10,7 +10,7 @@
 #include "drive/description/description.h"
 #include "mapping/findings/findings.h"
 
-namespace roadweave::cli {
+namespace roadweave::local {
 namespace {
 
 double Rounded(double value, int decimals) {
@@ -18,18 +18,18 @@ double Rounded(double value, int decimals) {
 }
 
 // How far the estimated mount is from the rig's, about and along the vehicle's axes.
-Json DescribeMountError(const v1::Camera& camera, const v1::Transform& estimated) {
+drive::Json DescribeMountError(const v1::Camera& camera, const v1::Transform& estimated) {
   const Eigen::Isometry3d stated = VehicleFromCamera(camera);
   const Eigen::Isometry3d found = FromProto(estimated);
   const Eigen::Vector3d turn = RotationVectorOf(found.linear() * stated.linear().transpose());
   const Eigen::Vector3d shift_m = found.translation() - stated.translation();
-  Json json = {{"camera", camera.name()}};
+  drive::Json json = {{"camera", camera.name()}};
   for (const double radians : turn) json["turn_deg"].push_back(Rounded(Degrees(radians), 3));
   for (const double metres : shift_m) json["shift_m"].push_back(Rounded(metres, 4));
   return json;
 }
 
-Json DescribeFrames(const v1::FrameCounts& frames) {
+drive::Json DescribeFrames(const v1::FrameCounts& frames) {
   return {{"total", frames.total()},
           {"tracked", frames.total() - UnusableIn(frames) - frames.untracked() - frames.laid()},
           {"missing", frames.missing()},
@@ -39,7 +39,7 @@ Json DescribeFrames(const v1::FrameCounts& frames) {
           {"laid", frames.laid()}};
 }
 
-Json DescribeMap(const reconstruction::ExportSummary& map) {
+drive::Json DescribeMap(const reconstruction::ExportSummary& map) {
   return {{"crs", fmt::format("EPSG:{}", map.epsg)},  {"ortho_cell_m", map.ortho_cell_m},
           {"elevation_cell_m", map.elevation_cell_m}, {"sheets", map.sheets},
           {"area_m2", Rounded(map.area_m2, 1)},       {"points", map.points}};
@@ -98,32 +98,32 @@ std::string Report::Outline() const {
 }
 
 std::string Report::ToJson() const {
-  Json input = Describe(segmenter_);
+  drive::Json input = drive::Describe(segmenter_);
   input.erase("kind");
   input.erase("warnings");
-  Json fusion = {{"method", method_}, {"fixes_used", fixes_used_}, {"fixes_rejected", fixes_rejected_}};
+  drive::Json fusion = {{"method", method_}, {"fixes_used", fixes_used_}, {"fixes_rejected", fixes_rejected_}};
   if (speed_scale_.count > 0) fusion["speed_scale"] = Rounded(speed_scale_.value(), 5);
   if (gyro_bias_dps_.count > 0) fusion["gyro_bias_dps"] = Rounded(gyro_bias_dps_.value(), 4);
   for (int camera = 0; camera < std::ssize(mounts_); ++camera) {
     fusion["mount_errors"].push_back(DescribeMountError(segmenter_.drive().rig.cameras(camera), mounts_[camera]));
   }
-  return FormatJson({{"version", 1},
-                     {"software", "Roadweave " ROADWEAVE_VERSION},
-                     {"warnings", Warnings()},
-                     {"input", input},
-                     {"frames", DescribeFrames(FramesOf(findings_))},
-                     {"fusion", fusion},
-                     {"trajectory",
-                      {{"poses", sigma_m_.count},
-                       {"length_m", Rounded(length_m_, 1)},
-                       {"height_datum", height_datum_},
-                       {"mean_sigma_m", Rounded(sigma_m_.value(), 3)},
-                       {"worst_sigma_m", Rounded(worst_sigma_m_, 3)},
-                       {"mean_sigma_height_m", Rounded(sigma_height_m_.value(), 3)},
-                       {"mean_sigma_heading_deg", Rounded(sigma_heading_deg_.value(), 3)}}},
-                     {"priors", priors_.Priors()},
-                     {"ways", priors_.Ways()},
-                     {"map", map_ ? DescribeMap(*map_) : Json()}});
+  return drive::FormatJson({{"version", 1},
+                            {"software", "Roadweave " ROADWEAVE_VERSION},
+                            {"warnings", Warnings()},
+                            {"input", input},
+                            {"frames", DescribeFrames(FramesOf(findings_))},
+                            {"fusion", fusion},
+                            {"trajectory",
+                             {{"poses", sigma_m_.count},
+                              {"length_m", Rounded(length_m_, 1)},
+                              {"height_datum", height_datum_},
+                              {"mean_sigma_m", Rounded(sigma_m_.value(), 3)},
+                              {"worst_sigma_m", Rounded(worst_sigma_m_, 3)},
+                              {"mean_sigma_height_m", Rounded(sigma_height_m_.value(), 3)},
+                              {"mean_sigma_heading_deg", Rounded(sigma_heading_deg_.value(), 3)}}},
+                            {"priors", priors_.Priors()},
+                            {"ways", priors_.Ways()},
+                            {"map", map_ ? DescribeMap(*map_) : drive::Json()}});
 }
 
-}  // namespace roadweave::cli
+}  // namespace roadweave::local

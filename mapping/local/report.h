@@ -10,7 +10,7 @@
 #include "proto/findings.pb.h"
 #include "proto/poses.pb.h"
 
-namespace roadweave::cli {
+namespace roadweave::local {
 
 // Sums up, segment by segment, what was read, dropped and estimated.
 class Report {
@@ -59,4 +59,4 @@ class Report {
   std::optional<reconstruction::ExportSummary> map_;
 };
 
-}  // namespace roadweave::cli
+}  // namespace roadweave::local

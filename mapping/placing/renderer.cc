@@ -25,8 +25,8 @@ struct MeshedStrip {
   std::vector<Quad> quads;
 };
 
-// A stretch of a strip, as it falls on a grid.
-struct Stretch {
+// A part of a strip, as it falls on a grid.
+struct StripPart {
   const PlacedStrip* placed = nullptr;
   std::vector<Triangle> triangles;
   cv::Rect cells;
@@ -34,12 +34,12 @@ struct Stretch {
   double spacing = 1;
 };
 
-// Stretches that blend.
+// Parts that blend.
 struct Pass {
   bool is_fine = false;
   double start_time = 0;
   double end_time = 0;
-  std::vector<Stretch> stretches;
+  std::vector<StripPart> parts;
 };
 
 cv::Rect CellsUnder(std::span<const Triangle> triangles) {
@@ -54,39 +54,39 @@ cv::Rect CellsUnder(std::span<const Triangle> triangles) {
   return {cv::Point(cvFloor(least.x()), cvFloor(least.y())), cv::Point(cvCeil(most.x()), cvCeil(most.y()))};
 }
 
-std::vector<Stretch> StretchesOn(const Grid& grid, const MeshedStrip& strip) {
-  std::vector<Stretch> stretches;
+std::vector<StripPart> PartsOn(const Grid& grid, const MeshedStrip& strip) {
+  std::vector<StripPart> parts;
   for (const Quad& quad : strip.quads) {
     std::vector<Triangle> triangles;
     Tessellate(quad, grid, triangles);
     if (triangles.empty()) continue;
     const cv::Rect cells = CellsUnder(triangles);
-    if (stretches.empty() || (stretches.back().cells | cells).height > kMaxPatchRows) {
+    if (parts.empty() || (parts.back().cells | cells).height > kMaxPatchRows) {
       // The projection's metres need not be true ones.
       const double width = (quad.corners[1].at - quad.corners[0].at).norm();
-      stretches.push_back(
+      parts.push_back(
           {.placed = &strip.placed, .cells = cells, .spacing = grid.cell * strip.placed.strip->columns() / width});
     }
-    stretches.back().cells |= cells;
-    stretches.back().triangles.insert(stretches.back().triangles.end(), triangles.begin(), triangles.end());
+    parts.back().cells |= cells;
+    parts.back().triangles.insert(parts.back().triangles.end(), triangles.begin(), triangles.end());
   }
-  return stretches;
+  return parts;
 }
 
 // From the bottom up. The strips are in order of fineness, drive and time.
 std::vector<Pass> PassesOn(const Grid& grid, const std::vector<MeshedStrip>& strips) {
   std::vector<Pass> passes;
   for (const MeshedStrip& strip : strips) {
-    std::vector<Stretch> stretches = StretchesOn(grid, strip);
-    if (stretches.empty()) continue;
+    std::vector<StripPart> parts = PartsOn(grid, strip);
+    if (parts.empty()) continue;
     const PlacedStrip& placed = strip.placed;
     if (passes.empty() || passes.back().is_fine != placed.IsFine() ||
-        passes.back().stretches[0].placed->drive_id != placed.drive_id ||
+        passes.back().parts[0].placed->drive_id != placed.drive_id ||
         placed.start_time > passes.back().end_time + kMaxGapInPassS) {
       passes.push_back({.is_fine = placed.IsFine(), .start_time = placed.start_time});
     }
     passes.back().end_time = std::max(passes.back().end_time, placed.end_time);
-    std::ranges::move(stretches, std::back_inserter(passes.back().stretches));
+    std::ranges::move(parts, std::back_inserter(passes.back().parts));
   }
   std::ranges::stable_sort(passes, {}, [](const Pass& pass) { return std::pair(pass.is_fine, pass.start_time); });
   return passes;
@@ -128,9 +128,8 @@ ColourRaster Renderer::RenderColour(const Grid& grid) const {
   ColourRaster raster;
   for (const Pass& pass : PassesOn(grid, scene_->strips)) {
     Canvas canvas({grid.columns, grid.rows}, channels());
-    for (const Stretch& stretch : pass.stretches) {
-      canvas.DrawColour(stretch.triangles,
-                        ColourPatch(*stretch.placed->strip, stretch.cells, stretch.spacing, scene_->cache));
+    for (const StripPart& part : pass.parts) {
+      canvas.DrawColour(part.triangles, ColourPatch(*part.placed->strip, part.cells, part.spacing, scene_->cache));
     }
     const cv::Mat1b drawn = canvas.Drawn();
     if (cv::countNonZero(drawn) == 0) continue;
@@ -149,11 +148,11 @@ cv::Mat1f Renderer::RenderHeights(const Grid& grid) const {
   cv::Mat1f heights_m;
   for (const Pass& pass : PassesOn(grid, scene_->strips)) {
     // A whole number, which a float holds exactly.
-    const double base_m = std::round(pass.stretches[0].triangles[0][0].attributes[kRibbonHeight]);
+    const double base_m = std::round(pass.parts[0].triangles[0][0].attributes[kRibbonHeight]);
     Canvas canvas({grid.columns, grid.rows}, 1);
-    for (const Stretch& stretch : pass.stretches) {
-      canvas.DrawHeights(stretch.triangles,
-                         ReliefPatch(*stretch.placed->strip, stretch.cells, stretch.spacing, scene_->cache), base_m);
+    for (const StripPart& part : pass.parts) {
+      canvas.DrawHeights(part.triangles, ReliefPatch(*part.placed->strip, part.cells, part.spacing, scene_->cache),
+                         base_m);
     }
     const cv::Mat1b drawn = canvas.Drawn();
     if (cv::countNonZero(drawn) == 0) continue;

@@ -16,12 +16,12 @@ PrivateDatabase::PrivateDatabase(const std::filesystem::path& data) {
   if (Answers()) return;
 
   if (!claim_) claim_.emplace(data);
-  const Command command = PreparePostgres(claim_->path());
+  const subprocess::Command command = PreparePostgres(claim_->path());
   server_.emplace(command);
   while (!Answers()) {
     if (server_->Wait(std::chrono::milliseconds(100))) {
-      throw std::runtime_error(
-          fmt::format("the database cannot start; {} ends: {}", command.log.string(), LastLineOf(command.log)));
+      throw std::runtime_error(fmt::format("the database cannot start; {} ends: {}", command.log.string(),
+                                           subprocess::LastLineOf(command.log)));
     }
   }
 }

@@ -26,7 +26,7 @@ class PrivateDatabase {
   // The path of a socket may have only about 100 bytes, so it leads through this.
   std::shared_ptr<std::FILE> open_folder_;
   std::optional<DataFolder> claim_;
-  std::optional<Child> server_;
+  std::optional<subprocess::Child> server_;
 };
 
 }  // namespace roadweave::supervisor

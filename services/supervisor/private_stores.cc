@@ -30,7 +30,7 @@ fs::path PostgresPrograms(const fs::path& cluster) {
   return newest;
 }
 
-User UnprivilegedUser() {
+subprocess::User UnprivilegedUser() {
   for (const char* name : {"postgres", "nobody"}) {
     passwd entry{};
     passwd* found = nullptr;
@@ -42,14 +42,14 @@ User UnprivilegedUser() {
 }
 
 // Makes the folder private to whoever will run PostgreSQL, and returns that user unless it is this one.
-std::optional<User> ClaimFolder(const fs::path& folder) {
+std::optional<subprocess::User> ClaimFolder(const fs::path& folder) {
   fs::create_directories(folder);
   fs::permissions(folder, fs::perms::owner_all);
   if (geteuid() != 0) return std::nullopt;
 
   struct stat status{};
-  if (stat(folder.c_str(), &status) == 0 && status.st_uid != 0) return User{status.st_uid, status.st_gid};
-  const User user = UnprivilegedUser();
+  if (stat(folder.c_str(), &status) == 0 && status.st_uid != 0) return subprocess::User{status.st_uid, status.st_gid};
+  const subprocess::User user = UnprivilegedUser();
   // A data folder that root has copied, or restored from a backup, is all root's.
   bool given = chown(folder.c_str(), user.uid, user.gid) == 0;
   for (const auto& entry : fs::recursive_directory_iterator(folder)) {
@@ -60,34 +60,34 @@ std::optional<User> ClaimFolder(const fs::path& folder) {
 }
 
 // Under another name until it is whole, so that an interrupted first start leaves nothing in the way.
-void MakeCluster(Command command, const fs::path& programs) {
+void MakeCluster(subprocess::Command command, const fs::path& programs) {
   fs::remove_all(command.lent_folder / "unfinished");
-  command.words = {programs / "initdb",    fmt::format("--pgdata={}/unfinished", kLentFolder),
+  command.words = {programs / "initdb",    fmt::format("--pgdata={}/unfinished", subprocess::kLentFolder),
                    "--username=roadweave", "--auth=trust",
                    "--encoding=UTF8",      "--locale=C"};
-  if (Child(command).Wait(kTimeToMakeCluster) != 0) {
-    throw std::runtime_error(
-        fmt::format("cannot make the database; {} ends: {}", command.log.string(), LastLineOf(command.log)));
+  if (subprocess::Child(command).Wait(kTimeToMakeCluster) != 0) {
+    throw std::runtime_error(fmt::format("cannot make the database; {} ends: {}", command.log.string(),
+                                         subprocess::LastLineOf(command.log)));
   }
   fs::rename(command.lent_folder / "unfinished", command.lent_folder / "cluster");
 }
 
 }  // namespace
 
-Command PreparePostgres(const fs::path& data) {
+subprocess::Command PreparePostgres(const fs::path& data) {
   const fs::path folder = data / "postgres";
   // SIGINT is its fast shutdown; on SIGTERM it would wait for every client to leave.
-  Command command = {.name = "postgres",
-                     .log = LogOf(data, "postgres"),
-                     .stop_signal = SIGINT,
-                     .user = ClaimFolder(folder),
-                     .lent_folder = folder};
+  subprocess::Command command = {.name = "postgres",
+                                 .log = LogOf(data, "postgres"),
+                                 .stop_signal = SIGINT,
+                                 .user = ClaimFolder(folder),
+                                 .lent_folder = folder};
   const fs::path programs = PostgresPrograms(folder / "cluster");
   if (!fs::exists(folder / "cluster")) MakeCluster(command, programs);
   command.words = {programs / "postgres",
                    "-D",
-                   fmt::format("{}/cluster", kLentFolder),
-                   fmt::format("--unix_socket_directories={}", kLentFolder),
+                   fmt::format("{}/cluster", subprocess::kLentFolder),
+                   fmt::format("--unix_socket_directories={}", subprocess::kLentFolder),
                    "--listen_addresses=",
                    "--port=5432",
                    "--jit=off"};
@@ -98,7 +98,7 @@ std::string PostgresAddress(const fs::path& data, const std::string& database) {
   return fmt::format("host='{}' port=5432 user=roadweave dbname={}", (data / "postgres").string(), database);
 }
 
-Command PrepareRedis(const fs::path& data) {
+subprocess::Command PrepareRedis(const fs::path& data) {
   return {.name = "redis",
           .words = {"redis-server", "--port", "0", "--unixsocket", "redis.socket", "--unixsocketperm", "600", "--save",
                     "", "--maxmemory", "256mb", "--maxmemory-policy", "allkeys-lru"},

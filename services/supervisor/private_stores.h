@@ -11,13 +11,13 @@ namespace roadweave::supervisor {
 
 // Makes the cluster in DATA/postgres if there is none, and says how to run it. PostgreSQL refuses to run as root, so
 // root runs it as the owner of that folder.
-Command PreparePostgres(const std::filesystem::path& data);
+subprocess::Command PreparePostgres(const std::filesystem::path& data);
 
 // The connection string. `data` is an absolute path by which the client reaches the data folder.
 std::string PostgresAddress(const std::filesystem::path& data, const std::string& database = "postgres");
 
 // Listens at DATA/redis.socket, and saves nothing.
-Command PrepareRedis(const std::filesystem::path& data);
+subprocess::Command PrepareRedis(const std::filesystem::path& data);
 
 // DATA/logs/NAME.log, whose folder is made.
 std::filesystem::path LogOf(const std::filesystem::path& data, const std::string& name);

@@ -33,10 +33,10 @@ void RotateIfLarge(const std::filesystem::path& log) {
 
 }  // namespace
 
-Supervisor::Supervisor(std::filesystem::path run_folder, const std::vector<std::vector<Command>>& tiers)
+Supervisor::Supervisor(std::filesystem::path run_folder, const std::vector<std::vector<subprocess::Command>>& tiers)
     : run_folder_(std::move(run_folder)) {
   for (std::size_t tier = 0; tier < tiers.size(); ++tier) {
-    for (const Command& command : tiers[tier]) programs_.push_back({.command = command, .tier = tier});
+    for (const subprocess::Command& command : tiers[tier]) programs_.push_back({.command = command, .tier = tier});
   }
 }
 
@@ -55,8 +55,9 @@ bool Supervisor::Start(const std::function<bool()>& is_ready) {
     for (Program& program : programs_) {
       const std::optional<int> status = Tend(program);
       if (status != kRefusedSettings && program.deaths_in_a_row < kMostDeathsAtStart) continue;
-      const std::string message = fmt::format("{} cannot start; {} ends: {}", program.command.name,
-                                              program.command.log.string(), LastLineOf(program.command.log));
+      const std::string message =
+          fmt::format("{} cannot start; {} ends: {}", program.command.name, program.command.log.string(),
+                      subprocess::LastLineOf(program.command.log));
       if (status == kRefusedSettings) throw InputError("{}", message);
       throw std::runtime_error(message);
     }
@@ -81,7 +82,7 @@ std::optional<int> Supervisor::Tend(Program& program) const {
   const auto now = Clock::now();
   if (!program.child) {
     if (now < program.start) return std::nullopt;
-    program.child = std::make_unique<Child>(program.command);
+    program.child = std::make_unique<subprocess::Child>(program.command);
     program.start = now;
     std::ofstream(PidFile(program)) << program.child->pid() << '\n';
   }

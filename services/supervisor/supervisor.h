@@ -14,7 +14,7 @@ namespace roadweave::supervisor {
 class Supervisor {
  public:
   // Each program's process id is kept in `run_folder`, as NAME.pid.
-  Supervisor(std::filesystem::path run_folder, const std::vector<std::vector<Command>>& tiers);
+  Supervisor(std::filesystem::path run_folder, const std::vector<std::vector<subprocess::Command>>& tiers);
   ~Supervisor();
 
   // Starts everything, and returns true once `is_ready` does, or false if the process is asked to stop first.
@@ -28,9 +28,9 @@ class Supervisor {
   using Clock = std::chrono::steady_clock;
 
   struct Program {
-    Command command;
+    subprocess::Command command;
     std::size_t tier = 0;
-    std::unique_ptr<Child> child;
+    std::unique_ptr<subprocess::Child> child;
     // When the child started or, while there is none, when the next one will.
     Clock::time_point start;
     int deaths_in_a_row = 0;

@@ -1,5 +1,5 @@
 roadweave_library(
-  PUBLIC common_blob common_http store_condition
+  PUBLIC common_blob common_http store_condition OpenCV::core
   PRIVATE common_base common_daemon common_telemetry drive mapping_tiling nlohmann_json::nlohmann_json
           PkgConfig::hiredis yaml-cpp
 )

@@ -34,7 +34,7 @@ std::optional<double> StartOfDay(std::string_view text) {
 std::optional<double> EndOfPeriod(std::string_view text, double into_day_s) {
   if (text.empty() || text == "..") return std::nullopt;
   if (const std::optional<double> start = StartOfDay(text)) return *start + into_day_s;
-  static const drive::TimeReader kTimes("UTC");
+  static const TimeReader kTimes("UTC");
   if (const std::optional<double> time = kTimes.Parse(text)) return time;
   throw http::Problem(
       400, "datetime must be like 2024-05-01 or 2024-05-01T12:00:00Z, or two such as START/END, with .. for no limit");

@@ -54,8 +54,6 @@ std::string LeasedBlobs::Read(const std::string& key, v1::ReadBlobRequest reques
   return bytes;
 }
 
-void LeasedBlobs::Remove(const std::string& key) { throw std::invalid_argument("a job may not remove " + key); }
-
 void LeasedBlobs::Put(const std::string& key, std::string_view output) {
   if (key != lease_.output()) throw std::invalid_argument("a job may not write " + key);
   Insist([&](const std::shared_ptr<grpc::Channel>& channel, grpc::ClientContext* context) {

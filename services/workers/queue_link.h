@@ -33,15 +33,14 @@ class QueueLink {
 
 // The blobs of one attempt, for a worker with no access to the store. It waits a while for a queue that is restarting,
 // and then throws BlobsUnavailable.
-class LeasedBlobs : public BlobStore {
+class LeasedBlobs : public BlobAccess {
  public:
   LeasedBlobs(QueueLink& queue, const v1::Lease& lease) : queue_(queue), lease_(lease) {}
 
   std::string Get(const std::string& key) const override;
   std::string GetPart(const std::string& key, std::uint64_t offset, std::uint64_t size) const override;
-  // Only the lease's output may be written, and nothing removed.
+  // Only the lease's output may be written.
   void Put(const std::string& key, std::string_view output) override;
-  void Remove(const std::string& key) override;
 
  private:
   std::string Read(const std::string& key, v1::ReadBlobRequest request) const;

@@ -39,7 +39,7 @@ inline v1::StageReport ReportOf(const auto& stage_result, v1::Findings findings 
 }
 
 // Does one job. It throws to fail it: InputError for good, anything else to have it tried again.
-using TaskHandler = std::function<Output(const v1::Task&, const BlobStore&)>;
+using TaskHandler = std::function<Output(const v1::Task&, const BlobAccess&)>;
 
 // Not final, since in the midst of an upgrade a newer worker may take the next attempt.
 class UnknownTask : public std::runtime_error {
@@ -47,14 +47,14 @@ class UnknownTask : public std::runtime_error {
   UnknownTask() : std::runtime_error("this worker does not know that kind of job: upgrade it") {}
 };
 
-inline std::string Fetch(const BlobStore& blobs, const std::string& key) { return blobs.Get(key); }
-inline std::string Fetch(const BlobStore& blobs, const v1::BlobPart& part) {
+inline std::string Fetch(const BlobAccess& blobs, const std::string& key) { return blobs.Get(key); }
+inline std::string Fetch(const BlobAccess& blobs, const v1::BlobPart& part) {
   return blobs.GetPart(part.key(), part.extent().offset(), part.extent().size());
 }
 
 // Reads a stored message from a blob or a part of one.
 template <typename Message>
-Message Load(const BlobStore& blobs, const auto& where) {
+Message Load(const BlobAccess& blobs, const auto& where) {
   Message message;
   const std::string what = "a stored " + Message::descriptor()->name();
   if (!message.ParseFromString(Fetch(blobs, where))) throw InputError("{} is damaged", what);

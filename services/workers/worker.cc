@@ -65,7 +65,7 @@ std::vector<logging::Field> FactsOf(const Output& output) {
 class Worker {
  public:
   // `blobs` may be null.
-  Worker(const Options& options, BlobStore* blobs, const TaskHandler& handler)
+  Worker(const Options& options, BlobAccess* blobs, const TaskHandler& handler)
       : options_(options), blobs_(blobs), handler_(handler), queue_(options.queue) {}
 
   void Run() {
@@ -132,7 +132,7 @@ class Worker {
 
   Output Do(const v1::Lease& lease) {
     LeasedBlobs leased(queue_, lease);
-    BlobStore& blobs = blobs_ != nullptr ? *blobs_ : leased;
+    BlobAccess& blobs = blobs_ != nullptr ? *blobs_ : leased;
     Output output = handler_(lease.task(), blobs);
     if (output.result.ByteSizeLong() > kLargestResult) throw InputError("the job's result is too large to report");
     if (!output.blob.empty()) blobs.Put(lease.output(), output.blob);
@@ -198,7 +198,7 @@ class Worker {
   }
 
   const Options& options_;
-  BlobStore* blobs_;
+  BlobAccess* blobs_;
   const TaskHandler& handler_;
   QueueLink queue_;
   // How the last call for a job ended.
@@ -208,7 +208,7 @@ class Worker {
 
 }  // namespace
 
-void Run(const Options& options, BlobStore& blobs, const TaskHandler& handler) {
+void Run(const Options& options, BlobAccess& blobs, const TaskHandler& handler) {
   Worker(options, &blobs, handler).Run();
 }
 

@@ -20,7 +20,7 @@ struct Options {
 
 // Takes the pool's jobs, one at a time, until the process is asked to stop. A stage cannot be interrupted, so a job
 // that does not finish in time is then handed back, and the process ends without returning.
-void Run(const Options& options, BlobStore& blobs, const TaskHandler& handler);
+void Run(const Options& options, BlobAccess& blobs, const TaskHandler& handler);
 // The same with no access to the store: the blobs go through the queue.
 void Run(const Options& options, const TaskHandler& handler);
 

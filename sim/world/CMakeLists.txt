@@ -1,1 +1,1 @@
-roadweave_library(PRIVATE common_geometry)
+roadweave_library(PUBLIC Eigen3::Eigen PRIVATE common_geometry)

@@ -15,7 +15,7 @@
 namespace roadweave::backups {
 namespace {
 
-void AddDatabase(const std::string& address, supervisor::Command& command) {
+void AddDatabase(const std::string& address, subprocess::Command& command) {
   const std::unique_ptr<PQconninfoOption, decltype(&PQconninfoFree)> options(PQconninfoParse(address.c_str(), nullptr),
                                                                              PQconninfoFree);
   if (!options) throw InputError("--database is neither a connection string nor a URI");
@@ -36,13 +36,13 @@ void AddDatabase(const std::string& address, supervisor::Command& command) {
 void RunPostgresTool(std::vector<std::string> words, const std::string& address) {
   const std::shared_ptr<std::FILE> log(std::tmpfile(), [](std::FILE* file) { return file ? std::fclose(file) : 0; });
   if (!log) throw std::system_error(errno, std::generic_category(), "cannot make a temporary file");
-  supervisor::Command command = {.name = words.front(),
+  subprocess::Command command = {.name = words.front(),
                                  .words = std::move(words),
                                  .working_folder = ".",
                                  .log = fmt::format("/proc/{}/fd/{}", getpid(), fileno(log.get()))};
   AddDatabase(address, command);
 
-  supervisor::Child tool(command);
+  subprocess::Child tool(command);
   while (!tool.Wait(std::chrono::hours(1))) {
   }
   if (tool.Wait() == 0) return;

@@ -37,11 +37,11 @@ class Gpsd : public testing::Test {
                       "-S",  // gpsd 3.22 ignores the long form, --port.
                       address.port,
                       std::filesystem::read_symlink(folder / "gps")};
-    if (geteuid() == 0 && supervisor::Child({.words = {"unshare", "--ipc", "true"}, .log = folder / "log"})
+    if (geteuid() == 0 && subprocess::Child({.words = {"unshare", "--ipc", "true"}, .log = folder / "log"})
                                   .Wait(std::chrono::minutes(1)) == 0) {
       words.insert(words.begin(), {"unshare", "--ipc"});
     }
-    daemon.emplace(supervisor::Command{.words = words, .log = folder / "log"});
+    daemon.emplace(subprocess::Command{.words = words, .log = folder / "log"});
     ASSERT_TRUE(test::Eventually([&] {
       try {
         receiver = OpenGpsd(address);
@@ -67,7 +67,7 @@ class Gpsd : public testing::Test {
   test::ScratchFolder folder;
   PseudoTerminal terminal{folder / "gps"};
   HostPort address{"127.0.0.1", FreeLoopbackPort()};
-  std::optional<supervisor::Child> daemon;
+  std::optional<subprocess::Child> daemon;
   std::unique_ptr<GpsReceiver> receiver;
   std::vector<v1::Fix> fixes;
 };

@@ -75,7 +75,7 @@ TEST(Parsers, ReadAnyFixTheSameFromEveryFormat) {
           fmt::format("lat,lon,time\n{},{},\"{:%b %d, %Y %I:%M:%S %p}\"\n", lat, lon, utc),
           fmt::format("time,name,value\n{0},lat,{1}\n{0},lon,{2}\n", time, lat, lon)}) {
       RC_LOG() << text;
-      const v1::Fix fix = drive::ParseSensorLog(text, "log", drive::TimeReader("UTC")).fixes.at(0);
+      const v1::Fix fix = drive::ParseSensorLog(text, "log", TimeReader("UTC")).fixes.at(0);
       RC_ASSERT(fix.time() == static_cast<double>(time));
       RC_ASSERT(std::hypot(fix.lat() - lat, fix.lon() - lon) < 1e-7);
     }

@@ -14,8 +14,6 @@
 namespace roadweave::calibration {
 namespace {
 
-using drive::Setting;
-
 // A list, or a matrix that has one as its "data".
 std::vector<double> NumbersOf(const Setting& setting) {
   constexpr double kLargest = 1e6;
@@ -40,7 +38,7 @@ void ReadSize(const Setting& width, const Setting& height, Calibration& camera) 
 bool IsFisheye(const Setting& camera) {
   if (camera.Has("fisheye_model")) return camera["fisheye_model"].Number(0, 1) == 1;
   if (!camera.Has("distortion_model")) return false;
-  const std::string model = drive::Lowercase(camera["distortion_model"].Text());
+  const std::string model = Lowercase(camera["distortion_model"].Text());
   if (model == "equidistant" || model == "equi" || model == "fisheye") return true;
   if (model == "plumb_bob" || model == "radtan" || model == "rational_polynomial" || model == "none") return false;
   camera["distortion_model"].Refuse("is not read; calibrate again as radtan, plumb_bob or equidistant");
@@ -75,7 +73,7 @@ Calibration ReadOpenCvOrRos(const Setting& root) {
 }
 
 Calibration ReadKalibr(const Setting& setting, const std::string& name) {
-  if (drive::Lowercase(setting["camera_model"].Text()) != "pinhole")
+  if (Lowercase(setting["camera_model"].Text()) != "pinhole")
     setting["camera_model"].Refuse("is not read; calibrate again as pinhole");
   Calibration camera{.name = name};
   const std::vector<Setting> size = setting["resolution"].Items();
@@ -101,7 +99,7 @@ bool IsCalibration(std::string_view text) {
 std::vector<Calibration> ParseCalibrations(std::string text, const std::filesystem::path& file) {
   // OpenCV's "%YAML:1.0" is no YAML.
   if (const std::size_t mark = text.find("%YAML"); mark != std::string::npos) text[mark] = '#';
-  if (drive::Trim(text).starts_with('<')) text = YamlOfOpenCvXml(text, file);
+  if (Trim(text).starts_with('<')) text = YamlOfOpenCvXml(text, file);
   const Setting root = Setting::Parse(text, file, "the calibration");
   if (!root.Has("cam0")) return {ReadOpenCvOrRos(root)};
   std::vector<Calibration> cameras;
@@ -112,12 +110,12 @@ std::vector<Calibration> ParseCalibrations(std::string text, const std::filesyst
 }
 
 Calibration ReadCalibration(const std::filesystem::path& file, const std::string& name) {
-  const std::vector<Calibration> cameras = ParseCalibrations(drive::ReadText(file, drive::kMostSettingsBytes), file);
+  const std::vector<Calibration> cameras = ParseCalibrations(ReadText(file, kMostSettingsBytes), file);
   if (name.empty() && cameras.size() == 1) return cameras.front();
   std::vector<std::string> names;
   for (const Calibration& camera : cameras) {
     if (camera.name == name) return camera;
-    names.push_back(drive::Quote(camera.name));
+    names.push_back(Quote(camera.name));
   }
   throw InputError("{}: choose one of its cameras with --camera: {}", file.string(), fmt::join(names, ", "));
 }

@@ -67,7 +67,7 @@ std::string YamlOfOpenCvXml(std::string_view xml, const std::filesystem::path& f
   XML_SetUserData(parser.get(), &state);
   XML_SetElementHandler(parser.get(), OnXmlStart, OnXmlEnd);
   XML_SetCharacterDataHandler(parser.get(), OnXmlText);
-  xml = drive::Trim(xml);
+  xml = Trim(xml);
   if (XML_Parse(parser.get(), xml.data(), static_cast<int>(xml.size()), XML_TRUE) != XML_STATUS_OK) {
     throw InputError("{}:{}: is not sound XML ({}); save the calibration again", file.string(),
                      XML_GetCurrentLineNumber(parser.get()), XML_ErrorString(XML_GetErrorCode(parser.get())));

@@ -23,7 +23,7 @@ class ExifTags {
     const ExifEntry* entry = Find(directory, tag);
     if (entry == nullptr) return {};
     const std::string_view text(reinterpret_cast<const char*>(entry->data), entry->size);
-    return std::string(drive::Trim(text.substr(0, text.find('\0'))));
+    return std::string(Trim(text.substr(0, text.find('\0'))));
   }
 
   std::optional<double> Number(ExifIfd directory, int tag, unsigned index = 0) const {
@@ -72,7 +72,7 @@ std::optional<v1::Fix> FixOfTags(const ExifTags& tags) {
 }
 
 std::optional<double> GpsTimeOfTags(const ExifTags& tags) try {
-  const auto midnight = drive::TimeReader().Parse(tags.Text(EXIF_IFD_GPS, EXIF_TAG_GPS_DATE_STAMP) + " 00:00:00Z");
+  const auto midnight = TimeReader().Parse(tags.Text(EXIF_IFD_GPS, EXIF_TAG_GPS_DATE_STAMP) + " 00:00:00Z");
   const std::optional<double> hours = tags.Sexagesimal(EXIF_TAG_GPS_TIME_STAMP);
   return midnight && hours ? std::optional(*midnight + 3600 * *hours) : std::nullopt;
 } catch (const InputError&) {

@@ -12,7 +12,7 @@ namespace {
 namespace fs = std::filesystem;
 
 bool HasExtension(const fs::path& file, std::initializer_list<std::string_view> extensions) {
-  return std::ranges::count(extensions, drive::Lowercase(file.extension().string())) > 0;
+  return std::ranges::count(extensions, Lowercase(file.extension().string())) > 0;
 }
 
 // A Mac leaves a hidden companion beside each file on a memory card.
@@ -37,7 +37,7 @@ bool IsFootage(const fs::path& path) {
          HasExtension(path, {".mp4", ".mov", ".m4v", ".lrv", ".mkv", ".webm", ".avi", ".ts", ".mts"});
 }
 
-std::unique_ptr<Footage> Open(const std::vector<fs::path>& paths, const drive::TimeReader& times) {
+std::unique_ptr<Footage> Open(const std::vector<fs::path>& paths, const TimeReader& times) {
   std::vector<fs::path> photographs;
   for (const fs::path& path : paths) {
     if (!fs::exists(path)) throw InputError("{}: no such file or folder", path.string());

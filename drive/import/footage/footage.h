@@ -29,7 +29,7 @@ struct Facts {
   // The way in which the sensor's rows follow one another in the upright picture.
   cv::Vec2d readout_direction{0, 1};
   // Files that could not be used.
-  drive::Dropped dropped;
+  Dropped dropped;
   // Where a phone says that it filmed. It has no time.
   std::optional<v1::Fix> place;
 };
@@ -50,12 +50,11 @@ class Footage {
 
 // Each of these throws InputError. `times` knows the zone of times that name none.
 
-std::unique_ptr<Footage> OpenVideo(const std::filesystem::path& file, const drive::TimeReader& times);
+std::unique_ptr<Footage> OpenVideo(const std::filesystem::path& file, const TimeReader& times);
 // JPEG files with EXIF times.
-std::unique_ptr<Footage> OpenPhotographs(const std::vector<std::filesystem::path>& files,
-                                         const drive::TimeReader& times);
+std::unique_ptr<Footage> OpenPhotographs(const std::vector<std::filesystem::path>& files, const TimeReader& times);
 // One video, or photographs and folders of them.
-std::unique_ptr<Footage> Open(const std::vector<std::filesystem::path>& paths, const drive::TimeReader& times);
+std::unique_ptr<Footage> Open(const std::vector<std::filesystem::path>& paths, const TimeReader& times);
 
 // By its name, or for a folder by those of its files.
 bool IsFootage(const std::filesystem::path& path);

@@ -53,7 +53,7 @@ std::optional<Photograph> ReadHead(const std::filesystem::path& file) {
 // The camera's clock is finer than the times of its fixes, but those show how it is set.
 std::optional<double> GpsLessCameraClock(const std::vector<Photograph>& photographs) {
   std::vector<double> differences_s;
-  const drive::TimeReader utc("UTC");
+  const TimeReader utc("UTC");
   for (const Photograph& photograph : photographs) {
     const std::optional<double> clock = utc.Parse(photograph.exif.taken);
     if (clock && photograph.exif.gps_time) differences_s.push_back(*photograph.exif.gps_time - *clock);
@@ -62,9 +62,9 @@ std::optional<double> GpsLessCameraClock(const std::vector<Photograph>& photogra
 }
 
 // Sorts them by it, and leaves out those that have none.
-void SetTimes(std::vector<Photograph>& photographs, const drive::TimeReader& times, drive::Dropped& dropped) try {
+void SetTimes(std::vector<Photograph>& photographs, const TimeReader& times, Dropped& dropped) try {
   const std::optional<double> correction_s = GpsLessCameraClock(photographs);
-  const drive::TimeReader reader = correction_s ? times.InUtc() : times;
+  const TimeReader reader = correction_s ? times.InUtc() : times;
   for (Photograph& photograph : photographs) {
     const std::optional<double> time = reader.Parse(photograph.exif.taken + (correction_s ? "" : photograph.exif.zone));
     photograph.time = time ? *time + correction_s.value_or(0) : 0;
@@ -86,7 +86,7 @@ void SetTimes(std::vector<Photograph>& photographs, const drive::TimeReader& tim
 }
 
 // One rig describes one size, so the commonest is kept.
-void KeepOneSize(std::vector<Photograph>& photographs, drive::Dropped& dropped) {
+void KeepOneSize(std::vector<Photograph>& photographs, Dropped& dropped) {
   std::map<std::pair<int, int>, int> counts;
   for (const Photograph& photograph : photographs) ++counts[{photograph.size().width, photograph.size().height}];
   const auto commonest = std::ranges::max_element(counts, {}, [](const auto& count) { return count.second; });
@@ -96,7 +96,7 @@ void KeepOneSize(std::vector<Photograph>& photographs, drive::Dropped& dropped) 
 
 class Photographs : public Footage {
  public:
-  Photographs(const std::vector<std::filesystem::path>& files, const drive::TimeReader& times) {
+  Photographs(const std::vector<std::filesystem::path>& files, const TimeReader& times) {
     for (const std::filesystem::path& file : files) {
       if (std::optional<Photograph> photograph = ReadHead(file)) photographs_.push_back(std::move(*photograph));
     }
@@ -152,8 +152,7 @@ class Photographs : public Footage {
 
 }  // namespace
 
-std::unique_ptr<Footage> OpenPhotographs(const std::vector<std::filesystem::path>& files,
-                                         const drive::TimeReader& times) {
+std::unique_ptr<Footage> OpenPhotographs(const std::vector<std::filesystem::path>& files, const TimeReader& times) {
   return std::make_unique<Photographs>(files, times);
 }
 

@@ -59,7 +59,7 @@ Orientation OrientationOf(const AVStream& stream) {
 }
 
 // Apple's names its zone. The common one is UTC by the standard, though dashcams put their local time there.
-std::optional<double> CreationTime(const AVFormatContext& container, const drive::TimeReader& times) {
+std::optional<double> CreationTime(const AVFormatContext& container, const TimeReader& times) {
   if (const AVDictionaryEntry* apple =
           av_dict_get(container.metadata, "com.apple.quicktime.creationdate", nullptr, 0)) {
     return times.Parse(apple->value);
@@ -91,7 +91,7 @@ std::optional<v1::Fix> PlaceOf(const AVFormatContext& container) {
 
 class Video : public Footage {
  public:
-  Video(std::filesystem::path file, const drive::TimeReader& times) : file_(std::move(file)) {
+  Video(std::filesystem::path file, const TimeReader& times) : file_(std::move(file)) {
     const Container container = OpenContainer(file_);
     index_ = av_find_best_stream(container.get(), AVMEDIA_TYPE_VIDEO, -1, -1, &decoder_, 0);
     if (index_ < 0) throw InputError("{}: has no video that can be decoded; convert it to H.264", file_.string());
@@ -201,7 +201,7 @@ class Video : public Footage {
 
 }  // namespace
 
-std::unique_ptr<Footage> OpenVideo(const std::filesystem::path& file, const drive::TimeReader& times) {
+std::unique_ptr<Footage> OpenVideo(const std::filesystem::path& file, const TimeReader& times) {
   return std::make_unique<Video>(file, times);
 }
 

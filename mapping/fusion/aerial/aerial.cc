@@ -20,8 +20,8 @@ class Matcher {
   Matcher(const Mosaic& mosaic, const MapFrame& frame, const Trajectory& trajectory)
       : mosaic_(mosaic), frame_(frame), trajectory_(trajectory) {}
 
-  void Add(Stretch anchor) {
-    const Stretch::Drawing drawing = anchor.Draw();
+  void Add(SketchedRoad anchor) {
+    const SketchedRoad::Drawing drawing = anchor.Draw();
     const std::optional<Mosaic::Cutout> imagery = mosaic_.Read(WindowAround(drawing));
     if (!imagery) {
       ++matches_.uncovered;
@@ -44,12 +44,12 @@ class Matcher {
 
  private:
   struct Candidate {
-    Stretch anchor;
+    SketchedRoad anchor;
     cv::Mat1f correlation;
     double pixel_m = 0;
   };
 
-  Mosaic::Window WindowAround(const Stretch::Drawing& drawing) const {
+  Mosaic::Window WindowAround(const SketchedRoad::Drawing& drawing) const {
     const auto place_of = [&](int column, int row) {
       const Eigen::Vector2d cell(column - kSearchCells, row - kSearchCells);
       const Place place = frame_.Locate(drawing.map_from_first_cell * Eigen::Vector2d(kCellM * cell));
@@ -74,7 +74,7 @@ class Matcher {
     if (index == kNeighbours) recent_.erase(recent_.begin());
   }
 
-  Placement PlacementOf(const Stretch& anchor, double yaw_rad, const Shift& shift) const {
+  Placement PlacementOf(const SketchedRoad& anchor, double yaw_rad, const Shift& shift) const {
     const Eigen::Vector3d middle = anchor.map_from_middle.translation();
     const Place place = frame_.Locate(middle.head<2>() + Eigen::Rotation2Dd(yaw_rad) * shift.metres);
     const Eigen::Matrix2d earth_from_road = Eigen::Rotation2Dd(yaw_rad - place.convergence_rad).toRotationMatrix();
@@ -103,7 +103,7 @@ Matches Match(const Mosaic& mosaic, std::span<const v1::Sketches* const> segment
   AnchorFinder finder(trajectory, estimate.vehicle_from_camera);
   Matcher matcher(mosaic, recording.gps.frame, trajectory);
   for (const v1::Sketches* segment : segments) {
-    for (Stretch& anchor : finder.AnchorsOf(*segment)) matcher.Add(std::move(anchor));
+    for (SketchedRoad& anchor : finder.AnchorsOf(*segment)) matcher.Add(std::move(anchor));
   }
   return std::move(matcher).Finish();
 }

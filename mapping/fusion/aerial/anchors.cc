@@ -23,13 +23,13 @@ constexpr double kBlurInPixels = 0.6;
 // A drawing reaches no further from its middle, whatever wild pose a dot has.
 constexpr double kMaxReachM = 20;
 
-// Stretches in order along the road, as one.
-Stretch Joined(std::span<const Stretch> parts) {
+// Pieces in order along the road, as one.
+SketchedRoad Joined(std::span<const SketchedRoad> parts) {
   const double middle_m = (parts.front().along_m + parts.back().along_m) / 2;
-  const Stretch& middle =
-      *std::ranges::min_element(parts, {}, [&](const Stretch& part) { return std::abs(part.along_m - middle_m); });
-  Stretch whole{.time = middle.time, .along_m = middle.along_m, .map_from_middle = middle.map_from_middle};
-  for (const Stretch& part : parts) {
+  const SketchedRoad& middle =
+      *std::ranges::min_element(parts, {}, [&](const SketchedRoad& part) { return std::abs(part.along_m - middle_m); });
+  SketchedRoad whole{.time = middle.time, .along_m = middle.along_m, .map_from_middle = middle.map_from_middle};
+  for (const SketchedRoad& part : parts) {
     whole.dots.insert(whole.dots.end(), part.dots.begin(), part.dots.end());
     whole.marking = {whole.marking.along || part.marking.along, whole.marking.across || part.marking.across};
   }
@@ -50,9 +50,9 @@ double ScaleOf(const v1::Strip& sketch, std::span<const Eigen::Isometry3d> map_f
 }
 
 // The dots of the rows between two stations.
-std::vector<Stretch::Dot> DotsBetween(const Eigen::Isometry3d& from, const Eigen::Isometry3d& to, double cell_m,
-                                      const cv::Mat1b& brightness, const cv::Mat1b& seen) {
-  std::vector<Stretch::Dot> dots;
+std::vector<SketchedRoad::Dot> DotsBetween(const Eigen::Isometry3d& from, const Eigen::Isometry3d& to, double cell_m,
+                                           const cv::Mat1b& brightness, const cv::Mat1b& seen) {
+  std::vector<SketchedRoad::Dot> dots;
   for (int column = 0; column < seen.cols; ++column) {
     const Eigen::Vector3d across(0, (seen.cols / 2.0 - column - 0.5) * cell_m, 0);
     const Eigen::Vector2d start = (from * across).head<2>();
@@ -68,7 +68,7 @@ std::vector<Stretch::Dot> DotsBetween(const Eigen::Isometry3d& from, const Eigen
 
 }  // namespace
 
-Stretch::Drawing Stretch::Draw() const {
+SketchedRoad::Drawing SketchedRoad::Draw() const {
   const Eigen::Isometry2d flat = Eigen::Translation2d(map_from_middle.translation().head<2>()) *
                                  Eigen::Rotation2Dd(AnglesOf(map_from_middle.linear()).z());
   const Eigen::Isometry2d middle_from_map = flat.inverse();
@@ -94,13 +94,13 @@ Stretch::Drawing Stretch::Draw() const {
   return drawing;
 }
 
-Photo Stretch::Drawing::AsSeenWith(double pixel_m) const {
+Photo SketchedRoad::Drawing::AsSeenWith(double pixel_m) const {
   const cv::Mat1f seen = cv::min(share, 1.0);
   return {MeanAround(sum / (share + 1e-6), seen, kBlurInPixels * std::max(pixel_m, kCellM)), seen};
 }
 
 // One for each pair of neighbouring stations with anything seen between them.
-std::vector<Stretch> AnchorFinder::SlicesOf(const v1::Strip& sketch) const {
+std::vector<SketchedRoad> AnchorFinder::SlicesOf(const v1::Strip& sketch) const {
   const int rows = static_cast<int>(sketch.rows_per_station());
   if (sketch.camera() >= vehicle_from_camera_.size() || sketch.blocks_size() != 1 || sketch.relief_step() != 1 ||
       std::cmp_not_equal(sketch.blocks(0).rows(), (sketch.stations_size() - 1) * rows)) {
@@ -120,15 +120,15 @@ std::vector<Stretch> AnchorFinder::SlicesOf(const v1::Strip& sketch) const {
   };
 
   const BlockLayers layers = DecodeBlock(sketch, sketch.blocks(0));
-  std::vector<Stretch> slices;
+  std::vector<SketchedRoad> slices;
   for (int k = 0; k + 1 < sketch.stations_size(); ++k) {
     const cv::Range between(k * rows, (k + 1) * rows);
     const Eigen::Isometry3d from = map_from_station(k);
     const Eigen::Isometry3d to = map_from_station(k + 1);
-    Stretch slice{.time = sketch.stations(k).time(),
-                  .map_from_middle = Interpolate(from, to, 0.5),
-                  .dots = DotsBetween(from, to, scale * sketch.cell_m(), layers.colour.rowRange(between),
-                                      layers.weight.rowRange(between))};
+    SketchedRoad slice{.time = sketch.stations(k).time(),
+                       .map_from_middle = Interpolate(from, to, 0.5),
+                       .dots = DotsBetween(from, to, scale * sketch.cell_m(), layers.colour.rowRange(between),
+                                           layers.weight.rowRange(between))};
     slice.along_m =
         trajectory_.DistanceAt(slice.time) + (map_from_vehicle[k].inverse() * slice.map_from_middle.translation()).x();
     if (!slice.dots.empty() && slice.along_m > shown_until_m_) slices.push_back(std::move(slice));
@@ -136,32 +136,32 @@ std::vector<Stretch> AnchorFinder::SlicesOf(const v1::Strip& sketch) const {
   return slices;
 }
 
-std::vector<Stretch> AnchorFinder::ViewsOf(const v1::Sketches& segment) {
+std::vector<SketchedRoad> AnchorFinder::ViewsOf(const v1::Sketches& segment) {
   RequireReadableVersion(segment.version(), "a segment's sketches");
-  std::vector<Stretch> slices;
+  std::vector<SketchedRoad> slices;
   for (const v1::Strip& sketch : segment.coarse()) std::ranges::move(SlicesOf(sketch), std::back_inserter(slices));
-  std::ranges::stable_sort(slices, {}, &Stretch::along_m);
+  std::ranges::stable_sort(slices, {}, &SketchedRoad::along_m);
   if (!slices.empty()) shown_until_m_ = slices.back().along_m;
 
-  std::vector<Stretch> views;
+  std::vector<SketchedRoad> views;
   for (auto first = slices.begin(); first != slices.end();) {
     const auto end =
-        std::ranges::lower_bound(first, slices.end(), first->along_m + kViewLengthM, {}, &Stretch::along_m);
-    Stretch& view = views.emplace_back(Joined({first, end}));
+        std::ranges::lower_bound(first, slices.end(), first->along_m + kViewLengthM, {}, &SketchedRoad::along_m);
+    SketchedRoad& view = views.emplace_back(Joined({first, end}));
     view.marking = Classify(view.Draw().AsSeenWith(kUsualPixelM));
     first = end;
   }
   return views;
 }
 
-std::vector<Stretch> AnchorFinder::AnchorsOf(const v1::Sketches& segment) {
-  const std::vector<Stretch> views = ViewsOf(segment);
-  const auto is_marked = [](const Stretch& view) { return view.marking.any(); };
-  std::vector<Stretch> anchors;
+std::vector<SketchedRoad> AnchorFinder::AnchorsOf(const v1::Sketches& segment) {
+  const std::vector<SketchedRoad> views = ViewsOf(segment);
+  const auto is_marked = [](const SketchedRoad& view) { return view.marking.any(); };
+  std::vector<SketchedRoad> anchors;
   for (auto first = std::ranges::find_if(views, is_marked); first != views.end();) {
     // A blank view between two marked ones is part of their pattern, as the gap between two dashes is.
     auto end = std::ranges::lower_bound(first, views.end(), first->along_m + kAnchorLengthM - kViewLengthM / 2, {},
-                                        &Stretch::along_m);
+                                        &SketchedRoad::along_m);
     while (!is_marked(*(end - 1))) --end;
     anchors.push_back(Joined({first, end}));
     first = std::find_if(end, views.end(), is_marked);

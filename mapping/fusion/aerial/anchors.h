@@ -13,7 +13,7 @@
 namespace roadweave::fusion::aerial {
 
 // A stretch of road as all the cameras saw it, laid on the map by the poses that are known so far.
-struct Stretch {
+struct SketchedRoad {
   // One cell of a sketch.
   struct Dot {
     Eigen::Vector2d place;
@@ -51,11 +51,11 @@ class AnchorFinder {
 
   // Takes the segments in order, and leaves out road that the one before has shown. Throws InputError if a sketch is
   // damaged.
-  std::vector<Stretch> AnchorsOf(const v1::Sketches& segment);
+  std::vector<SketchedRoad> AnchorsOf(const v1::Sketches& segment);
 
  private:
-  std::vector<Stretch> SlicesOf(const v1::Strip& sketch) const;
-  std::vector<Stretch> ViewsOf(const v1::Sketches& segment);
+  std::vector<SketchedRoad> SlicesOf(const v1::Strip& sketch) const;
+  std::vector<SketchedRoad> ViewsOf(const v1::Sketches& segment);
 
   const Trajectory& trajectory_;
   std::span<const Eigen::Isometry3d> vehicle_from_camera_;

@@ -5,7 +5,7 @@
 
 #include <fmt/core.h>
 
-namespace roadweave::cli {
+namespace roadweave::local {
 namespace {
 
 constexpr int kFigureWidthPx = 900;
@@ -141,4 +141,4 @@ std::string MapFigure::Format(std::string_view label) const {
                      FormatLength(bar_m), grid_.columns - 40);
 }
 
-}  // namespace roadweave::cli
+}  // namespace roadweave::local

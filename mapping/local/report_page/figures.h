@@ -8,7 +8,7 @@
 #include "common/geo/grid.h"
 
 // The pieces of markup that the report's page is made of.
-namespace roadweave::cli {
+namespace roadweave::local {
 
 std::string EscapeHtml(std::string_view text);
 
@@ -47,4 +47,4 @@ class MapFigure {
 
 std::string FormatKey(std::string_view label, std::string_view colour);
 
-}  // namespace roadweave::cli
+}  // namespace roadweave::local

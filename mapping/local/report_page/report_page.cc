@@ -17,7 +17,7 @@
 #include "mapping/local/report_page/results.h"
 #include "mapping/local/report_page/style.h"
 
-namespace roadweave::cli {
+namespace roadweave::local {
 namespace {
 
 using nlohmann::json;
@@ -136,7 +136,7 @@ class ReportPage {
     }
     if (IsMeasured()) facts += Fact(std::to_string(defects_.size()), "defects found");
     return fmt::format(R"(<p class="note">Driven {}. Height datum: {}.</p><div class="facts">{}</div>)",
-                       drive::FormatTime(track_.points().front().time),
+                       FormatTime(track_.points().front().time),
                        EscapeHtml(trajectory["height_datum"].get<std::string>()), facts);
   }
 
@@ -306,4 +306,4 @@ std::string FormatReportPage(const std::filesystem::path& results, std::span<con
   return ReportPage(results, fixes).Format();
 }
 
-}  // namespace roadweave::cli
+}  // namespace roadweave::local

@@ -6,9 +6,9 @@
 
 #include "proto/segment.pb.h"
 
-namespace roadweave::cli {
+namespace roadweave::local {
 
 // report.html: one page, with nothing loaded from elsewhere, of the other results in a folder and of the drive's fixes.
 std::string FormatReportPage(const std::filesystem::path& results, std::span<const v1::Fix> fixes);
 
-}  // namespace roadweave::cli
+}  // namespace roadweave::local

@@ -16,7 +16,7 @@
 
 #include "common/image/codec.h"
 
-namespace roadweave::cli {
+namespace roadweave::local {
 namespace {
 
 // The columns of trajectory.csv.
@@ -114,4 +114,4 @@ std::string Orthophoto::Picture(const Grid& grid, int detail) const {
   return std::string("data:image/jpeg;base64,") + text.get();
 }
 
-}  // namespace roadweave::cli
+}  // namespace roadweave::local

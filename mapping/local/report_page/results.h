@@ -7,7 +7,7 @@
 #include "common/geo/grid.h"
 
 // Readers of the files that `process` has just written, so that the page shows what a user of them would find.
-namespace roadweave::cli {
+namespace roadweave::local {
 
 struct TrackPoint {
   double time = 0;
@@ -48,4 +48,4 @@ class Orthophoto {
   int epsg_;
 };
 
-}  // namespace roadweave::cli
+}  // namespace roadweave::local

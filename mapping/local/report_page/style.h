@@ -1,6 +1,6 @@
 #pragma once
 
-namespace roadweave::cli {
+namespace roadweave::local {
 
 inline constexpr const char* kReportStyle = R"(
 body { color: #1c2127; font: 15px/1.45 system-ui, sans-serif; margin: 2rem auto; max-width: 900px; padding: 0 1rem; }
@@ -27,4 +27,4 @@ text { fill: #566070; font-size: 13px; }
 .cards { display: grid; gap: 0 1rem; grid-template-columns: repeat(auto-fill, minmax(15rem, 1fr)); }
 )";
 
-}  // namespace roadweave::cli
+}  // namespace roadweave::local

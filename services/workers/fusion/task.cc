@@ -64,21 +64,21 @@ worker::Output OutputOf(const std::vector<v1::Poses>& segments) {
 }
 
 template <typename Message>
-std::vector<Message> LoadEach(const BlobStore& blobs, const auto& places) {
+std::vector<Message> LoadEach(const BlobAccess& blobs, const auto& places) {
   std::vector<Message> messages;
   messages.reserve(places.size());
   for (const auto& where : places) messages.push_back(worker::Load<Message>(blobs, where));
   return messages;
 }
 
-worker::Output DoAlign(const v1::AlignTask& task, const BlobStore& blobs) {
+worker::Output DoAlign(const v1::AlignTask& task, const BlobAccess& blobs) {
   return OutputOf(Align(LoadEach<v1::Poses>(blobs, task.wanted()), LoadEach<v1::Poses>(blobs, task.around()),
                         LoadEach<v1::Revisits>(blobs, task.revisits())));
 }
 
 }  // namespace
 
-worker::Output DoTask(const v1::Task& task, const BlobStore& blobs, const Priors& priors, const Options& options) {
+worker::Output DoTask(const v1::Task& task, const BlobAccess& blobs, const Priors& priors, const Options& options) {
   if (task.has_align()) return DoAlign(task.align(), blobs);
   if (!task.has_fusion()) throw worker::UnknownTask();
   const v1::FusionTask& fusion = task.fusion();

@@ -6,6 +6,6 @@
 namespace roadweave::fusion {
 
 // Does a job of the fusion pool.
-worker::Output DoTask(const v1::Task& task, const BlobStore& blobs, const Priors& priors, const Options& options);
+worker::Output DoTask(const v1::Task& task, const BlobAccess& blobs, const Priors& priors, const Options& options);
 
 }  // namespace roadweave::fusion

@@ -6,7 +6,7 @@
 
 namespace roadweave::odometry {
 
-worker::Output DoTask(const v1::Task& task, const BlobStore& blobs) {
+worker::Output DoTask(const v1::Task& task, const BlobAccess& blobs) {
   if (!task.has_odometry()) throw worker::UnknownTask();
   const v1::Motion motion =
       Track(Corrected(worker::Load<v1::Segment>(blobs, task.odometry().segment()), task.odometry().correction()));

@@ -19,11 +19,11 @@ namespace {
 
 using worker::Load;
 
-std::vector<PlacedStrip> LoadPlaced(const v1::PlaceTask& segment, const BlobStore& blobs) {
+std::vector<PlacedStrip> LoadPlaced(const v1::PlaceTask& segment, const BlobAccess& blobs) {
   return Place(Load<v1::Strips>(blobs, segment.strips()), Load<v1::Poses>(blobs, segment.poses()));
 }
 
-worker::Output DoStrips(const v1::StripsTask& task, const BlobStore& blobs) {
+worker::Output DoStrips(const v1::StripsTask& task, const BlobAccess& blobs) {
   const v1::Segment segment = Corrected(Load<v1::Segment>(blobs, task.segment()), task.correction());
   const auto motion = Load<v1::Motion>(blobs, task.motion());
   const v1::Strips strips = BuildStrips(segment, motion);
@@ -35,7 +35,7 @@ worker::Output DoStrips(const v1::StripsTask& task, const BlobStore& blobs) {
   return output;
 }
 
-worker::Output DoRevisit(const v1::RevisitTask& task, const BlobStore& blobs) {
+worker::Output DoRevisit(const v1::RevisitTask& task, const BlobAccess& blobs) {
   const auto strips = Load<v1::Strips>(blobs, task.segment().strips());
   const auto poses = Load<v1::Poses>(blobs, task.segment().poses());
   worker::Output output;
@@ -51,7 +51,7 @@ worker::Output DoRevisit(const v1::RevisitTask& task, const BlobStore& blobs) {
   return output;
 }
 
-worker::Output DoPlace(const v1::PlaceTask& task, const BlobStore& blobs) {
+worker::Output DoPlace(const v1::PlaceTask& task, const BlobAccess& blobs) {
   worker::Output output;
   v1::PlaceResult& result = *output.result.mutable_place();
   for (const tile::TileId& block : BlocksTouched(LoadPlaced(task, blobs))) tile::ToMessage(block, *result.add_blocks());
@@ -65,7 +65,7 @@ worker::Output OutputOf(EncodedTiles tiles) {
   return output;
 }
 
-worker::Output DoRender(const v1::RenderTask& task, const BlobStore& blobs) {
+worker::Output DoRender(const v1::RenderTask& task, const BlobAccess& blobs) {
   std::vector<PlacedStrip> strips;
   for (const v1::PlaceTask& segment : task.segments()) {
     std::ranges::move(LoadPlaced(segment, blobs), std::back_inserter(strips));
@@ -73,11 +73,11 @@ worker::Output DoRender(const v1::RenderTask& task, const BlobStore& blobs) {
   return OutputOf(DrawBlock(tile::FromMessage(task.block()), std::move(strips)));
 }
 
-worker::Output DoOverview(const v1::OverviewTask& task, const BlobStore& blobs) {
+worker::Output DoOverview(const v1::OverviewTask& task, const BlobAccess& blobs) {
   return OutputOf(DrawOverview(task, [&](const v1::BlobPart& part) { return worker::Fetch(blobs, part); }));
 }
 
-worker::Output DoSurvey(const v1::PlaceTask& task, const BlobStore& blobs) {
+worker::Output DoSurvey(const v1::PlaceTask& task, const BlobAccess& blobs) {
   const std::vector<PlacedStrip> strips = LoadPlaced(task, blobs);
   const v1::Survey survey = condition::SurveySegment(strips, Load<v1::Poses>(blobs, task.poses()));
   worker::Output output = {.blob = survey.SerializeAsString(),
@@ -92,7 +92,7 @@ worker::Output DoSurvey(const v1::PlaceTask& task, const BlobStore& blobs) {
   return output;
 }
 
-worker::Output DoAssess(const v1::AssessTask& task, const BlobStore& blobs) {
+worker::Output DoAssess(const v1::AssessTask& task, const BlobAccess& blobs) {
   std::vector<v1::Survey> surveys;
   for (const std::string& survey : task.surveys()) surveys.push_back(Load<v1::Survey>(blobs, survey));
   const v1::Condition found = condition::Assess(surveys, {task.stretch()});
@@ -107,7 +107,7 @@ worker::Output DoAssess(const v1::AssessTask& task, const BlobStore& blobs) {
 
 }  // namespace
 
-worker::Output DoTask(const v1::Task& task, const BlobStore& blobs) {
+worker::Output DoTask(const v1::Task& task, const BlobAccess& blobs) {
   if (task.has_strips()) return DoStrips(task.strips(), blobs);
   if (task.has_revisit()) return DoRevisit(task.revisit(), blobs);
   if (task.has_place()) return DoPlace(task.place(), blobs);

@@ -5,6 +5,6 @@
 namespace roadweave::reconstruction {
 
 // Does a job of the reconstruction pool.
-worker::Output DoTask(const v1::Task& task, const BlobStore& blobs);
+worker::Output DoTask(const v1::Task& task, const BlobAccess& blobs);
 
 }  // namespace roadweave::reconstruction

@@ -97,7 +97,7 @@ class Process : public testing::Test {
     return *truth;
   }
 
-  nlohmann::json Report() const { return nlohmann::json::parse(test::ReadFile(out / "report.json")); }
+  nlohmann::json local::Report() const { return nlohmann::json::parse(test::ReadFile(out / "report.json")); }
 
   void ExpectRefusal(const std::vector<std::string>& arguments, const std::string& message) {
     const Outcome outcome = Roadweave(arguments);
@@ -160,7 +160,7 @@ TEST_F(RepeatPasses, OfOneDriveCloseTheLoop) {
   std::ranges::copy(again.gps.fixes, std::back_inserter(laps.gps.fixes));
   std::ranges::copy(again.vehicle.samples, std::back_inserter(laps.vehicle.samples));
   const drive::Segmenter segmenter(laps, {.length_m = 5});
-  ProcessDrives(std::array{DriveToProcess{&segmenter, out}});
+  local::ProcessDrives(std::array{local::DriveToProcess{&segmenter, out}});
 
   EXPECT_LT((ErrorOf(first, out) - ErrorOf(second, out)).norm(), 0.05);
 }
@@ -169,7 +169,7 @@ TEST_F(Process, MapsTheRoadAcrossSegmentsWhateverTheThreads) {
   Simulate(14, sim::DownwardRig(640));
   const drive::Segmenter segmenter(drive::ReadDriveFolder(drive), {.length_m = 7});
   ASSERT_EQ(segmenter.size(), 2);
-  ProcessDrives(std::array{DriveToProcess{&segmenter, out}}, {.threads = 2});
+  local::ProcessDrives(std::array{local::DriveToProcess{&segmenter, out}}, {.threads = 2});
   EXPECT_THAT(NamesIn(out),
               ElementsAre("condition.geojson", "defects.geojson", "elevation", "elevation.vrt", "markings.geojson",
                           "ortho", "ortho.vrt", "points.las", "report.html", "report.json", "trajectory.csv"));
@@ -194,7 +194,7 @@ TEST_F(Process, MapsTheRoadAcrossSegmentsWhateverTheThreads) {
     EXPECT_GT(RasterAt(out / "ortho.vrt", below), 0);
   }
 
-  ProcessDrives(std::array{DriveToProcess{&segmenter, folder / "alone"}}, {.threads = 1});
+  local::ProcessDrives(std::array{local::DriveToProcess{&segmenter, folder / "alone"}}, {.threads = 1});
   for (const std::string& name : NamesIn(out / "elevation")) {
     EXPECT_TRUE(test::ReadFile(out / "elevation" / name) == test::ReadFile(folder / "alone" / "elevation" / name))
         << name;
@@ -205,7 +205,7 @@ TEST_F(Process, ACrawlWhoseSegmentsMostlyOverlapStaysLevel) {
   truth.emplace(sim::Scenario{.road = {.length_m = 6}, .driving = {.speed_mps = 0.5}, .rig = sim::DownwardRig(256)});
   sim::WriteDriveFolder(*truth, drive);
   const drive::Segmenter segmenter(drive::ReadDriveFolder(drive), {.length_m = 1.5});
-  ProcessDrives(std::array{DriveToProcess{&segmenter, out}});
+  local::ProcessDrives(std::array{local::DriveToProcess{&segmenter, out}});
 
   const std::vector<v1::Pose> poses = ReadTrajectory(out / "trajectory.csv");
   ASSERT_EQ(poses.size(), truth->shots().size());
@@ -223,7 +223,7 @@ TEST_F(Process, SkipsAndCountsBadFrames) {
   const Outcome outcome = Roadweave({"process", drive, "-o", out, "--dem", drive / "dem.tif"});
   ASSERT_EQ(outcome.status, 0) << outcome.err;
   EXPECT_THAT(outcome.err, HasSubstr("frames are corrupt"));
-  const nlohmann::json report = Report();
+  const nlohmann::json report = local::Report();
   for (const char* fault : {"missing", "corrupt", "wrong_size"}) EXPECT_EQ(report["frames"][fault], 1) << fault;
   EXPECT_EQ(report["input"]["name"], drive.filename().string());
   EXPECT_GT(report["map"]["area_m2"], 8);
@@ -240,18 +240,18 @@ TEST_F(Process, ReplacesEarlierResultsAndKeepsOtherFiles) {
   EXPECT_THAT(NamesIn(out), ElementsAre("condition.geojson", "defects.geojson", "markings.geojson", "notes.txt",
                                         "ortho", "report.html", "report.json", "trajectory.csv"));
   EXPECT_THAT(NamesIn(out / "ortho"), ElementsAre("mine.tif"));
-  EXPECT_EQ(Report()["fusion"]["method"], "aekf");
+  EXPECT_EQ(local::Report()["fusion"]["method"], "aekf");
   EXPECT_EQ(ReadTrajectory(out / "trajectory.csv").size(), truth->log().samples_size());
 }
 
 TEST_F(Process, AFailedRunLeavesEarlierResultsAsTheyWere) {
   Simulate(200, sim::RigWithoutCamera());
   folder.Write(out / "trajectory.csv", "earlier");
-  const ProcessOptions failing{.on_progress = [](std::string_view, double share) {
+  const local::ProcessOptions failing{.on_progress = [](std::string_view, double share) {
     if (share == 1) throw std::runtime_error("stop");
   }};
   const drive::Segmenter segmenter(drive::ReadDriveFolder(drive));
-  EXPECT_THROW(ProcessDrives(std::array{DriveToProcess{&segmenter, out}}, failing), std::runtime_error);
+  EXPECT_THROW(local::ProcessDrives(std::array{local::DriveToProcess{&segmenter, out}}, failing), std::runtime_error);
   EXPECT_THAT(NamesIn(out), ElementsAre("trajectory.csv"));
   EXPECT_EQ(test::ReadFile(out / "trajectory.csv"), "earlier");
 }
@@ -272,7 +272,7 @@ TEST_F(Process, RefusesWhatItCannotUseInOneLine) {
   ExpectRefusal({"process", drive, "-o", out, "--dem", drive / "rig.yaml"}, "rig.yaml");
   ExpectRefusal({"process", drive, "-o", drive / "rig.yaml"}, "cannot be written to");
   {
-    const OutputFolder busy(folder / "busy");
+    const local::OutputFolder busy(folder / "busy");
     ExpectRefusal({"process", drive, "-o", folder / "busy"}, "another run is writing there");
   }
   std::string rig = test::ReadFile(drive / "rig.yaml");

@@ -33,7 +33,7 @@ class Import : public testing::Test {
  protected:
   void Ffmpeg(test::Words words) const {
     words.insert(words.begin(), {"ffmpeg", "-nostdin", "-loglevel", "error", "-y"});
-    supervisor::Child ffmpeg({.words = words, .working_folder = folder.path(), .log = folder / "ffmpeg.log"});
+    subprocess::Child ffmpeg({.words = words, .working_folder = folder.path(), .log = folder / "ffmpeg.log"});
     ASSERT_EQ(ffmpeg.Wait(std::chrono::minutes(5)), 0) << test::ReadFile(folder / "ffmpeg.log");
   }
 
@@ -84,7 +84,7 @@ class Import : public testing::Test {
   test::ScratchFolder folder;
   ImportOptions options{.footage = {folder / "video.mp4"},
                         .out = folder / "drive",
-                        .times = drive::TimeReader(),
+                        .times = TimeReader(),
                         .fov_deg = 60,
                         .height_m = 1.3};
 };
@@ -183,7 +183,7 @@ TEST_F(Import, PhotographsBringTheirTimesPositionsOrientationAndLens) {
   options.footage = {folder / "photos"};
   options.fov_deg.reset();
   EXPECT_THAT([&] { ImportDrive(options); }, ThrowsMessage<InputError>(HasSubstr("pass --timezone")));
-  options.times = drive::TimeReader("Europe/Berlin");
+  options.times = TimeReader("Europe/Berlin");
   const ImportSummary summary = ImportDrive(options);
 
   const drive::DriveFolder drive = drive::ReadDriveFolder(options.out);
@@ -198,7 +198,7 @@ TEST_F(Import, PhotographsBringTheirTimesPositionsOrientationAndLens) {
 
 TEST_F(Import, TheTimesOfAPhotographsFixesSettleItsZone) {
   WritePhotographs(true);
-  EXPECT_NEAR(footage::Open({folder / "photos"}, drive::TimeReader())->facts().start_time.value(), kNoon, 1e-3);
+  EXPECT_NEAR(footage::Open({folder / "photos"}, TimeReader())->facts().start_time.value(), kNoon, 1e-3);
 }
 
 TEST_F(Import, ARenderedDashcamVideoShowsItsPitchAndIsMapped) {
@@ -219,7 +219,7 @@ TEST_F(Import, ARenderedDashcamVideoShowsItsPitchAndIsMapped) {
 TEST_F(Import, ARealGoProClipGivesItsOwnFixes) {
   const std::filesystem::path clip = test::RealData("formats/video/max-heromode.mp4");
   SKIP_WITHOUT(clip);
-  const footage::Facts facts = footage::Open({clip}, drive::TimeReader())->facts();
+  const footage::Facts facts = footage::Open({clip}, TimeReader())->facts();
   ASSERT_GT(facts.track.fixes.size(), 100);
   EXPECT_NEAR(facts.track.fixes[0].lat(), 33.12677, 1e-7);
   EXPECT_NEAR(facts.track.fixes[0].lon(), -117.3273436, 1e-7);

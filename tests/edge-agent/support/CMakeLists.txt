@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC edge_agent_spool PRIVATE sim)
+roadweave_library(PUBLIC edge_agent_spool PRIVATE sim fmt::fmt)

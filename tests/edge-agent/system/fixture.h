@@ -21,10 +21,10 @@ class AgentProgram : public testing::Test {
   static void SetUpTestSuite() { system = std::make_unique<test::System>(); }
   static void TearDownTestSuite() { system.reset(); }
 
-  std::unique_ptr<supervisor::Child> Start(test::Words arguments, test::Words before = {}) const {
+  std::unique_ptr<subprocess::Child> Start(test::Words arguments, test::Words before = {}) const {
     before.push_back(test::BuiltProgram("roadweave-agent"));
     arguments.insert(arguments.begin(), before.begin(), before.end());
-    return std::make_unique<supervisor::Child>(supervisor::Command{.words = arguments,
+    return std::make_unique<subprocess::Child>(subprocess::Command{.words = arguments,
                                                                    .working_folder = folder.path(),
                                                                    .log = folder / "agent.log",
                                                                    .output = folder.Write("out", "")});

@@ -33,7 +33,7 @@ class SmallDisk {
   void Free() const { std::filesystem::remove(path_ / "ballast"); }
 
  private:
-  supervisor::Child holder_;
+  subprocess::Child holder_;
   std::filesystem::path path_;
 };
 

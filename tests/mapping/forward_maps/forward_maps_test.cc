@@ -151,7 +151,7 @@ TEST(ForwardMaps, ARealFreewayOfSmoothAsphaltKeepsItsWidth) {
   importing::ImportDrive({.footage = {clip / "video.mp4"},
                           .out = folder / "drive",
                           .track = clip / "track.csv",
-                          .times = drive::TimeReader(),
+                          .times = TimeReader(),
                           .fov_deg = 45,
                           .height_m = 1.25,
                           .start_time = 1'750'000'000});

@@ -13,20 +13,20 @@ namespace roadweave::test {
 namespace {
 
 bool RunLog(std::string_view bytes) {
-  static const drive::TimeReader times("Europe/Berlin");
-  return IsCleanAndFilled(drive::ParseSensorLog(drive::DecodeText(std::string(bytes)), "2024-02-29.txt", times));
+  static const TimeReader times("Europe/Berlin");
+  return IsCleanAndFilled(drive::ParseSensorLog(DecodeText(std::string(bytes)), "2024-02-29.txt", times));
 }
 
 bool RunTime(std::string_view bytes) {
-  static const drive::TimeReader times("Europe/Berlin", drive::DateOrder::kDayFirst);
+  static const TimeReader times("Europe/Berlin", DateOrder::kDayFirst);
   const std::optional<double> time = times.Parse(bytes);
-  if (time) Promise(std::abs(times.Parse(drive::FormatTime(*time)).value_or(0) - *time) < 1, "a time reads back");
+  if (time) Promise(std::abs(times.Parse(FormatTime(*time)).value_or(0) - *time) < 1, "a time reads back");
   return time.has_value();
 }
 
 bool RunNumber(std::string_view bytes) {
-  const std::optional<double> number = drive::ParseNumber(bytes);
-  if (number) Promise(drive::ParseNumber(fmt::to_string(*number)) == number, "a number reads back");
+  const std::optional<double> number = ParseNumber(bytes);
+  if (number) Promise(ParseNumber(fmt::to_string(*number)) == number, "a number reads back");
   return number.has_value();
 }
 
@@ -39,8 +39,7 @@ bool RunDegrees(std::string_view bytes) {
 bool RunFrames(std::string_view bytes) {
   v1::Rig rig;
   for (const char* name : {"left", "right"}) rig.add_cameras()->set_name(name);
-  const drive::FrameList list =
-      drive::ParseFrameList(drive::DecodeText(std::string(bytes)), "frames.csv", rig, drive::TimeReader());
+  const drive::FrameList list = drive::ParseFrameList(DecodeText(std::string(bytes)), "frames.csv", rig, TimeReader());
   Promise(std::ranges::is_sorted(list.frames, {}, &drive::ListedFrame::time), "frames are in order");
   for (const drive::ListedFrame& frame : list.frames) {
     Promise(frame.time > 0 && frame.time < 1e10, "a frame has a Unix time");

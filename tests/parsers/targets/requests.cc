@@ -21,7 +21,7 @@ namespace {
 // A target such as "/v1/drives?limit=5", and on the next line the value of every header.
 http::Request RequestOf(std::string_view bytes) {
   http::Request request{.method = "GET"};
-  http::ParseTarget(drive::TakeLine(bytes), request);
+  http::ParseTarget(TakeLine(bytes), request);
   for (const char* name : {"host", "accept-encoding", "if-none-match"}) request.headers[name] = bytes;
   return request;
 }

@@ -15,7 +15,7 @@ constexpr std::string_view kSampleRig =
     "  pitch_deg: 90\n  distortion_model: fisheye\n  readout_ms: 12\n";
 
 bool RunRig(std::string_view bytes) {
-  const v1::Rig rig = drive::ParseRig(drive::DecodeText(std::string(bytes)), "rig.yaml");
+  const v1::Rig rig = drive::ParseRig(DecodeText(std::string(bytes)), "rig.yaml");
   for (const v1::Camera& camera : rig.cameras()) {
     Promise(camera.width() > 0 && camera.lens().fx() > 0 && camera.position().z() > 0, "a camera is possible");
   }
@@ -24,7 +24,7 @@ bool RunRig(std::string_view bytes) {
 }
 
 bool RunCalibration(std::string_view bytes) {
-  for (const auto& camera : calibration::ParseCalibrations(drive::DecodeText(std::string(bytes)), "lens.yaml")) {
+  for (const auto& camera : calibration::ParseCalibrations(DecodeText(std::string(bytes)), "lens.yaml")) {
     Promise(camera.width > 0 && camera.lens.fx > 0 && camera.PixelOf({0, 0}).allFinite(), "a lens is possible");
   }
   return true;

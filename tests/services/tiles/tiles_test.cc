@@ -352,7 +352,7 @@ TEST_F(Api, WithoutItsDatabaseItIsAliveButNotReady) {
 
 TEST(Cache, SharesWhatItMadeAndOnlyCostsTimeWhenRedisIsLost) {
   const test::ScratchFolder folder;
-  supervisor::Child redis(supervisor::PrepareRedis(folder.path()));
+  subprocess::Child redis(supervisor::PrepareRedis(folder.path()));
   const std::string address = "unix:" + (folder / "redis.socket").string();
   const std::string value("a\0b", 3);
   // Until Redis has started, nothing is kept.

@@ -27,7 +27,7 @@ class Postgres {
   void Stop() { server_.reset(); }
 
   void Start() {
-    server_ = std::make_unique<supervisor::Child>(command_);
+    server_ = std::make_unique<subprocess::Child>(command_);
     while (!server_->Wait(std::chrono::milliseconds(50))) {
       try {
         store::Database original(Address("template1"));
@@ -36,7 +36,7 @@ class Postgres {
       } catch (const store::Unavailable&) {  // NOLINT(bugprone-empty-catch): it is still starting.
       }
     }
-    throw std::runtime_error("PostgreSQL died: " + supervisor::LastLineOf(command_.log));
+    throw std::runtime_error("PostgreSQL died: " + subprocess::LastLineOf(command_.log));
   }
 
  private:
@@ -50,8 +50,8 @@ class Postgres {
   }
 
   ScratchFolder folder_;
-  supervisor::Command command_ = supervisor::PreparePostgres(folder_.path());
-  std::unique_ptr<supervisor::Child> server_;
+  subprocess::Command command_ = supervisor::PreparePostgres(folder_.path());
+  std::unique_ptr<subprocess::Child> server_;
   int databases_ = 0;
 };
 

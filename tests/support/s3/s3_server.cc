@@ -4,8 +4,8 @@ namespace roadweave::test {
 
 void S3Server::Start() {
   const std::filesystem::path out = folder_.Write("out", "");
-  server_ = std::make_unique<supervisor::Child>(
-      supervisor::Command{.words = {"node", S3RVER, "--directory", folder_ / "buckets", "--address", "127.0.0.1",
+  server_ = std::make_unique<subprocess::Child>(
+      subprocess::Command{.words = {"node", S3RVER, "--directory", folder_ / "buckets", "--address", "127.0.0.1",
                                     "--port", port_, "--silent", "--no-vhost-buckets", "--configure-bucket", "roads"},
                           .log = folder_ / "log",
                           .output = out});

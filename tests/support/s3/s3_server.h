@@ -29,7 +29,7 @@ class S3Server {
  private:
   ScratchFolder folder_;
   std::string port_ = "0";
-  std::unique_ptr<supervisor::Child> server_;
+  std::unique_ptr<subprocess::Child> server_;
 };
 
 }  // namespace roadweave::test

@@ -21,7 +21,7 @@ std::string BuiltProgram(const std::string& name) { return ROADWEAVE_PROGRAMS "/
 Finished RunRoadweave(Words arguments) {
   const ScratchFolder folder;
   arguments.insert(arguments.begin(), BuiltProgram("roadweave"));
-  supervisor::Child child(
+  subprocess::Child child(
       {.words = arguments, .working_folder = ".", .log = folder / "error", .output = folder / "out"});
   const int status = child.Wait(kLongWait).value_or(-1);
   return {status, ReadFile(folder / "out"), ReadFile(folder / "error")};
@@ -56,8 +56,8 @@ void System::Start() {
   Words words = {BuiltProgram("roadweave"), "up", "--data", data(), "--http", http_, "--grpc", grpc_};
   words.insert(words.end(), flags_.begin(), flags_.end());
   const std::filesystem::path out = folder_.Write("up.out", "");
-  up_ = std::make_unique<supervisor::Child>(
-      supervisor::Command{.words = words, .working_folder = ".", .log = folder_ / "up.log", .output = out});
+  up_ = std::make_unique<subprocess::Child>(
+      subprocess::Command{.words = words, .working_folder = ".", .log = folder_ / "up.log", .output = out});
   // It prints its addresses once it is ready.
   if (!Eventually([&] { return up_->Wait() || !ReadFile(out).empty(); }) || up_->Wait()) {
     throw std::runtime_error("the system did not start: " + ReadFile(folder_ / "up.log"));

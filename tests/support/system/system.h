@@ -66,7 +66,7 @@ class System {
   Words flags_;
   std::string http_ = "127.0.0.1:0";
   std::string grpc_ = "127.0.0.1:0";
-  std::unique_ptr<supervisor::Child> up_;
+  std::unique_ptr<subprocess::Child> up_;
   store::Database database_;
 };
 

@@ -49,12 +49,12 @@ TEST(Limits, ASegmentThatCrashesItsWorkerFailsAlone) {
   const std::string id = Succeed(system.Run({"upload", folder / "drive"}));
 
   // The kernel kills this worker when it writes that result.
-  const supervisor::Command fragile = {
+  const subprocess::Command fragile = {
       .words = {"prlimit", "--fsize=5000", "--core=0", BuiltProgram("roadweave"), "work", "odometry", "--server",
                 "unix:run/queue.socket", "--token-file", "worker.token", "--blobs", "blobs"},
       .working_folder = system.data(),
       .log = "/dev/null"};
-  std::optional<supervisor::Child> worker(fragile);
+  std::optional<subprocess::Child> worker(fragile);
   int crashes = 0;
   EXPECT_TRUE(Eventually([&] {
     if (worker->Wait()) {

@@ -34,7 +34,7 @@ inline std::string Succeed(const Finished& run) {
 // Of any other program.
 inline std::string OutputOf(const Words& words) {
   const ScratchFolder folder;
-  supervisor::Child child({.words = words, .working_folder = ".", .log = folder / "log", .output = folder / "out"});
+  subprocess::Child child({.words = words, .working_folder = ".", .log = folder / "log", .output = folder / "out"});
   if (child.Wait(std::chrono::minutes(5)) != 0) throw std::runtime_error(ReadFile(folder / "log"));
   return ReadFile(folder / "out");
 }

@@ -40,7 +40,7 @@ class Phone : public testing::Test {
     words.insert(words.end(), {"-crf", "18", "-preset", "veryfast", "-metadata", "creation_time=2024-02-29T12:00:00Z"});
     words.insert(words.end(), more.begin(), more.end());
     words.push_back(video);
-    supervisor::Child ffmpeg({.words = words, .working_folder = folder.path(), .log = folder / "ffmpeg.log"});
+    subprocess::Child ffmpeg({.words = words, .working_folder = folder.path(), .log = folder / "ffmpeg.log"});
     ASSERT_EQ(ffmpeg.Wait(std::chrono::minutes(5)), 0) << ReadFile(folder / "ffmpeg.log");
   }
 

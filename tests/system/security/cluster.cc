@@ -42,7 +42,7 @@ Cluster::Service& Cluster::Launch(const std::string& at, const Words& words) {
   service.address = at;
   service.monitor = ports_.Reserve("monitor", "127.0.0.1:0");
   service.log = scratch / fmt::format("{}.log", services_.size());
-  service.process = std::make_unique<supervisor::Child>(supervisor::Command{
+  service.process = std::make_unique<subprocess::Child>(subprocess::Command{
       .words = Words{BuiltProgram("roadweave")} + words + Words{"--monitor", service.monitor, "--log-level", "debug"},
       .log = service.log});
   const bool settled = Eventually([&] {

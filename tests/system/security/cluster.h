@@ -27,7 +27,7 @@ class Cluster : public testing::Test, protected Stores {
     std::string address;
     std::string monitor;
     std::filesystem::path log;
-    std::unique_ptr<supervisor::Child> process;
+    std::unique_ptr<subprocess::Child> process;
 
     // Empty if it does not answer.
     std::string Metrics() const;

@@ -32,7 +32,7 @@ TEST(Credentials, APriorThatNamesABucketMakesGdalLookForNone) {
         </VRTRasterBand>
       </VRTDataset>)");
 
-  supervisor::Child(
+  subprocess::Child(
       {.words = {"env", "-i", "HOME=" + folder.path().string(), "AWS_S3_ENDPOINT=" + address, "AWS_HTTPS=NO",
                  "AWS_VIRTUAL_HOSTING=FALSE", "CPL_AWS_EC2_API_ROOT_URL=http://" + address, BuiltProgram("roadweave"),
                  "process", "drive", "--dem", "dem.vrt", "-o", "out"},

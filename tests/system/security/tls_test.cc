@@ -25,7 +25,7 @@ class Tls : public Cluster {
                                   "server: {{address: '{}', token_file: {}, tls_ca: {}}}\n",
                                   (scratch / "no-gps").string(), server, FileOf(bus), authority.file().string()));
     const std::filesystem::path out = scratch.Write("doctor.out", "");
-    supervisor::Child({.words = {BuiltProgram("roadweave-agent"), "doctor", "--json", "--config", config}, .log = out})
+    subprocess::Child({.words = {BuiltProgram("roadweave-agent"), "doctor", "--json", "--config", config}, .log = out})
         .Wait(std::chrono::minutes(2));
     return ReadFile(out);
   }
@@ -48,7 +48,7 @@ TEST_F(Tls, UpServesBothPortsWithIt) {
   const agent::Spool spool(scratch / "spool");
   spool.BeginDrive("a");
   scratch.Write(spool.PathOf({"a", 0}), SegmentOf("a"));
-  supervisor::Child uploader(
+  subprocess::Child uploader(
       {.words = Words{BuiltProgram("roadweave-agent"), "upload", "--until-empty", "--spool", spool.folder(), "--server",
                       system.AddressOf("grpc"), "--token-file", system.data() / "admin.token"} +
                 trusting,

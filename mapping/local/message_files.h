@@ -8,13 +8,13 @@
 
 #include "mapping/export/binary_file.h"
 
-namespace roadweave::cli {
+namespace roadweave::local {
 
 // One message per segment, kept on disk so that memory does not grow with the drive.
 template <typename Message>
-class Shelf {
+class MessageFiles {
  public:
-  explicit Shelf(std::filesystem::path folder, std::string name = Message::descriptor()->name())
+  explicit MessageFiles(std::filesystem::path folder, std::string name = Message::descriptor()->name())
       : folder_(std::move(folder)), name_(std::move(name)) {}
 
   void Put(int sequence, const Message& message) const {
@@ -39,4 +39,4 @@ class Shelf {
   std::string name_;
 };
 
-}  // namespace roadweave::cli
+}  // namespace roadweave::local
