@@ -15,15 +15,13 @@ void blob::RequireKey(const std::string& key) {
   }
 }
 
-void blob::ThrowTooShort(const std::string& key) {
-  throw std::runtime_error(fmt::format("the blob {} is shorter than its record says", key));
-}
+void blob::ThrowTooShort(const std::string& key) { throw BlobDamaged(key, "is shorter than its record says"); }
 
 std::unique_ptr<BlobStore> OpenBlobStore(const std::string& location, const S3Access& s3) {
   constexpr std::string_view kScheme = "s3://";
-  if (location.starts_with(kScheme)) return blob::OpenBucket(location.substr(kScheme.size()), s3);
+  if (location.starts_with(kScheme)) return blob::WithChecksums(blob::OpenBucket(location.substr(kScheme.size()), s3));
   if (location.find("://") != std::string::npos) throw InputError("--blobs must be a folder or s3://BUCKET/PREFIX");
-  return blob::OpenFolder(location);
+  return blob::WithChecksums(OpenPlainFolder(location));
 }
 
 // NOLINTBEGIN(concurrency-mt-unsafe): there is only one thread yet.

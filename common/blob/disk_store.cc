@@ -55,7 +55,7 @@ class OpenFile {
   int fd_;
 };
 
-class DiskBlobStore : public BlobStore {
+class DiskBlobStore : public PlainStore {
  public:
   explicit DiskBlobStore(fs::path root) : root_(std::move(root)) {}
 
@@ -86,7 +86,14 @@ class DiskBlobStore : public BlobStore {
 
   std::string GetPart(const std::string& key, std::uint64_t offset, std::uint64_t size) const override {
     if (const std::uint64_t whole = Size(key); offset > whole || size > whole - offset) ThrowTooShort(key);
-    return OpenFile(PathOf(key), O_RDONLY).Read(offset, size);
+    try {
+      return OpenFile(PathOf(key), O_RDONLY).Read(offset, size);
+    } catch (const std::system_error& error) {
+      if (error.code() == std::errc::no_such_file_or_directory) throw BlobMissing(key);
+      // A bad sector, or a file system's own checksum.
+      if (error.code() == std::errc::io_error) throw BlobDamaged(key, "cannot be read from its disk");
+      throw;
+    }
   }
 
   void Remove(const std::string& key) override { fs::remove(PathOf(key)); }
@@ -125,12 +132,11 @@ class DiskBlobStore : public BlobStore {
 };
 
 }  // namespace
-
-std::unique_ptr<BlobStore> OpenFolder(const std::string& folder) {
-  std::error_code error;
-  fs::create_directories(folder, error);
-  if (error) throw InputError("cannot use {} for --blobs: {}", folder, error.message());
-  return std::make_unique<DiskBlobStore>(folder);
-}
-
 }  // namespace roadweave::blob
+
+std::unique_ptr<roadweave::PlainStore> roadweave::OpenPlainFolder(const std::string& folder) {
+  std::error_code error;
+  std::filesystem::create_directories(folder, error);
+  if (error) throw InputError("cannot use {} for --blobs: {}", folder, error.message());
+  return std::make_unique<blob::DiskBlobStore>(folder);
+}

@@ -14,7 +14,7 @@ std::chrono::duration<double> AgeOf(const std::string& time) {
   return std::chrono::system_clock::now() - std::chrono::system_clock::from_time_t(timegm(&fields));
 }
 
-class S3BlobStore : public BlobStore {
+class S3BlobStore : public PlainStore {
  public:
   S3BlobStore(std::string bucket, std::string prefix, const S3Access& access)
       : bucket_(std::move(bucket)), prefix_(std::move(prefix)), client_(access) {}
@@ -109,7 +109,7 @@ class S3BlobStore : public BlobStore {
 
 }  // namespace
 
-std::unique_ptr<BlobStore> OpenBucket(const std::string& path, const S3Access& access) {
+std::unique_ptr<PlainStore> OpenBucket(const std::string& path, const S3Access& access) {
   const std::string bucket = path.substr(0, path.find('/'));
   std::string prefix = path.substr(std::min(path.size(), bucket.size() + 1));
   if (!prefix.empty() && !prefix.ends_with('/')) prefix += '/';

@@ -153,6 +153,8 @@ grpc::Status Handle(store::Database& database, const grpc::ServerContext& contex
   } catch (const BlobsUnavailable& error) {
     if (MayLogRefusal()) logging::Error("storage is unavailable", {{"error", error.what()}});
     status = {grpc::UNAVAILABLE, "the server's storage is full or out of reach"};
+  } catch (const BlobLost& lost) {
+    status = {grpc::DATA_LOSS, fmt::format("{}: run `roadweave check`", lost.what())};
   } catch (const std::exception& error) {
     logging::Error("call failed", {{"method", method}, {"error", error.what()}});
     status = {grpc::INTERNAL, "the server failed; its log says why"};

@@ -52,14 +52,29 @@ inline std::string Fetch(const BlobAccess& blobs, const v1::BlobPart& part) {
   return blobs.GetPart(part.key(), part.extent().offset(), part.extent().size());
 }
 
+inline const std::string& KeyOf(const std::string& key) { return key; }
+inline const std::string& KeyOf(const v1::BlobPart& part) { return part.key(); }
+
 // Reads a stored message from a blob or a part of one.
 template <typename Message>
 Message Load(const BlobAccess& blobs, const auto& where) {
   Message message;
   const std::string what = "a stored " + Message::descriptor()->name();
-  if (!message.ParseFromString(Fetch(blobs, where))) throw InputError("{} is damaged", what);
+  // All that shows damage in a blob without checksums.
+  if (!message.ParseFromString(Fetch(blobs, where)) || message.version() == 0) {
+    throw BlobDamaged(KeyOf(where), "does not read as " + what);
+  }
   RequireReadableVersion(message.version(), what);
   return message;
+}
+
+// Runs a step that reads another segment's blobs. If one of them is lost, the job goes on without that step.
+void UnlessLost(const BlobAccess& blobs, const auto& step) {
+  try {
+    step();
+  } catch (const BlobLost& lost) {
+    blobs.ReportLoss(lost);
+  }
 }
 
 }  // namespace roadweave::worker

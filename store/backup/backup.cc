@@ -47,7 +47,7 @@ Manifest Identify(store::Transaction& sql) {
 
 // A blob that has a copy already is as good as copied, since no blob ever changes.
 void CopyBlobs(const BlobStore& blobs, const Manifest& earlier, const fs::path& folder, Summary& summary) {
-  const auto copies = OpenBlobStore(folder);
+  const auto copies = OpenPlainFolder(folder);
   blobs.List("", [&](const BlobInfo& blob) {
     if (!store::IsBlobKey(blob.key)) return;
     std::error_code absent;
@@ -73,7 +73,7 @@ void RequireUploads(const store::Rows& segments, const Manifest& manifest) {
 }
 
 void RemoveUnlisted(const fs::path& folder, const Manifest& manifest) {
-  const auto files = OpenBlobStore(folder);
+  const auto files = OpenPlainFolder(folder);
   files->List("", [&](const BlobInfo& file) {
     const bool is_stale = file.key.starts_with(CopyOf(""))
                               ? !manifest.blobs.contains(file.key.substr(CopyOf("").size()))
@@ -82,10 +82,10 @@ void RemoveUnlisted(const fs::path& folder, const Manifest& manifest) {
   });
 }
 
-bool Holds(const BlobStore& blobs, const std::string& key, const Manifest::Blob& blob) {
+bool Holds(const PlainStore& blobs, const std::string& key, const Manifest::Blob& blob) {
   try {
     return blobs.Size(key) == blob.size;
-  } catch (const BlobMissing&) {
+  } catch (const BlobLost&) {
     return false;
   }
 }
@@ -124,7 +124,7 @@ Summary BackUp(const std::string& address, const BlobStore& blobs, const fs::pat
 
     // This throws if the hold was lost with the connection.
     hold.Run("SELECT");
-    OpenBlobStore(folder)->Put(kManifest, FormatManifest(summary.manifest));
+    OpenPlainFolder(folder)->Put(kManifest, FormatManifest(summary.manifest));
     RemoveUnlisted(folder, summary.manifest);
     return summary;
   });
@@ -133,7 +133,7 @@ Summary BackUp(const std::string& address, const BlobStore& blobs, const fs::pat
 Manifest ReadManifest(const fs::path& folder) {
   if (!fs::exists(folder / kManifest))
     throw InputError("{} holds no finished backup: it has no manifest", folder.string());
-  Manifest manifest = ParseManifest(OpenBlobStore(folder)->Get(kManifest));
+  Manifest manifest = ParseManifest(OpenPlainFolder(folder)->Get(kManifest));
   store::RequireKnownSchema(manifest.schema, "the backup");
   return manifest;
 }
@@ -146,7 +146,7 @@ Summary Restore(const fs::path& folder, const std::string& address, BlobStore& b
   }
   if (!reuse_store) RequireNoOtherBlobs(blobs, summary.manifest);
 
-  const auto copies = OpenBlobStore(folder);
+  const auto copies = OpenPlainFolder(folder);
   for (const auto& [key, blob] : summary.manifest.blobs) {
     if (Holds(blobs, key, blob)) continue;
     const std::string bytes = Holds(*copies, CopyOf(key), blob) ? copies->Get(CopyOf(key)) : "";

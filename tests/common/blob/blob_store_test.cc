@@ -8,6 +8,7 @@
 
 #include "common/base/input_error.h"
 #include "common/base/sha256.h"
+#include "common/blob/stores.h"
 #include "tests/support/s3/s3_server.h"
 
 namespace roadweave {
@@ -42,9 +43,13 @@ class Blobs : public testing::TestWithParam<std::string> {
   }
 
   const test::ScratchFolder folder;
-  const std::unique_ptr<BlobStore> blobs = GetParam() == "Disk"
-                                               ? OpenBlobStore(folder.path())
-                                               : OpenBlobStore("s3://roads/a & b+ü/" + RandomHex(4), AccessUnderTest());
+  const bool on_disk = GetParam() == "Disk";
+  const std::string path = "roads/a & b+ü/" + RandomHex(4);
+  const std::unique_ptr<BlobStore> blobs =
+      on_disk ? OpenBlobStore(folder.path()) : OpenBlobStore("s3://" + path, AccessUnderTest());
+  // The same place, behind the checksums' back.
+  const std::unique_ptr<PlainStore> plain =
+      on_disk ? OpenPlainFolder(folder.path()) : blob::OpenBucket(path, AccessUnderTest());
 };
 
 TEST_P(Blobs, AreReadWholeOrInPart) {
@@ -68,6 +73,53 @@ TEST_P(Blobs, AreReadWholeOrInPart) {
   EXPECT_THROW(blobs->Size(key), BlobMissing);
 }
 
+TEST_P(Blobs, DamageFailsEveryReadThatTouchesIt) {
+  const std::string bytes = RandomHex(150'000);
+  blobs->Put("a", bytes);
+  EXPECT_TRUE(plain->Get("a") == bytes) << "a reader that knows nothing of checksums can use it";
+  std::string damaged = bytes;
+  damaged[140'000] ^= 1;
+  plain->Put("a", damaged);
+
+  EXPECT_THAT([&] { blobs->Get("a"); }, testing::Throws<BlobDamaged>(testing::Property(&BlobLost::key, "a")));
+  EXPECT_THROW(blobs->GetPart("a", 140'000, 1), BlobDamaged);
+  EXPECT_THROW(blobs->GetPart("a", 5, 250'000), BlobDamaged);
+  EXPECT_TRUE(blobs->GetPart("a", 60'000, 70'000) == bytes.substr(60'000, 70'000));
+  EXPECT_TRUE(blobs->GetPart("a", 200'000, 100'000) == bytes.substr(200'000));
+}
+
+TEST_P(Blobs, OneThatIsCutShortOrWhoseChecksumsAreIsDamaged) {
+  const std::string bytes = RandomHex(100'000);
+  blobs->Put("a", bytes);
+  for (const std::size_t size : {0, 65'536, 199'999}) {
+    plain->Put("a", bytes.substr(0, size));
+    EXPECT_THROW(blobs->Get("a"), BlobDamaged) << size;
+    EXPECT_THROW(blobs->Size("a"), BlobDamaged) << size;
+    EXPECT_THROW(blobs->GetPart("a", 199'000, 10), BlobDamaged) << size;
+  }
+  plain->Put("a", bytes);
+  const std::string checksums = plain->Get("checksums/a");
+  for (const std::size_t size : {0, 3, 6, 15}) {
+    plain->Put("checksums/a", checksums.substr(0, size));
+    EXPECT_THROW(blobs->GetPart("a", 0, 10), BlobDamaged) << size;
+  }
+}
+
+TEST_P(Blobs, OneWithoutChecksumsIsReadAsItIsUntilItIsGivenSome) {
+  plain->Put("a", "old");
+  EXPECT_FALSE(blobs->HasChecksums("a"));
+  EXPECT_EQ(blobs->Get("a"), "old");
+  EXPECT_EQ(blobs->GetPart("a", 1, 2), "ld");
+
+  blobs->AddChecksums("a", "old");
+  plain->Put("a", "odd");
+  EXPECT_THROW(blobs->Get("a"), BlobDamaged);
+
+  plain->Put("checksums/a.01ab23cd.unfinished", "left by a crash");
+  for (const auto& [key, size] : List("")) blobs->Remove(key);
+  plain->List("", [](const BlobInfo& blob) { ADD_FAILURE() << blob.key << " is left"; });
+}
+
 TEST_P(Blobs, AreListedByPrefixWithTheirAge) {
   for (const char* key : {"a/1", "a/2/3", "ab", "b/1"}) blobs->Put(key, key);
   EXPECT_EQ(List("a/"), (Sizes{{"a/1", 3}, {"a/2/3", 5}}));
@@ -80,7 +132,7 @@ TEST_P(Blobs, AreListedByPrefixWithTheirAge) {
 TEST_P(Blobs, MayBeRemovedWhileALongListIsRead) {
   // A bucket lists a thousand at a time.
   const int count = GetParam() == "S3" ? 1010 : 20;
-  for (int i = 0; i < count; ++i) blobs->Put("many/" + std::to_string(i), "x");
+  for (int i = 0; i < count; ++i) plain->Put("many/" + std::to_string(i), "x");
   int visits = 0;
   blobs->List("many/", [&](const BlobInfo& blob) {
     if (++visits % 10 == 0) blobs->Remove(blob.key);
