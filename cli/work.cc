@@ -38,7 +38,7 @@ void Work(const WorkFlags& flags, const std::string& pool, const worker::TaskHan
 void WorkOnFusion(const WorkFlags& flags) {
   const fusion::Options options = {.method = fusion::ParseMethod(flags.fusion.method)};
   fusion::PriorLibrary library(flags.fusion.priors.paths);
-  Work(flags, "fusion", [&](const v1::Task& task, const BlobStore& blobs) {
+  Work(flags, "fusion", [&](const v1::Task& task, const BlobAccess& blobs) {
     try {
       library.Refresh();
     } catch (const InputError& error) {
