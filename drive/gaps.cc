@@ -4,24 +4,21 @@
 #include <utility>
 
 #include "common/base/input_error.h"
+#include "drive/logs/streams.h"
 
 namespace roadweave::drive {
 namespace {
 
-struct Burst {
-  double first = 0;
-  double last = 0;
-};
-
-std::vector<Burst> BurstsOf(const DriveFolder& drive) {
+std::vector<TimeSpan> BurstsOf(const DriveFolder& drive) {
   std::vector<double> times;
   std::ranges::transform(drive.frame_list.frames, std::back_inserter(times), &ListedFrame::time);
   if (times.empty()) {
-    std::ranges::transform(drive.gps.fixes, std::back_inserter(times), &v1::Fix::time);
-    std::ranges::transform(drive.vehicle.samples, std::back_inserter(times), &v1::VehicleSample::time);
+    ForEachStream([&](auto stream) {
+      for (const auto& reading : stream.In(drive)) times.push_back(reading.time());
+    });
     std::ranges::sort(times);
   }
-  std::vector<Burst> bursts;
+  std::vector<TimeSpan> bursts;
   for (const double time : times) {
     if (bursts.empty() || time - bursts.back().last > kLongGapS) bursts.push_back({.first = time});
     bursts.back().last = time;
@@ -29,30 +26,31 @@ std::vector<Burst> BurstsOf(const DriveFolder& drive) {
   return bursts;
 }
 
-template <typename Reading, typename TimeOf>
-std::vector<Reading> Around(const Burst& burst, const std::vector<Reading>& readings, TimeOf time_of) {
-  return {std::ranges::lower_bound(readings, burst.first - kLongGapS / 2, {}, time_of),
-          std::ranges::upper_bound(readings, burst.last + kLongGapS / 2, {}, time_of)};
+DriveFolder PartOf(const DriveFolder& drive, TimeSpan burst, std::size_t number) {
+  const std::vector<ListedFrame>& frames = drive.frame_list.frames;
+  DriveFolder part{.path = drive.path,
+                   .name = fmt::format("{}-{}", drive.name, number),
+                   .rig = drive.rig,
+                   .gps = {.format = drive.gps.format},
+                   .vehicle = {.format = drive.vehicle.format}};
+  part.frame_list.frames.assign(std::ranges::lower_bound(frames, burst.first, {}, &ListedFrame::time),
+                                std::ranges::upper_bound(frames, burst.last, {}, &ListedFrame::time));
+  AppendReadings(drive, part, {burst.first - kLongGapS / 2, burst.last + kLongGapS / 2});
+  return part;
 }
 
 }  // namespace
 
 std::vector<DriveFolder> SplitAtLongGaps(DriveFolder drive) {
   std::vector<DriveFolder> parts;
-  const std::vector<Burst> bursts = BurstsOf(drive);
+  const std::vector<TimeSpan> bursts = BurstsOf(drive);
   if (bursts.size() == 1) {
     parts.push_back(std::move(drive));
     return parts;
   }
 
-  for (const Burst& burst : bursts) {
-    DriveFolder part{.path = drive.path,
-                     .name = fmt::format("{}-{}", drive.name, parts.size() + 1),
-                     .rig = drive.rig,
-                     .frame_list = {.frames = Around(burst, drive.frame_list.frames, &ListedFrame::time)},
-                     .gps = {.format = drive.gps.format, .fixes = Around(burst, drive.gps.fixes, &v1::Fix::time)},
-                     .vehicle = {.format = drive.vehicle.format,
-                                 .samples = Around(burst, drive.vehicle.samples, &v1::VehicleSample::time)}};
+  for (const TimeSpan& burst : bursts) {
+    DriveFolder part = PartOf(drive, burst, parts.size() + 1);
     if (part.gps.fixes.size() > 1 && burst.last > burst.first) {
       parts.push_back(std::move(part));
     } else {

@@ -11,6 +11,7 @@
 #include "common/base/format_version.h"
 #include "common/base/sha256.h"
 #include "drive/logs/fix_quality.h"
+#include "drive/logs/streams.h"
 #include "drive/odometer.h"
 
 namespace roadweave::drive {
@@ -45,8 +46,7 @@ std::vector<FrameMark> MarksOf(const DriveFolder& drive) {
   otherwise(drive.gps.fixes);
 
   v1::SegmentLog whole;
-  whole.mutable_fixes()->Add(drive.gps.fixes.begin(), drive.gps.fixes.end());
-  whole.mutable_samples()->Add(drive.vehicle.samples.begin(), drive.vehicle.samples.end());
+  AppendReadings(drive, whole);
   const Odometer odometer(whole);
   for (std::size_t i = 1; i < marks.size(); ++i) {
     const double from = marks[i - 1].time;
@@ -69,13 +69,6 @@ bool IsShortTail(std::span<const FrameMark> tail, const CutOptions& options) {
   return tail.back().travelled_m - tail.front().travelled_m < kShortTailShare * options.length_m &&
          tail.back().time - tail.front().time < kShortTailShare * options.max_duration_s &&
          frames < kShortTailShare * options.max_frames && bytes < kShortTailShare * options.max_bytes;
-}
-
-template <typename Reading>
-void CopyBetween(const std::vector<Reading>& readings, double from, double to,
-                 google::protobuf::RepeatedPtrField<Reading>* into) {
-  into->Add(std::ranges::lower_bound(readings, from, {}, &Reading::time),
-            std::ranges::upper_bound(readings, to, {}, &Reading::time));
 }
 
 // Empty if the file is missing. One too big to be a picture is cut off, and so counts as corrupt.
@@ -115,18 +108,13 @@ void Segmenter::Cut(const CutOptions& options) {
 }
 
 void Segmenter::ExtendEnds() {
-  double first = drive_.gps.fixes.front().time();
-  double last = drive_.gps.fixes.back().time();
-  if (!drive_.vehicle.samples.empty()) {
-    first = std::min(first, drive_.vehicle.samples.front().time());
-    last = std::max(last, drive_.vehicle.samples.back().time());
-  }
   // A segment does not own its end time itself.
   constexpr double kJustAfterS = 1e-3;
   double& start = pieces_.front().start_time;
   double& end = pieces_.back().end_time;
-  start = std::clamp(first, start - kLeadInS, start);
-  end = std::clamp(last, end, end + kLeadInS) + kJustAfterS;
+  const TimeSpan all = WidenToReadings({start, end}, drive_);
+  start = std::max(all.first, start - kLeadInS);
+  end = std::min(all.last, end + kLeadInS) + kJustAfterS;
 }
 
 // Pictures count by their size, so that naming a drive does not take as long as sending it. The fixes' quality does
@@ -157,8 +145,7 @@ v1::SegmentLog Segmenter::Log(int sequence) const {
   const double first_frame =
       piece.frames.empty() ? piece.start_time : drive_.frame_list.frames[piece.frames.front()].time;
   const double from = std::min(first_frame, piece.start_time) - kLogMarginS;
-  CopyBetween(drive_.gps.fixes, from, piece.end_time + kLogMarginS, log.mutable_fixes());
-  CopyBetween(drive_.vehicle.samples, from, piece.end_time + kLogMarginS, log.mutable_samples());
+  AppendReadings(drive_, log, {from, piece.end_time + kLogMarginS});
   return log;
 }
 

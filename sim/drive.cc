@@ -12,6 +12,7 @@
 #include "common/geometry/angle.h"
 #include "common/geometry/transform.h"
 #include "common/image/codec.h"
+#include "drive/logs/streams.h"
 #include "sim/render/renderer.h"
 #include "sim/render/shake.h"
 #include "sim/sensors.h"
@@ -106,11 +107,7 @@ v1::Segment Drive::MakeSegment(Stretch stretch, int sequence) const {
   log.set_start_time(from_time);
   log.set_end_time(to_time);
   const double earliest = (first == owned ? from_time : first->time) - kLogMarginS;
-  const auto in_span = [&](const auto& entry) {
-    return entry.time() >= earliest && entry.time() <= to_time + kLogMarginS;
-  };
-  std::copy_if(log_.fixes().begin(), log_.fixes().end(), RepeatedFieldBackInserter(log.mutable_fixes()), in_span);
-  std::copy_if(log_.samples().begin(), log_.samples().end(), RepeatedFieldBackInserter(log.mutable_samples()), in_span);
+  drive::AppendReadings(log_, log, {earliest, to_time + kLogMarginS});
 
   for (auto shot = first; shot < last; ++shot) {
     v1::Frame& frame = *segment.add_frames();

@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC proto_rpc)
+roadweave_library(PUBLIC proto_rpc PRIVATE drive_logs)

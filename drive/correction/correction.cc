@@ -1,5 +1,7 @@
 #include "drive/correction/correction.h"
 
+#include "drive/logs/streams.h"
+
 namespace roadweave {
 
 v1::Segment Corrected(v1::Segment segment, const v1::Correction& correction) {
@@ -10,8 +12,9 @@ v1::Segment Corrected(v1::Segment segment, const v1::Correction& correction) {
   log.set_start_time(log.start_time() + offset_s);
   log.set_end_time(log.end_time() + offset_s);
   for (v1::Frame& frame : *segment.mutable_frames()) frame.set_time(frame.time() + offset_s);
-  if (!correction.fixes().empty()) *log.mutable_fixes() = correction.fixes();
-  if (!correction.samples().empty()) *log.mutable_samples() = correction.samples();
+  drive::ForEachStream([&](auto stream) {
+    if (!stream.In(correction).empty()) stream.In(log) = stream.In(correction);
+  });
   return segment;
 }
 

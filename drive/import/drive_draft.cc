@@ -6,6 +6,7 @@
 
 #include "common/base/input_error.h"
 #include "drive/logs/fix_quality.h"
+#include "drive/logs/streams.h"
 #include "drive/rig_file.h"
 
 namespace roadweave::importing {
@@ -59,10 +60,10 @@ void DriveDraft::AddFrame(double time, const std::string& camera, std::string_vi
 void DriveDraft::Finish(const v1::SegmentLog& log) const {
   // Fixes from before and after help to place the ends. The rest of a day's track is nobody's business.
   constexpr double kMarginS = 120;
-  const auto is_near = [&](double time) { return time >= first_time_ - kMarginS && time <= last_time_ + kMarginS; };
+  v1::SegmentLog near;
+  drive::AppendReadings(log, near, {first_time_ - kMarginS, last_time_ + kMarginS});
   std::string fixes = "time,lat,lon,height_m,ellipsoid_height_m,speed_mps,course_deg,hdop,accuracy_m,fix_quality\n";
-  for (const v1::Fix& fix : log.fixes()) {
-    if (!is_near(fix.time())) continue;
+  for (const v1::Fix& fix : near.fixes()) {
     fixes += fmt::format("{:.4f},{:.9f},{:.9f}{}{}{}{}{}{},{}\n", fix.time(), fix.lat(), fix.lon(),
                          CellIf(fix.has_height_m(), fix.height_m()),
                          CellIf(fix.has_ellipsoid_height_m(), fix.ellipsoid_height_m()),
@@ -71,8 +72,7 @@ void DriveDraft::Finish(const v1::SegmentLog& log) const {
                          drive::GgaCodeOf(fix.quality()));
   }
   std::string samples;
-  for (const v1::VehicleSample& sample : log.samples()) {
-    if (!is_near(sample.time())) continue;
+  for (const v1::VehicleSample& sample : near.samples()) {
     samples += fmt::format("{:.4f}{}{}\n", sample.time(), CellIf(sample.has_speed_mps(), sample.speed_mps()),
                            CellIf(sample.has_yaw_rate_dps(), sample.yaw_rate_dps()));
   }

@@ -14,6 +14,7 @@
 #include "drive/import/self_calibration.h"
 #include "drive/import/stated_camera.h"
 #include "drive/logs/cleaning.h"
+#include "drive/logs/streams.h"
 #include "drive/on_foot.h"
 
 namespace roadweave::importing {
@@ -90,8 +91,7 @@ class Importer {
       track.samples = vehicle.samples;
     }
     v1::SegmentLog log;
-    log.mutable_fixes()->Add(track.fixes.begin(), track.fixes.end());
-    log.mutable_samples()->Add(track.samples.begin(), track.samples.end());
+    drive::AppendReadings(track, log);
     return log;
   }
 

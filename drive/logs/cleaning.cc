@@ -6,6 +6,8 @@
 
 #include <fmt/core.h>
 
+#include "drive/logs/streams.h"
+
 namespace roadweave::drive {
 namespace {
 
@@ -108,10 +110,11 @@ void Clean(SensorLog& log) {
 }
 
 bool UndoWeekRollover(SensorLog& log, double known_time) {
-  MoveToEraOf(known_time, log.samples);
-  const int moved = MoveToEraOf(known_time, log.fixes);
+  int moved = 0;
+  // A row of a table may be a reading of several streams.
+  ForEachStream([&](auto stream) { moved = std::max(moved, MoveToEraOf(known_time, stream.In(log))); });
   if (moved > 0)
-    log.notes.push_back(fmt::format("the dates of {} fixes were 1024 weeks behind, and are corrected", moved));
+    log.notes.push_back(fmt::format("the dates of {} readings were 1024 weeks behind, and are corrected", moved));
   return moved > 0;
 }
 
