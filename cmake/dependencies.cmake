@@ -17,7 +17,7 @@ find_package(TBB REQUIRED)
 find_package(yaml-cpp REQUIRED)
 find_package(ZLIB REQUIRED)
 
-foreach(module geographiclib grpc++ hiredis libhwy libpqxx libturbojpeg libzstd prometheus-cpp-core)
+foreach(module geographiclib grpc++ hiredis libhwy libjpeg libpqxx libturbojpeg libzstd prometheus-cpp-core)
   pkg_check_modules(${module} REQUIRED IMPORTED_TARGET ${module})
 endforeach()
 

@@ -14,7 +14,9 @@ v1::SurfaceList MapClient::ListSurfaces(const v1::Selection& selection) const {
 }
 
 v1::StoredSurface MapClient::GetSurface(const v1::SurfaceName& name) const {
-  return CallServer(endpoint_, channel_, &v1::Map::Stub::GetSurface, name);
+  v1::SurfaceName request = name;
+  request.set_accepts_packed(true);
+  return CallServer(endpoint_, channel_, &v1::Map::Stub::GetSurface, request);
 }
 
 void MapClient::ForEachFeature(auto method, const v1::Selection& selection, const FeatureVisitor& visit) const {

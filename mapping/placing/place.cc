@@ -8,7 +8,7 @@
 #include "common/base/input_error.h"
 #include "common/geo/earth.h"
 #include "common/geometry/transform.h"
-#include "common/image/codec.h"
+#include "mapping/strip/block.h"
 
 namespace roadweave::reconstruction {
 namespace {
@@ -116,9 +116,8 @@ std::vector<Section> SectionsOf(const v1::Strip& strip, const v1::Poses& poses) 
 }
 
 int ChannelsOf(const v1::Strip& strip) {
-  const v1::StripBlock& block = strip.blocks(0);
-  const cv::Size size(static_cast<int>(strip.columns()), static_cast<int>(block.rows()));
-  return DecodeImage(block.colour(), size, {.reduction = 8}).pixels.channels();
+  constexpr int kCheapestReduction = 8;
+  return DecodeColour(strip, strip.blocks(0), kCheapestReduction).channels();
 }
 
 }  // namespace

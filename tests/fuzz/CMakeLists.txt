@@ -12,7 +12,7 @@ set(parsers
   drive/*.cc drive/import/calibration/calibration_file.cc drive/import/calibration/opencv_xml.cc
   drive/import/footage/exif.cc drive/logs/*.cc
   edge-agent/config/*.cc edge-agent/obd/*.cc edge-agent/spool/journal.cc edge-agent/system/*.cc
-  mapping/condition/model/rating.cc mapping/priors/osm/way.cc mapping/strip/block.cc mapping/tiling/address/tile_id.cc
+  mapping/condition/model/rating.cc mapping/priors/osm/way.cc mapping/strip/*.cc mapping/tiling/address/tile_id.cc
   services/ingestion/segment_check.cc services/ingestion/segment_limits.cc services/tiles/parameters.cc
   services/tiles/posted_line.cc store/backup/manifest.cc tests/parsers/targets/*.cc tests/support/files.cc)
 list(TRANSFORM parsers PREPEND ${PROJECT_SOURCE_DIR}/)
@@ -29,7 +29,7 @@ endforeach()
 set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
 target_compile_options(tests_fuzz PRIVATE ${sanitizers} -O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS)
 target_link_options(tests_fuzz PRIVATE ${sanitizers})
-pkg_check_modules(fuzzed REQUIRED IMPORTED_TARGET absl_strings absl_time libexif libcurl libturbojpeg libzstd)
+pkg_check_modules(fuzzed REQUIRED IMPORTED_TARGET absl_strings absl_time libexif libcurl libjpeg libturbojpeg libzstd)
 target_link_libraries(tests_fuzz PRIVATE store common_telemetry Eigen3::Eigen EXPAT::EXPAT fmt::fmt
                       OpenCV::imgcodecs OpenCV::imgproc OpenSSL::SSL PkgConfig::fuzzed proto_rpc TBB::tbb yaml-cpp
                       ZLIB::ZLIB)

@@ -5,6 +5,7 @@
 
 #include "common/base/input_error.h"
 #include "common/telemetry/log.h"
+#include "mapping/strip/block.h"
 #include "proto/rpc/map.grpc.pb.h"
 #include "proto/segment.pb.h"
 #include "services/rpc/server.h"
@@ -18,6 +19,14 @@ namespace {
 using google::protobuf::Struct;
 using grpc::ServerContext;
 using grpc::Status;
+
+// For a client of release 0.1.
+std::string PlainStrips(const BlobStore& blobs, const std::string& key) {
+  v1::Strips strips;
+  if (!strips.ParseFromString(blobs.Get(key))) throw BlobDamaged(key, "does not read as strips");
+  MakePlain(strips);
+  return strips.SerializeAsString();
+}
 
 constexpr auto kMapReaders = {store::Role::kReader, store::Role::kAdmin, store::Role::kVehicle};
 constexpr auto kFleetReaders = {store::Role::kReader, store::Role::kAdmin};
@@ -161,7 +170,8 @@ class MapService : public v1::Map::Service {
       }
       if (rows.empty()) throw rpc::Refusal(rpc::Refusal::kNotFound, "that segment has no surface");
       const store::Row& row = rows.front();
-      surface->set_strips(blobs_.Get(row.Text("strips_blob")));
+      const std::string key = row.Text("strips_blob");
+      surface->set_strips(name->accepts_packed() ? blobs_.Get(key) : PlainStrips(blobs_, key));
       surface->set_poses(
           blobs_.GetPart(row.Text("poses_blob"), row.Integer("poses_offset"), row.Integer("poses_size")));
     });

@@ -78,7 +78,8 @@ v1::StripBlock MadeBlock(const MadePass& pass, int first_row) {
     layers.relief_m(row, column) = pass.sees(world) ? relief_m * pass.chain_scale : 0.5;
     layers.weight(row, column) = pass.sees(world) ? std::min({1 + strip_row, rows - strip_row, 255}) : 0;
   });
-  return EncodeBlock(layers, first_row);
+  // As exactly as can be, so that the tests see the errors of what reads it.
+  return EncodeBlock(layers, first_row, {.colour_step_per_grain = 0, .relief_step_m = 2e-5});
 }
 
 }  // namespace

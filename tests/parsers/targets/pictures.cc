@@ -39,15 +39,22 @@ bool RunPicture(std::string_view bytes) {
   return !image.pixels.empty();
 }
 
-bool RunStripBlock(std::string_view bytes) {
+v1::Strip SampleStrip() {
   v1::Strip strip;
   strip.set_columns(kSampleSidePx);
   strip.set_relief_step(2);
+  return strip;
+}
+
+bool RunStripBlock(std::string_view bytes) {
+  const v1::Strip strip = SampleStrip();
   v1::StripBlock block;
   if (!block.ParseFromString(std::string(bytes))) return false;
   const BlockLayers layers = DecodeBlock(strip, block);
   Promise(layers.relief_m.size() == layers.colour.size() / 2 && layers.weight.size() == layers.relief_m.size(),
           "layers match");
+  Promise(cv::checkRange(layers.relief_m), "heights are finite");
+  Promise(DecodeRelief(strip, block, 2).cols == kSampleSidePx / 4, "a reduced layer has the size asked for");
   return true;
 }
 
@@ -84,11 +91,17 @@ std::string SamplePng() {
   return {bytes.begin(), bytes.end()};
 }
 
-std::string SampleStripBlock() {
+v1::StripBlock SampleBlock() {
   const cv::Size coarse(kSampleSidePx / 2, kSampleSidePx / 2);
   return EncodeBlock(
-             {cv::Mat1b(coarse * 2, 100), cv::Mat1f(coarse, 0.01F), cv::Mat1b(coarse, 9), cv::Mat1b(coarse, 200)}, 0)
-      .SerializeAsString();
+      {cv::Mat1b(coarse * 2, 100), cv::Mat1f(coarse, 0.01F), cv::Mat1b(coarse, 9), cv::Mat1b(coarse, 200)}, 0);
+}
+
+v1::StripBlock SamplePlainBlock() {
+  v1::Strips strips;
+  v1::StripBlock& block = *(*strips.add_strips() = SampleStrip()).add_blocks() = SampleBlock();
+  MakePlain(strips);
+  return block;
 }
 
 }  // namespace
@@ -112,7 +125,9 @@ Fuzzer PictureFuzzer() {
           {{"gopro", SampleGpmf(), RunGoPro},
            {"exif", SamplePhotograph(), RunExif},
            {"png", SamplePng(), RunPicture},
-           {"strip", SampleStripBlock(), OrRefused<RunStripBlock>}}};
+           {"strip", SampleBlock().SerializeAsString(), OrRefused<RunStripBlock>},
+           {"lean_strip", LeanBlock(SampleStrip(), SampleBlock()).SerializeAsString(), OrRefused<RunStripBlock>},
+           {"plain_strip", SamplePlainBlock().SerializeAsString(), OrRefused<RunStripBlock>}}};
 }
 
 }  // namespace roadweave::test

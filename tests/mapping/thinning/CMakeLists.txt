@@ -1,0 +1,1 @@
+roadweave_test(mapping_condition_model mapping_thinning tests_mapping_made_road)
