@@ -2,7 +2,6 @@
 #include <array>
 #include <cmath>
 #include <memory>
-#include <sstream>
 
 #include <fcntl.h>
 #include <gdal.h>
@@ -11,13 +10,14 @@
 #include <spawn.h>
 #include <sys/wait.h>
 
+#include "cli/progress_bar.h"
 #include "common/geo/projection.h"
 #include "common/image/codec.h"
 #include "mapping/local/output_folder.h"
 #include "mapping/local/process_drive.h"
-#include "mapping/local/progress_bar.h"
 #include "sim/folder.h"
 #include "tests/support/files.h"
+#include "tests/support/trajectory/trajectory.h"
 
 namespace roadweave::cli {
 namespace {
@@ -56,25 +56,7 @@ std::vector<std::string> NamesIn(const fs::path& folder) {
   return names;
 }
 
-std::vector<v1::Pose> ReadTrajectory(const fs::path& file) {
-  std::string text = test::ReadFile(file);
-  std::ranges::replace(text, ',', ' ');
-  std::istringstream lines(text.substr(text.find('\n') + 1));
-  std::vector<v1::Pose> poses;
-  for (std::string line; std::getline(lines, line);) {
-    std::array<double, 7> cells{};
-    std::istringstream row(line);
-    for (double& cell : cells) row >> cell;
-    v1::Pose& pose = poses.emplace_back();
-    pose.set_time(cells[0]);
-    pose.set_lat(cells[1]);
-    pose.set_lon(cells[2]);
-    pose.set_height_m(cells[3]);
-    pose.set_pitch_deg(cells[5]);
-    pose.set_heading_deg(cells[6]);
-  }
-  return poses;
-}
+std::vector<v1::Pose> ReadTrajectory(const fs::path& file) { return test::ParseTrajectory(test::ReadFile(file)); }
 
 double RasterAt(const fs::path& file, MapPoint point) {
   GDALAllRegister();
@@ -97,7 +79,7 @@ class Process : public testing::Test {
     return *truth;
   }
 
-  nlohmann::json local::Report() const { return nlohmann::json::parse(test::ReadFile(out / "report.json")); }
+  nlohmann::json Report() const { return nlohmann::json::parse(test::ReadFile(out / "report.json")); }
 
   void ExpectRefusal(const std::vector<std::string>& arguments, const std::string& message) {
     const Outcome outcome = Roadweave(arguments);
@@ -223,7 +205,7 @@ TEST_F(Process, SkipsAndCountsBadFrames) {
   const Outcome outcome = Roadweave({"process", drive, "-o", out, "--dem", drive / "dem.tif"});
   ASSERT_EQ(outcome.status, 0) << outcome.err;
   EXPECT_THAT(outcome.err, HasSubstr("frames are corrupt"));
-  const nlohmann::json report = local::Report();
+  const nlohmann::json report = Report();
   for (const char* fault : {"missing", "corrupt", "wrong_size"}) EXPECT_EQ(report["frames"][fault], 1) << fault;
   EXPECT_EQ(report["input"]["name"], drive.filename().string());
   EXPECT_GT(report["map"]["area_m2"], 8);
@@ -240,7 +222,7 @@ TEST_F(Process, ReplacesEarlierResultsAndKeepsOtherFiles) {
   EXPECT_THAT(NamesIn(out), ElementsAre("condition.geojson", "defects.geojson", "markings.geojson", "notes.txt",
                                         "ortho", "report.html", "report.json", "trajectory.csv"));
   EXPECT_THAT(NamesIn(out / "ortho"), ElementsAre("mine.tif"));
-  EXPECT_EQ(local::Report()["fusion"]["method"], "aekf");
+  EXPECT_EQ(Report()["fusion"]["method"], "aekf");
   EXPECT_EQ(ReadTrajectory(out / "trajectory.csv").size(), truth->log().samples_size());
 }
 
