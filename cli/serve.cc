@@ -54,7 +54,7 @@ void ServeGrpc(const ServeFlags& flags, const std::string& name, store::Role bui
                const std::function<void(store::Database&, BlobStore&)>& serve) {
   flags.service.Start(name, flags.server.plaintext);
   const std::string token = flags.built_in_token_file.empty() ? "" : rpc::ReadTokenFile(flags.built_in_token_file);
-  const auto blobs = flags.service.OpenBlobs();
+  const auto blobs = flags.service.blobs.Open();
   store::Database database(flags.database);
   const auto monitor = StartMonitor(flags.service.monitor, [&] {
     rpc::RequireServing();
@@ -97,7 +97,7 @@ void ServeQueue(const ServeFlags& flags) {
 void ServeTiles(const ServeFlags& flags) {
   const net::Listening listening = flags.server.ListeningAt(flags.address);
   flags.service.Start("tiles", flags.server.plaintext);
-  const auto blobs = flags.service.OpenBlobs();
+  const auto blobs = flags.service.blobs.Open();
   store::Database database(flags.database);
   tiles::Options options = flags.tiles;
   options.public_read = flags.map.public_read;
@@ -125,7 +125,6 @@ void AddService(CLI::App& serve, const char* name, const char* description, void
   CLI::App& command = *serve.add_subcommand(name, description);
   command.add_option("--database", flags->database, "PostgreSQL's connection string or URI")->required();
   flags->service.AddTo(command);
-  flags->service.AddMonitorTo(command);
   flags->server.AddTo(command);
   add_own_flags(command, *flags);
   AllowEnvironment(command);

@@ -20,18 +20,6 @@ bool IsPublic(const ServerFlags& flags, const std::string& address) {
   return !flags.tls_cert.empty() && !net::IsLocal(address);
 }
 
-CLI::Option* AddBlobOptions(CLI::App& command, std::string& location, S3Access& s3) {
-  CLI::Option* blobs =
-      command.add_option("--blobs", location, "The folder, or s3://BUCKET/PREFIX, of segments, results and tiles");
-  command.add_option("--s3-endpoint", s3.endpoint, "The store's address, such as https://s3.example.org");
-  command.add_option("--s3-region", s3.region, "The region to sign for")->capture_default_str();
-  command.add_option("--s3-access-key", s3.access_key, "The name of the key");
-  command.add_option("--s3-secret-key", s3.secret_key, "Its secret, which is better kept to the environment");
-  command.add_option("--s3-ca", s3.ca_file,
-                     "The authority that signed the store's certificate, if the system lacks it");
-  return blobs;
-}
-
 }  // namespace
 
 void AllowEnvironment(CLI::App& command) {
@@ -52,16 +40,23 @@ void ClientFlags::AddTo(CLI::App& command) {
   AllowEnvironment(command);
 }
 
-CLI::Option* BlobFlags::AddTo(CLI::App& command) { return AddBlobOptions(command, location, s3); }
-
-void ServiceFlags::AddTo(CLI::App& command) {
-  AddBlobOptions(command, blobs, s3)->required();
-  command.add_option("--log-level", log_level)
-      ->check(CLI::IsMember({"debug", "info", "warning", "error"}))
-      ->capture_default_str();
+CLI::Option* BlobFlags::AddTo(CLI::App& command) {
+  CLI::Option* blobs =
+      command.add_option("--blobs", location, "The folder, or s3://BUCKET/PREFIX, of segments, results and tiles");
+  command.add_option("--s3-endpoint", s3.endpoint, "The store's address, such as https://s3.example.org");
+  command.add_option("--s3-region", s3.region, "The region to sign for")->capture_default_str();
+  command.add_option("--s3-access-key", s3.access_key, "The name of the key");
+  command.add_option("--s3-secret-key", s3.secret_key, "Its secret, which is better kept to the environment");
+  command.add_option("--s3-ca", s3.ca_file,
+                     "The authority that signed the store's certificate, if the system lacks it");
+  return blobs;
 }
 
-void ServiceFlags::AddMonitorTo(CLI::App& command) {
+void ServiceFlags::AddTo(CLI::App& command) {
+  blobs.AddTo(command)->required();
+  command.add_option("--log-level", log_level, "The least grave messages to log")
+      ->check(CLI::IsMember({"debug", "info", "warning", "error"}))
+      ->capture_default_str();
   command.add_option("--monitor", monitor, "Serve /healthz, /readyz and /metrics at this HOST:PORT, without TLS");
   command.add_flag("--plaintext-monitor", plaintext_monitor, "Allow a --monitor beyond loopback");
 }
@@ -78,10 +73,10 @@ void ServerFlags::AddTo(CLI::App& command) {
   command.add_option("--tls-cert", tls_cert, "Serve TLS with this PEM certificate, followed by any intermediate ones");
   command.add_option("--tls-key", tls_key, "Its key. Both files are read again when they change");
   command.add_flag("--plaintext", plaintext, "Allow listening beyond loopback without TLS");
-  command.add_option("--max-connections", most_connections, "Open at once")
+  command.add_option("--max-connections", most_connections, "The most connections open at once")
       ->check(CLI::Range(1, 1'000'000))
       ->capture_default_str();
-  command.add_option("--max-calls", most_calls, "gRPC calls in progress at once")
+  command.add_option("--max-calls", most_calls, "The most gRPC calls in progress at once")
       ->check(CLI::Range(1, 100'000))
       ->capture_default_str();
   command

@@ -48,17 +48,14 @@ struct BlobFlags {
 
 // What every service has.
 struct ServiceFlags {
-  std::string blobs;
+  BlobFlags blobs;
   std::string log_level = "info";
   std::string monitor;
   bool plaintext_monitor = false;
-  S3Access s3;
 
   void AddTo(CLI::App& command);
-  void AddMonitorTo(CLI::App& command);
-  std::unique_ptr<BlobStore> OpenBlobs() const { return OpenBlobStore(blobs, s3); }
   // Names the service in the log, and lets signals stop it. `plaintext` is its own --plaintext.
-  void Start(const std::string& service, bool plaintext = false) const;
+  void Start(const std::string& service, bool plaintext) const;
 };
 
 // On what terms a server listens.

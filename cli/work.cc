@@ -28,10 +28,10 @@ void Work(const WorkFlags& flags, const std::string& pool, const worker::TaskHan
   if (flags.threads > 0) limit.emplace(tbb::global_control::max_allowed_parallelism, flags.threads);
   const worker::Options options = {pool, flags.queue.Endpoint(), flags.service.monitor,
                                    std::chrono::duration<double>(flags.finish_s)};
-  if (flags.service.blobs.empty()) {
+  if (flags.service.blobs.location.empty()) {
     worker::Run(options, handler);
   } else {
-    worker::Run(options, *flags.service.OpenBlobs(), handler);
+    worker::Run(options, *flags.service.blobs.Open(), handler);
   }
 }
 
@@ -53,7 +53,6 @@ void AddWorker(CLI::App& work, const std::string& pool, const char* description,
   CLI::App& command = *work.add_subcommand(pool, description);
   flags->queue.AddTo(command);
   flags->service.AddTo(command);
-  flags->service.AddMonitorTo(command);
   command.get_option("--blobs")->required(false)->description(
       "Use this store directly; otherwise blobs go through the queue");
   command
