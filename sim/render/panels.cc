@@ -15,6 +15,7 @@ PanelsInView::PanelsInView(const std::vector<Panel>& panels, const View& view, i
     if (std::abs(point_from_hit.determinant()) < 1e-6) continue;
     const Seen seen{panel, point_from_hit.inverse().cast<float>(),
                     (point_from_hit * Eigen::Vector3d(.5, .5, 1)).norm()};
+    // NOLINTNEXTLINE(readability-suspicious-call-argument): the picture's width is its right edge.
     if (!Misses(seen, 0, 0, width, height)) seen_.push_back(seen);
   }
   std::ranges::sort(seen_, {}, &Seen::distance_m);

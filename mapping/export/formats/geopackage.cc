@@ -84,14 +84,18 @@ class GeoPackageWriter::Package {
   }
 
  private:
+  [[noreturn]] void Fail() const {
+    throw std::runtime_error(fmt::format("cannot write {}: {}", file_.string(), CPLGetLastErrorMsg()));
+  }
+
   void Require(bool succeeded) const {
-    if (!succeeded) throw std::runtime_error(fmt::format("cannot write {}: {}", file_.string(), CPLGetLastErrorMsg()));
+    if (!succeeded) Fail();
   }
 
   OGRLayer& LayerFor(const std::string& name, const OGRGeometry& shape) {
     OGRLayer* layer = dataset_->GetLayerByName(name.c_str());
     if (layer == nullptr) layer = dataset_->CreateLayer(name.c_str(), &crs_, shape.getGeometryType(), nullptr);
-    Require(layer != nullptr);
+    if (layer == nullptr) Fail();
     return *layer;
   }
 

@@ -159,8 +159,4 @@ Illumination WithExposures(const StillLight& light, const Bundle& bundle) {
   return {light.lighting, AnchoredExposures(ChainedLogExposures(bundle, light.unlit_blocks), light.levels)};
 }
 
-Illumination MeasureIllumination(const TrackedRun& tracked) {
-  return WithExposures(MeasureStillLight(tracked), tracked.bundle);
-}
-
 }  // namespace roadweave::odometry

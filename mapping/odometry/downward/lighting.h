@@ -14,10 +14,8 @@ struct Illumination {
   std::vector<double> exposures;
 };
 
-// Separates what stands still in the picture, and what changes with the frame, from what moves with the road.
-Illumination MeasureIllumination(const TrackedRun& tracked);
-
-// Its two halves. The first does not read the run's bundle, and so can run while that is adjusted.
+// What stands still in the picture, and what changes with the frame, are separated from what moves with the road. That
+// takes two steps. The first does not read the run's bundle, and so can run while that is adjusted.
 struct StillLight {
   std::vector<v1::Lighting> lighting;
   // For each frame of the run: its brightness against the run's mean picture, and a coarse picture less the lighting.

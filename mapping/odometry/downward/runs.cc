@@ -5,6 +5,7 @@
 #include <optional>
 #include <utility>
 
+#include <opencv2/core.hpp>
 #include <tbb/parallel_pipeline.h>
 #include <tbb/task_arena.h>
 
