@@ -123,6 +123,15 @@ class Download {
 };
 
 // These write `result`, and return false if there was nothing to write.
+bool WritePoints(const reconstruction::StripSource& strips, const reconstruction::Crs& crs, const fs::path& result,
+                 std::optional<double> spacing_m, const reconstruction::Progress& progress) {
+  const fs::path folder = result.parent_path();
+  if (!ExportMap(strips, folder, {.point_spacing_m = spacing_m, .on_progress = progress, .crs = crs, .rasters = false}))
+    return false;
+  fs::rename(folder / "points.las", result);
+  return true;
+}
+
 bool WriteSurface(const MapClient& server, const ExportRequest& request, std::optional<int> epsg,
                   const fs::path& result) {
   const Download download(server, request, result.parent_path());
@@ -131,23 +140,27 @@ bool WriteSurface(const MapClient& server, const ExportRequest& request, std::op
   const reconstruction::Progress progress = [&](double share) {
     request.on_progress("Writing", std::lerp(kFetchShare, 1, share));
   };
-  if (request.format == ExportFormat::kPmTiles) return reconstruction::WritePmTiles(strips, result, progress);
+  const auto crs = [&] {
+    return epsg ? reconstruction::CrsOf(*epsg, *download.place()) : reconstruction::Crs{UtmAround(*download.place())};
+  };
 
-  const reconstruction::Crs crs =
-      epsg ? reconstruction::CrsOf(*epsg, *download.place()) : reconstruction::Crs{UtmAround(*download.place())};
-  if (request.format == ExportFormat::kGltf) return WriteGltf(strips, crs, result, request.spacing_m, progress);
-  if (request.format == ExportFormat::kOpenCrg) {
-    if (WriteOpenCrg(strips, download.Path(), crs, result, request.spacing_m.value_or(kUsualCrgStepM), progress))
-      return true;
-    throw InputError("OpenCRG needs the heights of a downward camera, and there are none in what was chosen");
+  switch (request.format) {
+    case ExportFormat::kCog:
+      return ExportMap(strips, result, {.on_progress = progress, .crs = crs(), .points = false}).has_value();
+    case ExportFormat::kLas:
+      return WritePoints(strips, crs(), result, request.spacing_m, progress);
+    case ExportFormat::kGltf:
+      return WriteGltf(strips, crs(), result, request.spacing_m, progress);
+    case ExportFormat::kPmTiles:
+      return WritePmTiles(strips, result, progress);
+    case ExportFormat::kOpenCrg:
+      if (WriteOpenCrg(strips, download.Path(), crs(), result, request.spacing_m.value_or(kUsualCrgStepM), progress))
+        return true;
+      throw InputError("OpenCRG needs the heights of a downward camera, and there are none in what was chosen");
+    case ExportFormat::kGeoPackage:
+      break;
   }
-  const bool is_cog = request.format == ExportFormat::kCog;
-  const fs::path folder = is_cog ? result : result.parent_path();
-  const reconstruction::ExportOptions options = {
-      .point_spacing_m = request.spacing_m, .on_progress = progress, .crs = crs, .rasters = is_cog, .points = !is_cog};
-  if (!ExportMap(strips, folder, options)) return false;
-  if (!is_cog) fs::rename(folder / "points.las", result);
-  return true;
+  throw std::logic_error("this format holds no surface");
 }
 
 nlohmann::json AsGeoJson(const v1::Feature& feature) {
