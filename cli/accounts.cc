@@ -34,13 +34,13 @@ void AddAccountCommands(CLI::App& group, const std::string& role) {
 
   CLI::App& add =
       *group.add_subcommand("add", "Print a token for a new " + role + ", or a new one for a revoked " + role);
-  add.add_option("NAME", flags->name)->required();
+  add.add_option("NAME", flags->name, "What to call the " + role)->required();
   add.callback([flags] { fmt::print("{}\n", flags->Server().AddAccount(flags->role, flags->name)); });
 
   group.add_subcommand("list", "List the " + role + "s")->callback([flags] { PrintAccounts(*flags); });
 
   CLI::App& revoke = *group.add_subcommand("revoke", "Refuse a " + role + "'s token from now on");
-  revoke.add_option("NAME", flags->name)->required();
+  revoke.add_option("NAME", flags->name, "As it was added")->required();
   revoke.callback([flags] { flags->Server().RevokeAccount(flags->role, flags->name); });
 }
 

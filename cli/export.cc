@@ -49,7 +49,7 @@ void AddExport(CLI::App& app) {
   admin::ExportRequest& request = flags->request;
   CLI::App& command = *app.add_subcommand("export", "Write a drive or an area of a server's map to a file");
   flags->client.AddTo(command);
-  command.add_option("FORMAT", flags->format)->required()->check(CLI::IsMember(ExportFormats()));
+  command.add_option("FORMAT", flags->format, "The kind of file")->required()->check(CLI::IsMember(ExportFormats()));
   command.add_option("-o,--output", request.output, "The file; for cog, a new folder")->required()->type_name("PATH");
   command.add_option("--drive", request.drive_id, "A drive's id")->type_name("ID");
   command.add_option("--bbox", flags->bbox, "An area, in degrees")->delimiter(',')->expected(4)->type_name("W,S,E,N");

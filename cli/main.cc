@@ -17,7 +17,7 @@ int Refuse(const std::exception& error, int status) {
   return status;
 }
 
-int Run(int argc, char** argv) {
+void Run(int argc, char** argv) {
   CLI::App app("Maps road surfaces in 3D from ordinary vehicles.", "roadweave");
   app.set_version_flag("--version", ROADWEAVE_VERSION);
   app.require_subcommand(1);
@@ -41,15 +41,7 @@ int Run(int argc, char** argv) {
   roadweave::cli::AddExport(app);
   roadweave::cli::AddFrames(app);
   roadweave::manual::AddCommands(app);
-
-  try {
-    app.parse(argc, argv);
-  } catch (const CLI::Success& help) {
-    return app.exit(help);
-  } catch (const CLI::ParseError& error) {
-    throw roadweave::InputError("{}; see --help", error.what());
-  }
-  return 0;
+  roadweave::manual::RunCommand(app, argc, argv);
 }
 
 }  // namespace
@@ -58,7 +50,8 @@ int main(int argc, char** argv) {
   roadweave::KeepFreedPictures();
   roadweave::ForbidCredentialDiscovery();
   try {
-    return Run(argc, argv);
+    Run(argc, argv);
+    return 0;
   } catch (const roadweave::InputError& error) {
     return Refuse(error, kBadInput);
   } catch (const std::exception& error) {

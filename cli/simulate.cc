@@ -135,8 +135,8 @@ void AddSimulate(CLI::App& app) {
   command.add_option("--speed", flags->speed_kmh, "The cruising speed in km/h")->check(CLI::Range(1.0, 180.0));
   command.add_option("--seed", scenario.seed, "Decides the road, the driving and the sensors' errors");
   command.add_option("--road-seed", flags->road_seed, "Decides the road alone, to drive the same one again");
-  command.add_option("--lat", scenario.road.lat, "Where the road starts");
-  command.add_option("--lon", scenario.road.lon);
+  command.add_option("--lat", scenario.road.lat, "The latitude at which the road starts");
+  command.add_option("--lon", scenario.road.lon, "Its longitude");
   command.add_option("--pothole-spacing", scenario.road.pothole_spacing_m, "Metres between potholes; 0 for none");
   command.add_option("--pothole-wear", scenario.road.pothole_wear, "Scales the potholes' depth")
       ->check(CLI::Range(0.1, 2.0));

@@ -97,7 +97,7 @@ std::string FromEnvironment(const char* name) {
   return value == nullptr ? "" : value;
 }
 
-int Main(int argc, char** argv) {
+void Main(int argc, char** argv) {
   CLI::App app("Records a vehicle's drives and sends them to Roadweave.", "roadweave-agent");
   app.set_version_flag("--version", ROADWEAVE_VERSION);
   app.require_subcommand(1);
@@ -130,14 +130,7 @@ int Main(int argc, char** argv) {
   manual::AddCommands(app);
 
   logging::Start("agent", "info");
-  try {
-    app.parse(argc, argv);
-  } catch (const CLI::Success& help) {
-    return app.exit(help);
-  } catch (const CLI::ParseError& error) {
-    throw InputError("{}; see --help", error.what());
-  }
-  return 0;
+  manual::RunCommand(app, argc, argv);
 }
 
 }  // namespace
@@ -145,7 +138,8 @@ int Main(int argc, char** argv) {
 
 int main(int argc, char** argv) {
   try {
-    return roadweave::agent::Main(argc, argv);
+    roadweave::agent::Main(argc, argv);
+    return 0;
   } catch (const std::exception& error) {
     std::cerr << "roadweave-agent: " << error.what() << '\n';
     return dynamic_cast<const roadweave::InputError*>(&error) != nullptr ? 2 : 1;

@@ -1,1 +1,1 @@
-roadweave_library(PRIVATE CLI11::CLI11 fmt::fmt)
+roadweave_library(PRIVATE common_base CLI11::CLI11 fmt::fmt)

@@ -21,6 +21,8 @@ Parameter DescribeOption(const CLI::Option& option) {
                          .variable = option.get_envname(),
                          .required = option.get_required(),
                          .repeats = option.get_expected_max() > 1};
+  // That is how CLI11 writes an empty list.
+  if (parameter.default_value == "[]") parameter.default_value.clear();
   for (const std::string& name : option.get_snames()) parameter.flags.push_back("-" + name);
   for (const std::string& name : option.get_lnames()) parameter.flags.push_back("--" + name);
   if (parameter.flags.empty()) {

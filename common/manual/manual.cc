@@ -3,12 +3,15 @@
 #include <filesystem>
 #include <fstream>
 #include <memory>
+#include <span>
 
 #include <CLI/CLI.hpp>
 #include <fmt/format.h>
 
+#include "common/base/input_error.h"
 #include "common/manual/completion.h"
 #include "common/manual/pages.h"
+#include "common/manual/reference.h"
 
 namespace roadweave::manual {
 namespace {
@@ -27,6 +30,19 @@ void InstallAll(const CLI::App& app, const std::filesystem::path& share) {
   Install(share / "zsh/site-functions" / ("_" + app.get_name()), ZshCompletion(program));
 }
 
+// CLI11 would pass over such a word, and then complain of what a later word's command lacks.
+void RefuseUnknownCommand(const CLI::App& program, std::span<char*> words) {
+  const CLI::App* command = &program;
+  std::string name = program.get_name();
+  for (const std::string word : words) {
+    if (command->get_require_subcommand_min() == 0 || word.starts_with('-')) return;
+    const auto named = command->get_subcommands([&](const CLI::App* child) { return child->check_name(word); });
+    if (named.empty()) throw InputError("'{}' is not a command; see '{} --help'", word, name);
+    command = named.front();
+    name += " " + word;
+  }
+}
+
 }  // namespace
 
 void AddCommands(CLI::App& program) {
@@ -42,6 +58,20 @@ void AddCommands(CLI::App& program) {
   CLI::App& pages = *program.add_subcommand("manual")->group("");
   pages.add_option("FOLDER", *word)->required();
   pages.callback([&program, word] { InstallAll(program, *word); });
+
+  CLI::App& reference = *program.add_subcommand("reference")->group("");
+  reference.callback([&program] { fmt::print("{}", MarkdownReference(Describe(program))); });
+}
+
+void RunCommand(CLI::App& program, int argc, char** argv) {
+  RefuseUnknownCommand(program, std::span(argv, argc).subspan(1));
+  try {
+    program.parse(argc, argv);
+  } catch (const CLI::Success& help) {
+    program.exit(help);
+  } catch (const CLI::ParseError& error) {
+    throw InputError("{}; see --help", error.what());
+  }
 }
 
 }  // namespace roadweave::manual
