@@ -152,6 +152,7 @@ void AddSimulate(CLI::App& app) {
   command.add_option("--reverse", flags->stop.reverse_m, "Metres to back up after the stop")->needs(stop);
   command.add_option("--glare", flags->glare_m, "Wash out the pictures between two distances")->expected(2);
   command.add_option("--gps-outage", flags->outage_m, "Lose GPS between two distances")->expected(2);
+  command.add_flag("--from-end", scenario.driving.from_end, "Drive the road the other way; for downward cameras");
   command.add_flag("--yaw-rate", scenario.obd.yaw_rate, "Log a gyro too");
   command.add_flag("--no-shadow", flags->no_shadow, "Leave out the vehicle's shadow");
   command.add_flag("--bonnet", scenario.pictures.bonnet, "Show the bonnet to a forward camera");

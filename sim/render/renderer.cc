@@ -100,7 +100,7 @@ void Renderer::Paint(const Camera& camera, double elapsed_s, const Exposure& exp
   const Eigen::Isometry3d world_from_vehicle = journey_.WorldFromVehicle(elapsed_s);
   const View view{rays, world_from_vehicle,
                   world_from_vehicle * VehicleFromCamera(mount) * Shake(options_.shake_deg, elapsed_s),
-                  journey_.AlongM(elapsed_s)};
+                  journey_.RoadAlongM(elapsed_s)};
 
   const bool looks_ahead = !LooksDown(mount);
   std::vector<Panel> panels = looks_ahead ? RoadsideNear(road_, view.along_m) : std::vector<Panel>();

@@ -54,17 +54,21 @@ Vector6d PoseOfWheels(const Road& road, const DrivingOptions& options, std::uint
   constexpr double kWeaveLengthM = 18;
   constexpr double kTangentM = 0.5;
   const auto left_m = [&](double s) { return options.weave_m * Noise(seed, s / kWeaveLengthM); };
-  const auto plan = [&](double s) { return road.centre_line().WorldOf({s, left_m(s)}); };
+  const auto beside = [&](double s, double aside_m) -> RoadPoint {
+    if (options.from_end) return {road.options().length_m - s, -left_m(s) - aside_m};
+    return {s, left_m(s) + aside_m};
+  };
+  const auto plan = [&](double s) { return road.centre_line().WorldOf(beside(s, 0)); };
   // The mean height of an axle's two wheels, and the left one's over the right.
   const auto axle = [&](double s) -> Eigen::Vector2d {
-    const double left = road.SoundHeightAt({s, left_m(s) + kWheelPathM});
-    const double right = road.SoundHeightAt({s, left_m(s) - kWheelPathM});
+    const double left = road.SoundHeightAt(beside(s, kWheelPathM));
+    const double right = road.SoundHeightAt(beside(s, -kWheelPathM));
     return {(left + right) / 2, left - right};
   };
   const Eigen::Vector2d rear = axle(along_m);
   const Eigen::Vector2d front = axle(along_m + kWheelbaseM);
   const Eigen::Vector2d ahead = plan(along_m + kTangentM) - plan(along_m - kTangentM);
-  const double general_yaw = Radians(90 - road.options().heading_deg);
+  const double general_yaw = Radians((options.from_end ? 270 : 90) - road.options().heading_deg);
   Vector6d pose;
   pose << plan(along_m), rear[0], std::atan2(rear[1] + front[1], 4 * kWheelPathM),
       std::atan2(rear[0] - front[0], kWheelbaseM),
@@ -99,7 +103,8 @@ void AddSuspension(const std::vector<double>& along_m, double body_motion, std::
 
 }  // namespace
 
-Journey::Journey(const Road& road, const DrivingOptions& options, std::uint64_t seed) {
+Journey::Journey(const Road& road, const DrivingOptions& options, std::uint64_t seed)
+    : from_end_(options.from_end), length_m_(road.options().length_m) {
   std::vector<double> along_m = Progress(road.options().length_m, options, SeedAt(seed, 11));
   std::vector<Vector6d> poses;
   poses.reserve(along_m.size());

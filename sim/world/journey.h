@@ -19,7 +19,9 @@ class Journey {
   double duration_s() const { return duration_s_; }
 
   Eigen::Isometry3d WorldFromVehicle(double elapsed_s) const;
+  // From where it set out, and from the road's start.
   double AlongM(double elapsed_s) const { return along_(elapsed_s); }
+  double RoadAlongM(double elapsed_s) const { return from_end_ ? length_m_ - AlongM(elapsed_s) : AlongM(elapsed_s); }
   // Negative in reverse.
   double SpeedMps(double elapsed_s) const;
   // Left is positive.
@@ -31,6 +33,8 @@ class Journey {
   std::vector<double> TimesEvery(double spacing_m) const;
 
  private:
+  bool from_end_;
+  double length_m_;
   Curve<double> along_;
   // East, north, up, roll, pitch and yaw.
   Curve<Eigen::Matrix<double, 6, 1>> pose_;

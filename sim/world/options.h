@@ -68,6 +68,9 @@ struct DrivingOptions {
   // Scales the pitch, roll and bounce of the body on its springs. At 0 it follows the road rigidly.
   double body_motion = 1;
   std::optional<Stop> stop;
+  // It drives the same lane the other way, from the road's end to its start. The distances of stops, outages and glare
+  // then count from the end.
+  bool from_end = false;
 };
 
 }  // namespace roadweave::sim
