@@ -1,8 +1,8 @@
 roadweave_program(
   roadweave client_admin client_export client_upload common_manual drive_import mapping_condition mapping_local
-  mapping_revisit mapping_revisit_alignment services_ingestion services_queue services_rpc services_supervisor
-  services_tiles services_tiles_grpc services_workers_fusion services_workers_odometry services_workers_reconstruction
-  sim store_backup CLI11::CLI11 OpenCV::imgcodecs TBB::tbb
+  services_ingestion services_queue services_rpc services_supervisor services_tiles services_tiles_grpc
+  services_workers_fusion services_workers_odometry services_workers_reconstruction sim store_backup CLI11::CLI11
+  OpenCV::imgcodecs TBB::tbb
 )
 add_dependencies(cli services_viewer)
 target_compile_definitions(cli PRIVATE ROADWEAVE_VERSION="${PROJECT_VERSION}")

@@ -14,6 +14,7 @@ struct ReprocessFlags {
   bool all = false;
   bool outdated = false;
   bool from_frames = false;
+  bool unsettle = false;
   std::string rig_file;
   std::optional<double> time_offset_s;
   bool wait = false;
@@ -25,6 +26,7 @@ void Reprocess(const ReprocessFlags& flags) {
   request.set_all(flags.all);
   request.set_outdated(flags.outdated);
   request.set_from_frames(flags.from_frames);
+  request.set_unsettle(flags.unsettle);
   if (!flags.rig_file.empty()) *request.mutable_rig() = drive::ReadRig(flags.rig_file);
   if (flags.time_offset_s) request.set_time_offset_s(*flags.time_offset_s);
 
@@ -57,6 +59,8 @@ void AddReprocess(CLI::App& app) {
   command.add_option("--time-offset", flags->time_offset_s,
                      "Seconds to add to the frames' times as they were uploaded");
   command.add_flag("--from-frames", flags->from_frames, "Repeat every stage, not only fusion; a correction implies it");
+  command.add_flag("--unsettle", flags->unsettle,
+                   "Let the settled passes beside them move too, as when aerial imagery places these better");
   command.add_flag("--wait", flags->wait, "Wait until they are on the map")->excludes(all, outdated);
   command.callback([flags] { Reprocess(*flags); });
 }

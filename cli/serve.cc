@@ -9,9 +9,6 @@
 #include "common/daemon/monitor.h"
 #include "common/daemon/stop_signal.h"
 #include "common/telemetry/log.h"
-#include "mapping/fusion/fusion.h"
-#include "mapping/revisit/alignment/alignment.h"
-#include "mapping/revisit/revisits.h"
 #include "services/ingestion/service.h"
 #include "services/queue/service.h"
 #include "services/rpc/server.h"
@@ -78,14 +75,7 @@ void ServeIngestion(const ServeFlags& flags) {
 }
 
 void ServeQueue(const ServeFlags& flags) {
-  // The queue knows only where the axle went.
-  constexpr double kCameraOverhangM = 5;
-  const fusion::Window window = fusion::WindowAt(0);
-  const queue::Options options = {.windows = {.owned = window.owned.end, .margin = window.read.end - window.owned.end},
-                                  .revisits = {.passes = reconstruction::kRevisitedPasses,
-                                               .search_m = reconstruction::kRevisitSearchM + kCameraOverhangM,
-                                               .align_reach_m = fusion::kAlignReachM},
-                                  .lease_time = queue::Seconds(flags.queue.lease_seconds),
+  const queue::Options options = {.lease_time = queue::Seconds(flags.queue.lease_seconds),
                                   .most_attempts = flags.most_attempts,
                                   .idle_time = queue::Seconds(flags.queue.idle_seconds),
                                   .keep_frames = flags.retention.KeepFrames()};

@@ -2,7 +2,7 @@
 # folder of that release, and where its files are. Nothing in the tree uses the old names.
 set(MOVED_FOLDERS
   "common/checksum                     common/base"
-  "common/condition                    mapping/condition/model"
+  "common/condition                    mapping/condition/model mapping/plan"
   "common/dem                          mapping/priors"
   "common/drive                        drive drive/logs common/text"
   "common/earth                        common/geo"

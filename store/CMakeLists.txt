@@ -1,4 +1,7 @@
-roadweave_library(PUBLIC proto fmt::fmt PRIVATE common_base mapping_findings PkgConfig::libpqxx)
+roadweave_library(
+  PUBLIC mapping_plan mapping_tiling_address fmt::fmt
+  PRIVATE common_base mapping_findings PkgConfig::libpqxx
+)
 
 # The migrations are compiled in, as a list of string literals in order of their numbers.
 file(GLOB migrations CONFIGURE_DEPENDS migrations/*.sql)

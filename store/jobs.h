@@ -1,48 +1,40 @@
 #pragma once
 
 #include <cstdint>
+#include <set>
 #include <string>
 #include <string_view>
+#include <type_traits>
 #include <vector>
 
+#include "mapping/plan/windows.h"
 #include "store/database.h"
+#include "store/job_subject.h"
 
+// Asking for work, and counting it. store/leases.h hands it out.
 namespace roadweave::store {
 
-struct JobKind {
-  std::string_view name;
-  // The workers that do it.
-  std::string_view pool;
-};
+// The drives that are not done until a job is.
+using WaitingDrives = std::set<std::string>;
 
-// The subject of these is DRIVE/SEQUENCE,
-inline constexpr JobKind kOdometryJob = {"odometry", "odometry"};
-inline constexpr JobKind kLiveTrackJob = {"live_track", "fusion"};
-inline constexpr JobKind kStripsJob = {"strips", "reconstruction"};
-inline constexpr JobKind kPlaceJob = {"place", "reconstruction"};
-inline constexpr JobKind kRevisitJob = {"revisit", "reconstruction"};
-inline constexpr JobKind kSurveyJob = {"survey", "reconstruction"};
-// of this DRIVE/STRETCH,
-inline constexpr JobKind kAssessJob = {"assess", "reconstruction"};
-// of these DRIVE/WINDOW,
-inline constexpr JobKind kFusionJob = {"fusion", "fusion"};
-inline constexpr JobKind kAlignJob = {"align", "fusion"};
-// and of these Z/X/Y@YYYY-MM-DD.
-inline constexpr JobKind kRenderJob = {"render", "reconstruction"};
-inline constexpr JobKind kOverviewJob = {"overview", "reconstruction"};
+void EnqueueStored(Transaction& sql, std::string_view kind, std::string_view pool, const StoredSubject& subject,
+                   WaitingDrives waiting);
 
-// The queue does these itself, with no worker. Their subject is DRIVE.
-inline constexpr std::string_view kChorePool = "queue";
-inline constexpr JobKind kFuseAgainJob = {"fuse_again", kChorePool};
-inline constexpr JobKind kStartOverJob = {"start_over", kChorePool};
-inline constexpr JobKind kDeleteJob = {"delete", kChorePool};
-
-// Asks for work on behalf of some drives, given as ids joined by commas. If the same work is already waiting, the two
+// Asks for work on behalf of the subject's own drive, and of any others. If the same work is already waiting, the two
 // merge; if it has failed, it starts afresh.
-void Enqueue(Transaction& sql, const JobKind& kind, const std::string& subject, const std::string& drive_ids);
+template <typename Subject>
+void Enqueue(Transaction& sql, const JobKind<Subject>& kind, const std::type_identity_t<Subject>& subject,
+             const WaitingDrives& waiting = {}) {
+  EnqueueStored(sql, kind.name, kind.pool, ToStored(subject), waiting);
+}
 
-// Asks for work on one of a drive's segments or windows.
-void EnqueueForDrive(Transaction& sql, const JobKind& kind, const std::string& drive_id, std::uint32_t number);
+// Whether a job of the kind is queued or running for any of some segments.
+bool IsUnderWay(Transaction& sql, const JobKind<plan::SegmentId>& kind, const std::string& drive_id,
+                plan::SequenceRange segments);
+bool IsUnderWay(Transaction& sql, const JobKind<plan::WindowId>& kind, const plan::WindowId& window);
+
+// Drops the workers' jobs on a drive's parts. A worker that has one of them loses its lease.
+void CancelJobs(Transaction& sql, const std::string& drive_id);
 
 // Queues the failed jobs of a drive, or of all if the id is empty. Returns how many.
 int RetryFailedJobs(Database& database, const std::string& drive_id);
@@ -59,9 +51,11 @@ struct PoolLoad {
 // Lists every pool of workers, even an idle one.
 std::vector<PoolLoad> CountJobs(Database& database);
 // The same for the queue's own jobs.
-PoolLoad CountChores(Database& database);
+PoolLoad CountOwnJobs(Database& database);
 
 // Leaves a blob to be removed once no reader can still want it.
 void Discard(Transaction& sql, const std::string& blob);
+// For a blob that several rows may share. Does nothing for an empty key.
+void DiscardIfUnused(Transaction& sql, const std::string& blob);
 
 }  // namespace roadweave::store

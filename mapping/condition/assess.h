@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "mapping/condition/model/stretch.h"
+#include "mapping/plan/stretch.h"
 #include "proto/condition.pb.h"
 #include "proto/survey.pb.h"
 

@@ -31,19 +31,6 @@ std::vector<const v1::Pose*> InOrder(const v1::Poses& poses) {
   return ordered;
 }
 
-v1::Spot SpotOf(const v1::Pose& pose, const v1::Poses& poses) {
-  v1::Spot spot;
-  spot.set_time(pose.time());
-  spot.set_height_m(pose.height_m());
-  spot.set_sigma_m(pose.sigma_m());
-  spot.set_sigma_height_m(pose.sigma_height_m());
-  if (!pose.has_way()) return spot;
-  spot.set_road_distance_m(pose.way().distance_m());
-  const auto way = std::ranges::find(poses.ways(), pose.way().way_id(), &v1::Way::id);
-  if (way != poses.ways().end()) spot.set_road(way->name().empty() ? way->ref() : way->name());
-  return spot;
-}
-
 std::vector<Eigen::Vector2d> EvenNodes(const std::vector<Waypoint>& path) {
   std::vector<Eigen::Vector2d> nodes;
   auto after = path.begin() + 1;
@@ -61,6 +48,19 @@ std::vector<Eigen::Vector2d> EvenNodes(const std::vector<Waypoint>& path) {
 }
 
 }  // namespace
+
+v1::Spot SpotOf(const v1::Pose& pose, const v1::Poses& poses) {
+  v1::Spot spot;
+  spot.set_time(pose.time());
+  spot.set_height_m(pose.height_m());
+  spot.set_sigma_m(pose.sigma_m());
+  spot.set_sigma_height_m(pose.sigma_height_m());
+  if (!pose.has_way()) return spot;
+  spot.set_road_distance_m(pose.way().distance_m());
+  const auto way = std::ranges::find(poses.ways(), pose.way().way_id(), &v1::Way::id);
+  if (way != poses.ways().end()) spot.set_road(way->name().empty() ? way->ref() : way->name());
+  return spot;
+}
 
 int GearOf(const v1::Poses& poses) {
   const std::vector<const v1::Pose*> ordered = InOrder(poses);

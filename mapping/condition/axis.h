@@ -7,6 +7,9 @@
 
 namespace roadweave::condition {
 
+// What an axis keeps of the pose with which the vehicle arrived at a point of it.
+v1::Spot SpotOf(const v1::Pose& pose, const v1::Poses& poses);
+
 // 1 if the vehicle mostly drove forward in the segment, and -1 if it mostly backed.
 int GearOf(const v1::Poses& poses);
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "mapping/fusion/model/placement.h"
+#include "mapping/plan/windows.h"
 #include "mapping/priors/dem.h"
 #include "mapping/priors/osm/road_map.h"
 #include "proto/motion.pb.h"
@@ -18,33 +19,13 @@ namespace aerial {
 class Mosaic;
 }  // namespace aerial
 
-// The segments with begin <= sequence < end.
-struct SequenceRange {
-  std::uint32_t begin = 0;
-  std::uint32_t end = 0;
+using plan::SequenceRange;
+using plan::Window;
 
-  bool Contains(std::uint32_t sequence) const { return begin <= sequence && sequence < end; }
-  bool operator==(const SequenceRange&) const = default;
-};
-
-// A stretch of a drive that is fused at once. Windows are fixed by sequence number, whatever has arrived, so their
-// ranges may reach past the end of the drive.
-struct Window {
-  // Counts from 0.
-  std::uint32_t index = 0;
-  // The segments that get their poses from this window.
-  SequenceRange owned;
-  // The segments that those poses depend on: the owned ones and a margin on each side.
-  SequenceRange read;
-
-  bool operator==(const Window&) const = default;
-};
-
-Window WindowAt(std::uint32_t index);
-// The window that owns a segment.
-Window WindowOf(std::uint32_t sequence);
-// The one or two windows that must be fused again when this segment arrives late.
-std::vector<Window> WindowsReading(std::uint32_t sequence);
+// In the layout that every release uses; see plan::WindowLayout.
+inline Window WindowAt(std::uint32_t index) { return plan::WindowLayout().At(index); }
+inline Window WindowOf(std::uint32_t sequence) { return plan::WindowLayout().Of(sequence); }
+inline std::vector<Window> WindowsReading(std::uint32_t sequence) { return plan::WindowLayout().Reading(sequence); }
 
 enum class Method { kSmoother, kAekf, kEkf };
 

@@ -3,9 +3,17 @@
 #include <algorithm>
 #include <utility>
 
-#include "mapping/fusion/window_layout.h"
+#include "mapping/plan/windows.h"
 
 namespace roadweave::fusion {
+namespace {
+
+constexpr std::uint32_t kMarginSegments = plan::WindowLayout().margin;
+// Over this many segments at each end, a window fades into the solution that it shares with its neighbour.
+constexpr std::uint32_t kFadeSegments = 32;
+static_assert(kFadeSegments < kMarginSegments && 2 * kMarginSegments <= plan::WindowLayout().owned);
+
+}  // namespace
 
 Seam::Seam(Solution solution, SequenceRange range, double near_time, std::optional<double> far_time)
     : solution_(std::move(solution)), range_(range), near_time_(near_time), far_time_(far_time) {}
@@ -14,8 +22,8 @@ std::optional<Seam> Seam::At(Side side, Motions motions, const Window& window, c
                              const Options& options) {
   const auto [begin, end] = window.owned;
   const std::uint32_t boundary = side == Side::kStart ? begin : end;
-  const Motions neighbours = Within(motions, Widen(boundary, boundary, 1));
-  const SequenceRange range = Widen(boundary, boundary, kMarginSegments);
+  const Motions neighbours = Within(motions, plan::Widen(boundary, boundary, 1));
+  const SequenceRange range = plan::Widen(boundary, boundary, kMarginSegments);
   if (neighbours.size() < 2 || !HasFix(Within(motions, range))) return std::nullopt;
 
   Solution solution = Solution::Of(Within(motions, range), priors, options);

@@ -8,6 +8,7 @@
 #include "mapping/condition/assess.h"
 #include "mapping/condition/coverage.h"
 #include "mapping/condition/model/features.h"
+#include "mapping/condition/move_survey.h"
 #include "mapping/condition/survey.h"
 #include "mapping/export/binary_file.h"
 #include "mapping/findings/findings.h"
@@ -53,10 +54,11 @@ v1::Findings WriteConditionFiles(int segments, const std::function<PosedStrips(i
     std::erase_if(surveys, [&](const v1::Survey& survey) { return survey.sequence() < stretch.first_read(); });
     for (; next < segments && std::cmp_less(next, stretch.end_read()); ++next) {
       PosedStrips segment = load(next);
-      const auto strips = reconstruction::Place(std::move(segment.strips), segment.poses);
-      surveys.push_back(condition::SurveySegment(strips, segment.poses));
-      const bool has_cameras = !segment.poses.vehicle_from_camera().empty();
-      if (has_cameras) findings.MergeFrom(condition::CoverageOf(strips, surveys.back()));
+      const auto strips = reconstruction::Place(std::move(segment.strips), segment.fused);
+      v1::Survey survey = condition::SurveySegment(strips, segment.fused);
+      const bool has_cameras = !segment.fused.vehicle_from_camera().empty();
+      if (has_cameras) findings.MergeFrom(condition::CoverageOf(strips, survey));
+      surveys.push_back(condition::MoveSurvey(std::move(survey), segment.fused, segment.aligned));
     }
     const v1::Condition found = condition::Assess(surveys, stretch);
     findings.MergeFrom(FindingsOf(found));

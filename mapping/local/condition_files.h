@@ -12,7 +12,8 @@ namespace roadweave::local {
 
 struct PosedStrips {
   v1::Strips strips;
-  v1::Poses poses;
+  v1::Poses fused;
+  v1::Poses aligned;
 };
 
 // Measures the road's condition, and writes its sections, defects and markings to the folder. Each segment is loaded

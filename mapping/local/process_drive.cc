@@ -142,8 +142,8 @@ class DriveRun {
 
   void Fuse() {
     const auto segments = static_cast<std::uint32_t>(segmenter_.size());
-    for (fusion::Window window = fusion::WindowAt(0); window.owned.begin < segments;
-         window = fusion::WindowAt(window.index + 1)) {
+    const plan::WindowLayout layout;
+    for (plan::Window window = layout.At(0); window.owned.begin < segments; window = layout.At(window.index + 1)) {
       std::vector<v1::Motion> motions;
       std::vector<v1::Sketches> sketches;
       for (std::uint32_t sequence = window.read.begin; sequence < std::min(window.read.end, segments); ++sequence) {
@@ -171,7 +171,9 @@ class DriveRun {
   }
 
   void MeasureCondition() {
-    const auto load = [this](int sequence) { return PosedStrips{strips_.Get(sequence), poses_.Get(sequence)}; };
+    const auto load = [this](int sequence) {
+      return PosedStrips{strips_.Get(sequence), fused_.Get(sequence), poses_.Get(sequence)};
+    };
     report_.Add(WriteConditionFiles(segmenter_.size(), load, options_.rating, out_.staging()));
   }
 

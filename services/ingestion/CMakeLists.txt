@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC common_blob common_net proto_rpc store PRIVATE common_base common_telemetry drive services_rpc)
+roadweave_library(PUBLIC common_blob common_net store PRIVATE common_base common_telemetry drive services_rpc)

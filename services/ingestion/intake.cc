@@ -143,7 +143,7 @@ bool Record(Transaction& sql, const v1::UploadChunkRequest& last, const BlobStor
   if (sql.Find("SELECT FROM drives WHERE id = $1 AND time_offset_s <> 0", drive_id)) {
     RecordLog(sql, ReadLog(blobs, blob, last.size()));
   }
-  store::EnqueueForDrive(sql, store::kOdometryJob, drive_id, last.sequence());
+  store::Enqueue(sql, store::kOdometryJob, {drive_id, last.sequence()});
   return true;
 }
 

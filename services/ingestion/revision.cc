@@ -13,9 +13,12 @@
 #include "services/ingestion/segment_limits.h"
 #include "services/ingestion/stored_log.h"
 #include "services/rpc/server.h"
-#include "store/bytea.h"
+#include "store/corrections.h"
+#include "store/drive_life.h"
 #include "store/drives.h"
 #include "store/jobs.h"
+#include "store/locks.h"
+#include "store/segments.h"
 #include "store/stage_reports.h"
 
 namespace roadweave::ingestion {
@@ -47,24 +50,24 @@ void CheckRequest(const v1::ReprocessRequest& request) {
   }
 }
 
-// Returns whether it is being deleted.
-bool LockKnownDrive(store::Transaction& sql, const std::string& id) {
+store::LockedDrive LockKnownDrive(store::Transaction& sql, const std::string& id) {
   if (!store::IsDriveId(id)) throw InputError("that is not a drive's id: see `roadweave status`");
-  const auto drive = sql.Find("SELECT deleted FROM drives WHERE id = $1 FOR NO KEY UPDATE", id);
+  const auto drive = store::LockDrive(sql, id);
   if (!drive)
     throw rpc::Refusal(rpc::Refusal::kNotFound, fmt::format("there is no drive {}: see `roadweave status`", id));
-  return drive->Flag("deleted");
+  return *drive;
 }
 
 // Why the drive cannot be done as asked. Empty if it can, and then it stays so until the transaction ends.
 std::string ObstacleOf(store::Transaction& sql, const std::string& id, const v1::ReprocessRequest& request) {
-  if (LockKnownDrive(sql, id)) return fmt::format("drive {} is being deleted", id);
-  if (NeedsFrames(request) && sql.Find("SELECT FROM segments WHERE drive_id = $1 AND blob IS NULL LIMIT 1", id)) {
+  const store::LockedDrive drive = LockKnownDrive(sql, id);
+  if (drive.deleted) return fmt::format("drive {} is being deleted", id);
+  if (NeedsFrames(request) && !store::HasAllFrames(sql, id)) {
     return fmt::format("the frames of drive {} were dropped after --keep-frames-days: delete it and upload it anew",
                        id);
   }
   // Its segments would need readings that have not arrived.
-  if (request.time_offset_s() != 0 && sql.Find("SELECT FROM drives WHERE id = $1 AND NOT ended", id)) {
+  if (request.time_offset_s() != 0 && !drive.ended) {
     return fmt::format("drive {} is still arriving: correct its clock once it has", id);
   }
   return "";
@@ -83,10 +86,12 @@ std::vector<std::string> CameraNames(const v1::Rig& rig) {
 // Frames name their camera by its place in the rig.
 void CheckFit(store::Database& database, const BlobStore& blobs, const std::string& id,
               const v1::ReprocessRequest& request) {
-  const store::Rows first =
-      database.Run("SELECT blob, size FROM segments WHERE drive_id = $1 ORDER BY sequence LIMIT 1", id);
-  if (first.empty()) throw InputError("drive {} has no segments to correct", id);
-  const auto recorded = CameraNames(ReadLog(blobs, first[0].Text("blob"), first[0].Integer("size")).rig());
+  const auto first = database.Transact([&](store::Transaction& sql) {
+    const std::vector<plan::SegmentId> segments = store::ListSegments(sql, id);
+    return segments.empty() ? std::nullopt : store::FindSegment(sql, segments.front());
+  });
+  if (!first) throw InputError("drive {} has no segments to correct", id);
+  const auto recorded = CameraNames(ReadLog(blobs, first->frames, first->frames_size).rig());
   if (request.has_time_offset_s() && recorded.empty())
     throw InputError("drive {} has no camera whose clock could be off", id);
   if (request.has_rig() && CameraNames(request.rig()) != recorded) {
@@ -96,12 +101,10 @@ void CheckFit(store::Database& database, const BlobStore& blobs, const std::stri
 }
 
 void QueueAgain(store::Transaction& sql, const std::string& id, const v1::ReprocessRequest& request) {
-  if (request.has_rig()) {
-    sql.Run("UPDATE drives SET rig = $2 WHERE id = $1", id, store::ToBytea(request.rig().SerializeAsString()));
-  }
-  if (request.has_time_offset_s())
-    sql.Run("UPDATE drives SET time_offset_s = $2 WHERE id = $1", id, request.time_offset_s());
-  store::Enqueue(sql, NeedsFrames(request) ? store::kStartOverJob : store::kFuseAgainJob, id, id);
+  if (request.has_rig()) store::CorrectRig(sql, id, request.rig());
+  if (request.has_time_offset_s()) store::CorrectClock(sql, id, request.time_offset_s());
+  if (request.unsettle()) store::MarkToUnsettle(sql, id);
+  store::Enqueue(sql, NeedsFrames(request) ? store::kStartOverJob : store::kFuseAgainJob, {id});
 }
 
 bool QueueUnlessHindered(store::Database& database, const std::string& id, const v1::ReprocessRequest& request) {
@@ -114,18 +117,17 @@ bool QueueUnlessHindered(store::Database& database, const std::string& id, const
 
 int ReprocessAll(store::Database& database, const v1::ReprocessRequest& request) {
   int queued = 0;
-  for (const store::Row& drive : database.Run("SELECT id FROM drives WHERE NOT deleted ORDER BY number")) {
-    if (QueueUnlessHindered(database, drive.Text("id"), request)) ++queued;
+  for (const std::string& id : store::ListDriveIds(database)) {
+    if (QueueUnlessHindered(database, id, request)) ++queued;
   }
   return queued;
 }
 
-int ReprocessOutdated(store::Database& database) {
+int ReprocessOutdated(store::Database& database, v1::ReprocessRequest request) {
   int queued = 0;
   for (const store::OutdatedDrive& drive :
        database.Transact([](store::Transaction& sql) { return store::ListOutdatedDrives(sql); })) {
     if (!drive.CanStartOver() && !drive.needs_fusion) continue;
-    v1::ReprocessRequest request;
     request.set_from_frames(drive.CanStartOver());
     if (QueueUnlessHindered(database, drive.id, request)) ++queued;
   }
@@ -153,7 +155,7 @@ int ReprocessNamed(store::Database& database, const BlobStore& blobs, const v1::
 int Reprocess(store::Database& database, const BlobStore& blobs, const v1::ReprocessRequest& request) {
   CheckRequest(request);
   const int drives = [&] {
-    if (request.outdated()) return ReprocessOutdated(database);
+    if (request.outdated()) return ReprocessOutdated(database, request);
     return request.all() ? ReprocessAll(database, request) : ReprocessNamed(database, blobs, request);
   }();
   logging::Info("reprocessing asked for", {{"drives", drives}});
@@ -163,8 +165,8 @@ int Reprocess(store::Database& database, const BlobStore& blobs, const v1::Repro
 void DeleteDrive(store::Database& database, const std::string& id) {
   database.Transact([&](store::Transaction& sql) {
     LockKnownDrive(sql, id);
-    sql.Run("UPDATE drives SET deleted = true, ended = true WHERE id = $1", id);
-    store::Enqueue(sql, store::kDeleteJob, id, id);
+    store::MarkDeleted(sql, id);
+    store::Enqueue(sql, store::kDeleteJob, {id});
   });
   logging::Info("deletion asked for", {{"drive", id}});
 }

@@ -33,7 +33,7 @@ void PublishMetrics(store::Database& database, const BlobStore& blobs) {
   if (const auto free_bytes = blobs.FreeBytes()) kFreeBytes.Set({}, *free_bytes);
   kUsedBytes.Set({}, store::UsedBytes(database));
   std::vector<store::PoolLoad> loads = store::CountJobs(database);
-  loads.push_back(store::CountChores(database));
+  loads.push_back(store::CountOwnJobs(database));
   for (const store::PoolLoad& load : loads) {
     kJobs.Set({{"pool", load.pool}, {"state", "queued"}}, load.queued);
     kJobs.Set({{"pool", load.pool}, {"state", "running"}}, load.running);
@@ -66,6 +66,7 @@ std::jthread Every(std::chrono::milliseconds period, std::function<void()> task,
 std::vector<std::jthread> KeepHouse(Queue& queue, store::Database& database, BlobStore& blobs, const Options& options) {
   std::vector<std::jthread> threads;
   threads.push_back(Every(kTickPeriod, [&] { queue.Tick(); }));
+  threads.push_back(Every(kTickPeriod, [&] { queue.DoOwnJobs(); }));
   threads.push_back(Every(kMetricsPeriod, [&] { PublishMetrics(database, blobs); }, kRestPerCount));
   threads.push_back(Every(kGarbagePeriod, [&] { CollectGarbage(database, blobs); }));
   threads.push_back(Every(kGarbagePeriod, [&] { TakeStock(database, blobs); }));

@@ -5,9 +5,9 @@
 
 #include "common/base/input_error.h"
 #include "proto/rpc/queue.grpc.pb.h"
-#include "services/queue/job.h"
 #include "services/rpc/server.h"
-#include "store/jobs.h"
+#include "store/leases.h"
+#include "store/segments.h"
 
 namespace roadweave::queue {
 namespace {
@@ -47,7 +47,7 @@ class JobBlobsService : public v1::JobBlobs::Service {
     return rpc::Handle(database_, *call, "WriteBlob", {store::Role::kWorker}, [&](const store::Account&) {
       v1::WriteBlobRequest piece;
       pieces->Read(&piece);
-      const Job job = JobOfAttempt(piece.attempt());
+      const store::Job job = JobOfAttempt(piece.attempt());
       const std::uint64_t size = piece.size();
       if (size > kLargestOutput) throw InputError("a job's output may have up to {} bytes", kLargestOutput);
       if (!turns_.try_acquire_for(kLongestWaitForTurn)) throw rpc::Refusal(rpc::Refusal::kBusy, "the queue is busy");
@@ -62,21 +62,20 @@ class JobBlobsService : public v1::JobBlobs::Service {
   }
 
  private:
-  Job JobOfAttempt(const std::string& attempt) const {
-    const store::Rows rows = database_.Read("SELECT kind, subject, output FROM jobs WHERE attempt = $1", attempt);
-    if (rows.empty()) throw rpc::Refusal(rpc::Refusal::kLeaseLost, "the lease has ended");
-    return {.kind = rows[0].Text("kind"), .subject = rows[0].Text("subject"), .output = rows[0].Text("output")};
+  store::Job JobOfAttempt(const std::string& attempt) const {
+    std::optional<store::Job> job = store::FindAttempt(database_, attempt);
+    if (!job) throw rpc::Refusal(rpc::Refusal::kLeaseLost, "the lease has ended");
+    return *std::move(job);
   }
 
-  bool MayRead(const Job& job, const std::string& key) const {
+  bool MayRead(const store::Job& job, const std::string& key) const {
     // Results hold no frames, and their keys cannot be guessed.
     if (key.starts_with("results/")) return key.find("..") == std::string::npos;
     if (job.kind != store::kOdometryJob.name && job.kind != store::kStripsJob.name) return false;
-    const DriveSubject segment = DriveSubjectOf(job);
-    return !database_
-                .Read("SELECT FROM segments WHERE (drive_id, sequence, blob) = ($1, $2, $3)", segment.drive_id,
-                      segment.number, key)
-                .empty();
+    const auto segment = database_.Transact([&](store::Transaction& sql) {
+      return store::FindSegment(sql, store::FromStored<plan::SegmentId>(job.subject));
+    });
+    return segment && !key.empty() && segment->frames == key;
   }
 
   store::Database& database_;

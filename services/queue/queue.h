@@ -5,18 +5,17 @@
 #include <optional>
 #include <string>
 
+#include "mapping/plan/rules.h"
 #include "proto/rpc/job.pb.h"
-#include "services/queue/job.h"
 #include "services/queue/turns.h"
-#include "store/database.h"
+#include "store/leases.h"
 
 namespace roadweave::queue {
 
-using Seconds = std::chrono::duration<double>;
+using store::Seconds;
 
 struct Options {
-  WindowLayout windows;
-  RevisitLayout revisits;
+  plan::Rules rules;
   // A job whose worker is silent for this long goes to another.
   Seconds lease_time{30};
   // After this many failures a job stays failed until someone retries it.
@@ -50,8 +49,11 @@ class Queue {
   // Hands a job back without counting the attempt.
   Outcome Release(const std::string& attempt);
 
-  // Does what no worker's call brings about: takes back leases that have run out, ends drives, and does chores.
+  // Does what no worker's call brings about: takes back leases that have run out, and ends drives.
   void Tick();
+  // Does the oldest few of the jobs that need no worker. Deleting a long drive takes a while, so this has its own
+  // thread.
+  void DoOwnJobs();
 
  private:
   struct Setback {
@@ -61,7 +63,8 @@ class Queue {
 
   Outcome PutBack(store::Transaction& sql, const std::string& attempt, const Setback& setback) const;
   bool TakeBackOneLease(store::Transaction& sql) const;
-  Layout layout() const { return {options_.windows, options_.revisits}; }
+  bool EndOneDrive(store::Transaction& sql) const;
+  void DoOwnJob(store::Transaction& sql, std::int64_t id) const;
 
   store::Database& database_;
   Options options_;

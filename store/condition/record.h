@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "mapping/condition/model/stretch.h"
+#include "mapping/plan/stretch.h"
 #include "proto/condition.pb.h"
 #include "store/database.h"
 

@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC common_geometry PRIVATE common_base common_geo)
+roadweave_library(PUBLIC common_geometry mapping_plan PRIVATE common_base)

@@ -132,10 +132,10 @@ void Summarise(const Network& network, int drive, Lattice& lattice, v1::Poses& p
 }  // namespace
 
 std::vector<v1::Poses> Align(std::span<const v1::Poses> wanted, std::span<const v1::Poses> around,
-                             std::span<const v1::Revisits> revisits) {
+                             std::span<const v1::Revisits> revisits, std::span<const v1::Poses> settled) {
   std::vector<v1::Poses> aligned(wanted.begin(), wanted.end());
-  const Network network(around, revisits);
-  if (network.links().empty()) return aligned;
+  const Network network(around, revisits, settled);
+  if (network.links().empty() && settled.empty()) return aligned;
 
   Lattice lattice(network);
   for (v1::Poses& poses : aligned) {

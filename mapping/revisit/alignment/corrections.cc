@@ -36,6 +36,9 @@ constexpr double kErrorLengthM = 500;
 constexpr double kPairShiftSigmaM = 0.01;
 constexpr double kPairRollSigmaRad = Radians(0.2);
 
+// For a settled knot, in metres and radians: too little to show.
+constexpr double kHeldSigma = 1e-6;
+
 constexpr double kLinkSigmaM = 0.002;
 // A link that misses by this much counts half, once the passes have come together.
 constexpr double kLinkOutlierM = 0.006;
@@ -67,6 +70,10 @@ KnotArray SigmasOf(const Knot& knot) {
       std::min(kTiltRad + knot.sigma_height_m / kGradeLengthM, kAnyGradeRad),
       Radians(std::max(knot.sigma_heading_deg, kLeastDeg)), kStretch;
   return sigmas;
+}
+
+KnotMatrix PriorWeightsOf(const Knot& knot) {
+  return (std::sqrt(kKnotSpacingM / kErrorLengthM) / SigmasOf(knot)).matrix().asDiagonal() * AxesOf(knot);
 }
 
 // The largest correction that the knot's sensors leave room for.
@@ -183,7 +190,12 @@ Eigen::Matrix<double, 3, kUnknowns> Corrections::MotionOf(std::size_t knot, cons
 
 void Corrections::Solve(const std::vector<const Link*>& links) {
   unknowns_.setZero();
-  if (links.empty()) return;
+  for (std::size_t knot = 0; knot < columns_.size(); ++knot) {
+    const auto& held = network_.knots()[knot].held;
+    if (held && columns_[knot] >= 0) unknowns_.segment<kUnknowns>(columns_[knot]) = *held;
+  }
+  // With no links, a drive still follows on from its own settled segments.
+  if (links.empty() && unknowns_.isZero(0)) return;
   for (int step = 0; step < kPlainSteps + kRobustSteps; ++step) {
     Equations equations;
     AddPriors(equations);
@@ -198,18 +210,19 @@ double Corrections::OutlierM(const std::vector<const Link*>& links) const {
   std::vector<double> misses_m;
   misses_m.reserve(links.size());
   for (const Link* link : links) misses_m.push_back((Moved(link->second) - Moved(link->first)).norm());
-  return std::max(kLinkOutlierM, 2 * Median(std::move(misses_m)));
+  return links.empty() ? kLinkOutlierM : std::max(kLinkOutlierM, 2 * Median(std::move(misses_m)));
 }
 
 void Corrections::AddPriors(Equations& equations) const {
   const std::vector<Knot>& knots = network_.knots();
   for (std::size_t knot = 0; knot < knots.size(); ++knot) {
     if (columns_[knot] < 0) continue;
-    const KnotMatrix weights =
-        (std::sqrt(kKnotSpacingM / kErrorLengthM) / SigmasOf(knots[knot])).matrix().asDiagonal() * AxesOf(knots[knot]);
+    const auto& held = knots[knot].held;
+    const KnotMatrix weights = held ? KnotMatrix(KnotMatrix::Identity() / kHeldSigma) : PriorWeightsOf(knots[knot]);
     equations.AddTerm(columns_[knot], weights);
-    equations.EndRows(-weights * OfKnot(knot));
-    if (knots[knot].is_joined && columns_[knot + 1] >= 0) AddStiffness(knot, equations);
+    equations.EndRows(weights * (held.value_or(KnotVector::Zero()) - OfKnot(knot)));
+    if (!knots[knot].is_joined || columns_[knot + 1] < 0 || (held && knots[knot + 1].held)) continue;
+    AddStiffness(knot, equations);
   }
   const Eigen::Matrix3d weights =
       Eigen::Vector3d(kPairShiftSigmaM, kPairShiftSigmaM, kPairRollSigmaRad).cwiseInverse().asDiagonal();
@@ -265,7 +278,7 @@ std::optional<int> Corrections::MostStrainedDrive(const std::vector<const Link*>
     for (const Link::End* end : {&link->first, &link->second}) {
       const Knot& knot = network_.knots()[end->instant.knot];
       const double strain = ((AxesOf(knot) * OfKnot(end->instant.knot)).array().abs() / LimitsOf(knot)).maxCoeff();
-      if (strain <= worst) continue;
+      if (end->is_held || strain <= worst) continue;
       worst = strain;
       drive = end->camera.drive;
     }

@@ -29,7 +29,7 @@ class Corrections {
 
  private:
   class Equations;
-  using KnotVector = Eigen::Matrix<double, 7, 1>;
+  using KnotVector = Knot::Correction;
 
   bool Covers(const Link& link) const;
   bool Covers(const Instant& instant) const;

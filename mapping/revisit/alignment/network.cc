@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include "common/base/format_version.h"
+#include "common/base/input_error.h"
 #include "common/geo/earth.h"
 #include "common/geometry/transform.h"
 
@@ -40,6 +41,25 @@ bool AgreesWithMost(const Link& link, std::span<const Link> links) {
   return votes >= 0;
 }
 
+// Gives each of a segment's knots the correction that takes it to its aligned pose.
+void Hold(const v1::Poses& aligned, std::span<Knot> knots) {
+  std::vector<Eigen::Isometry3d> moved;
+  for (const Knot& knot : knots) {
+    const v1::Pose* pose = FindPose(aligned, knot.time);
+    if (pose == nullptr) throw InputError("the aligned poses of a settled segment are not of its fused ones");
+    moved.push_back(EarthFromVehicle(*pose));
+  }
+  for (std::size_t i = 0; i < knots.size(); ++i) {
+    const std::size_t before = std::max<std::size_t>(i, 1) - 1;
+    const std::size_t after = std::min(i + 1, knots.size() - 1);
+    const double fused_m = (knots[after].position - knots[before].position).norm();
+    const double aligned_m = (moved[after].translation() - moved[before].translation()).norm();
+    const Eigen::AngleAxisd turn(moved[i].linear() * knots[i].earth_from_vehicle.transpose());
+    knots[i].held.emplace() << moved[i].translation() - knots[i].position, turn.angle() * turn.axis(),
+        after > before ? std::log(aligned_m / fused_m) : 0;
+  }
+}
+
 // Sums of floats depend on their order, so the network is always built in the same one.
 std::vector<const v1::Revisits*> InFixedOrder(std::span<const v1::Revisits> revisits) {
   std::vector<const v1::Revisits*> ordered;
@@ -52,10 +72,15 @@ std::vector<const v1::Revisits*> InFixedOrder(std::span<const v1::Revisits> revi
 
 }  // namespace
 
-Network::Network(std::span<const v1::Poses> segments, std::span<const v1::Revisits> revisits) {
+Network::Network(std::span<const v1::Poses> segments, std::span<const v1::Revisits> revisits,
+                 std::span<const v1::Poses> settled) {
   for (const v1::Poses& poses : segments) {
     RequireReadableVersion(poses.version(), "a segment's poses");
     if (!poses.owned().empty()) segments_[{poses.drive_id(), poses.sequence()}].poses = &poses;
+  }
+  for (const v1::Poses& poses : settled) {
+    const auto found = segments_.find({poses.drive_id(), poses.sequence()});
+    if (found != segments_.end()) found->second.settled = &poses;
   }
   std::map<std::string, int> drives;
   for (auto& [key, member] : segments_) {
@@ -63,23 +88,27 @@ Network::Network(std::span<const v1::Poses> segments, std::span<const v1::Revisi
     if (key.second > 0 && segments_.contains({key.first, key.second - 1})) knots_.back().continues = true;
     member.first_knot = knots_.size();
     AddKnots(*member.poses);
+    if (member.settled != nullptr) Hold(*member.settled, std::span(knots_).subspan(member.first_knot));
   }
   for (std::size_t knot = 0; knot + 1 < knots_.size(); ++knot) {
     const double apart_m = (knots_[knot + 1].position - knots_[knot].position).norm();
     knots_[knot].is_joined = knots_[knot].continues && apart_m < 3 * kKnotSpacingM;
   }
 
-  for (const v1::Revisits* pair : InFixedOrder(revisits)) {
-    RequireReadableVersion(pair->version(), "the revisits of two segments");
-    std::vector<Link> links;
-    for (const v1::Revisits::Spot& spot : pair->spots()) {
-      const auto first = EndOf(pair->first_drive_id(), pair->first_sequence(), spot.first());
-      const auto second = EndOf(pair->second_drive_id(), pair->second_sequence(), spot.second());
-      if (first && second) links.push_back({*first, *second});
-    }
-    for (const Link& link : links) {
-      if (AgreesWithMost(link, links)) links_.push_back(link);
-    }
+  for (const v1::Revisits* pair : InFixedOrder(revisits)) AddLinks(*pair);
+}
+
+void Network::AddLinks(const v1::Revisits& pair) {
+  RequireReadableVersion(pair.version(), "the revisits of two segments");
+  std::vector<Link> links;
+  for (const v1::Revisits::Spot& spot : pair.spots()) {
+    const auto first = EndOf(pair.first_drive_id(), pair.first_sequence(), spot.first());
+    const auto second = EndOf(pair.second_drive_id(), pair.second_sequence(), spot.second());
+    if (!first || !second || (first->is_held && second->is_held)) continue;
+    links.push_back({*first, *second});
+  }
+  for (const Link& link : links) {
+    if (AgreesWithMost(link, links)) links_.push_back(link);
   }
 }
 
@@ -116,17 +145,28 @@ std::optional<Link::End> Network::EndOf(const std::string& drive_id, std::uint32
                                         const v1::Revisits::Sighting& sighting) const {
   const std::optional<Instant> instant = InstantOf(drive_id, sequence, sighting.time());
   if (!instant) return std::nullopt;
-  const v1::Poses& poses = *segments_.at({drive_id, sequence}).poses;
+  const Member& member = segments_.at({drive_id, sequence});
+  const v1::Poses& poses = *member.poses;
   const v1::Pose* pose = FindPose(poses, sighting.time());
   if (!pose || std::cmp_greater_equal(sighting.camera(), poses.vehicle_from_camera_size())) return std::nullopt;
   const int camera = static_cast<int>(sighting.camera());
-  return Link::End{.instant = *instant,
+  Link::End end = {.instant = *instant,
                    .spot = EarthFromLocal(sighting.lat(), sighting.lon(), sighting.height_m()).translation(),
                    .earth_from_vehicle = EarthFromVehicle(*pose),
                    .mount = FromProto(poses.vehicle_from_camera(camera)).translation(),
                    .camera = {*DriveOf(poses), camera},
                    .sequence = sequence,
                    .is_of_pair = HasPair(poses)};
+  if (member.settled == nullptr || camera >= member.settled->vehicle_from_camera_size()) return end;
+
+  // Its camera has been moved on the vehicle for good.
+  const Eigen::Isometry3d mount = FromProto(member.settled->vehicle_from_camera(camera));
+  end.spot = end.earth_from_vehicle * mount * FromProto(poses.vehicle_from_camera(camera)).inverse() *
+             end.earth_from_vehicle.inverse() * end.spot;
+  end.mount = mount.translation();
+  end.is_of_pair = false;
+  end.is_held = true;
+  return end;
 }
 
 }  // namespace roadweave::fusion

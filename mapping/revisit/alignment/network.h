@@ -32,6 +32,11 @@ struct Knot {
   bool continues = false;
   // And frames were taken all the way to it. Across a break in the recording, nothing holds the track's shape.
   bool is_joined = false;
+
+  // A shift, a rotation vector and the logarithm of a stretch.
+  using Correction = Eigen::Matrix<double, 7, 1>;
+  // Of a settled segment's knot: the correction that it has had, and keeps.
+  std::optional<Correction> held;
 };
 
 // An instant of a drive, `share` of the way from a knot to the next. The share is 0 where none follows.
@@ -65,6 +70,7 @@ struct Link {
     std::uint32_t sequence = 0;
     // The vehicle has another downward camera, so no motion of the vehicle alone can suit both.
     bool is_of_pair = false;
+    bool is_held = false;
   };
 
   End first;
@@ -74,8 +80,10 @@ struct Link {
 // Drives as strings of knots, linked where they saw the same asphalt.
 class Network {
  public:
-  // Revisits of segments that are not among the given ones are left out.
-  Network(std::span<const v1::Poses> segments, std::span<const v1::Revisits> revisits);
+  // Revisits of segments that are not among the given ones are left out, and so are those between two settled ones.
+  // `settled` are the aligned poses of some of the segments.
+  Network(std::span<const v1::Poses> segments, std::span<const v1::Revisits> revisits,
+          std::span<const v1::Poses> settled);
 
   const std::vector<Knot>& knots() const { return knots_; }
   const std::vector<Link>& links() const { return links_; }
@@ -88,11 +96,13 @@ class Network {
  private:
   struct Member {
     const v1::Poses* poses = nullptr;
+    const v1::Poses* settled = nullptr;
     int drive = 0;
     std::size_t first_knot = 0;
   };
 
   void AddKnots(const v1::Poses& poses);
+  void AddLinks(const v1::Revisits& pair);
   std::optional<Link::End> EndOf(const std::string& drive_id, std::uint32_t sequence,
                                  const v1::Revisits::Sighting& sighting) const;
 

@@ -2,25 +2,11 @@
 
 #include "common/base/sha256.h"
 #include "mapping/findings/findings.h"
+#include "mapping/plan/passes.h"
 #include "mapping/revisit/alignment/alignment.h"
 
 namespace roadweave::fusion {
 namespace {
-
-// A point every few metres draws a segment's path well enough.
-constexpr int kTrackPoints = 16;
-
-void AddTrack(const v1::Poses& poses, v1::FusionResult::Segment& segment) {
-  const auto add = [&](const v1::Pose& pose) {
-    segment.add_track(pose.lon());
-    segment.add_track(pose.lat());
-  };
-  // From the last pose of the segment before, so that the tracks join.
-  if (!poses.repeated().empty()) add(*poses.repeated().rbegin());
-  const int last = poses.owned_size() - 1;
-  for (int index = 0; index < last; index += 1 + last / kTrackPoints) add(poses.owned(index));
-  if (last >= 0) add(poses.owned(last));
-}
 
 double WorstSigmaM(const v1::Poses& poses) {
   double worst_m = 0;
@@ -56,7 +42,10 @@ worker::Output OutputOf(const std::vector<v1::Poses>& segments) {
     segment.set_sequence(poses.sequence());
     *segment.mutable_poses() = output.Append(bytes);
     segment.set_poses_sha256(Sha256(bytes));
-    AddTrack(poses, segment);
+    for (const LatLon point : plan::TrackOf(poses)) {
+      segment.add_track(point.lon);
+      segment.add_track(point.lat);
+    }
     segment.set_sigma_m(WorstSigmaM(poses));
     *segment.mutable_report() = worker::ReportOf(poses, FindingsOf(poses));
   }
@@ -73,7 +62,7 @@ std::vector<Message> LoadEach(const BlobAccess& blobs, const auto& places) {
 
 worker::Output DoAlign(const v1::AlignTask& task, const BlobAccess& blobs) {
   return OutputOf(Align(LoadEach<v1::Poses>(blobs, task.wanted()), LoadEach<v1::Poses>(blobs, task.around()),
-                        LoadEach<v1::Revisits>(blobs, task.revisits())));
+                        LoadEach<v1::Revisits>(blobs, task.revisits()), LoadEach<v1::Poses>(blobs, task.settled())));
 }
 
 }  // namespace

@@ -7,6 +7,7 @@
 #include "drive/correction/correction.h"
 #include "mapping/condition/assess.h"
 #include "mapping/condition/coverage.h"
+#include "mapping/condition/move_survey.h"
 #include "mapping/condition/survey.h"
 #include "mapping/findings/findings.h"
 #include "mapping/revisit/revisits.h"
@@ -92,6 +93,14 @@ worker::Output DoSurvey(const v1::PlaceTask& task, const BlobAccess& blobs) {
   return output;
 }
 
+worker::Output DoMoveSurvey(const v1::MoveSurveyTask& task, const BlobAccess& blobs) {
+  const v1::Survey moved = condition::MoveSurvey(
+      Load<v1::Survey>(blobs, task.survey()), Load<v1::Poses>(blobs, task.from()), Load<v1::Poses>(blobs, task.to()));
+  worker::Output output = {.blob = moved.SerializeAsString()};
+  output.result.mutable_survey();
+  return output;
+}
+
 worker::Output DoAssess(const v1::AssessTask& task, const BlobAccess& blobs) {
   std::vector<v1::Survey> surveys;
   for (const std::string& survey : task.surveys()) surveys.push_back(Load<v1::Survey>(blobs, survey));
@@ -114,6 +123,7 @@ worker::Output DoTask(const v1::Task& task, const BlobAccess& blobs) {
   if (task.has_render()) return DoRender(task.render(), blobs);
   if (task.has_overview()) return DoOverview(task.overview(), blobs);
   if (task.has_survey()) return DoSurvey(task.survey(), blobs);
+  if (task.has_move_survey()) return DoMoveSurvey(task.move_survey(), blobs);
   if (task.has_assess()) return DoAssess(task.assess(), blobs);
   throw worker::UnknownTask();
 }

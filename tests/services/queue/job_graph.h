@@ -52,10 +52,12 @@ class JobGraph : public QueueTest {
       for (int i = 0; same_asphalt && i < task.revisit().earlier_size(); ++i) found.add_revisits()->set_offset(i);
     }
     if (task.has_align()) {
-      result.mutable_fusion()->add_segments()->set_poses_sha256(fmt::format("tied {}", task.align().revisits_size()));
+      const int ties = task.align().revisits_size();
+      // With no ties they stay as a drive of one segment was fused.
+      result.mutable_fusion()->add_segments()->set_poses_sha256(ties > 0 ? fmt::format("tied {}", ties) : "1");
     }
     if (task.has_place()) tile::ToMessage(road_block, *result.mutable_place()->add_blocks());
-    if (task.has_survey()) result.mutable_survey();
+    if (task.has_survey() || task.has_move_survey()) result.mutable_survey();
     if (task.has_assess()) result.mutable_assess();
     if (task.has_render()) AddTile(task.render().block(), task.render().segments_size(), *result.mutable_tiles());
     if (task.has_overview()) AddTile(task.overview().tile(), task.overview().children_size(), *result.mutable_tiles());

@@ -156,7 +156,7 @@ TEST_F(JobGraph, ARepeatDriveMovesBothWhicheverArrivesFirst) {
   EXPECT_EQ(Count("segments JOIN garbage ON garbage.blob IN (poses_blob, fused_blob)"), 0);
 
   Visit("august", 220);
-  EXPECT_EQ(tasks["revisit august/0"].revisit().earlier_size(), kOptions.revisits.passes);
+  EXPECT_EQ(tasks["revisit august/0"].revisit().earlier_size(), kOptions.rules.passes.compared);
 }
 
 TEST_F(JobGraph, ResurfacedOrDistantRoadMovesNothing) {
@@ -165,7 +165,8 @@ TEST_F(JobGraph, ResurfacedOrDistantRoadMovesNothing) {
   Visit("may", 130);
   auto done = Visit("june", 160);
   EXPECT_THAT(done["revisit"], ElementsAre("june/0"));
-  EXPECT_THAT(done["align"], IsEmpty());
+  EXPECT_THAT(done["place"], ElementsAre("june/0"));
+  EXPECT_THAT(done["move_survey"], IsEmpty());
 
   road = {8.0004, 49, 8.0004, 49.0004};
   EXPECT_THAT(Visit("next_street", 190)["revisit"], IsEmpty());

@@ -19,13 +19,13 @@ namespace roadweave::queue {
 // A queue with short windows, fed by the real intake. The tests play the workers.
 class QueueTest : public testing::Test, protected test::Stores {
  protected:
-  static constexpr Options kOptions = {.windows = {.owned = 4, .margin = 1},
-                                       .revisits = {.passes = 2, .search_m = 20, .align_reach_m = 1000},
-                                       .lease_time = Seconds(1000),
-                                       .most_attempts = 3,
-                                       .first_backoff = Seconds(1000),
-                                       .longest_backoff = Seconds(1500),
-                                       .idle_time = Seconds(100000)};
+  static constexpr Options kOptions = {
+      .rules = {.windows = {.owned = 4, .margin = 1}, .passes = {.compared = 2, .settling = 5}},
+      .lease_time = Seconds(1000),
+      .most_attempts = 3,
+      .first_backoff = Seconds(1000),
+      .longest_backoff = Seconds(1500),
+      .idle_time = Seconds(100000)};
 
   static v1::Segment EmptySegment(const std::string& drive_id, int sequence) {
     v1::Segment segment;
@@ -71,6 +71,11 @@ class QueueTest : public testing::Test, protected test::Stores {
         time.count());
     database.Run("UPDATE drives SET heard_at = heard_at - make_interval(secs => $1)", time.count());
     queue.Tick();
+  }
+
+  void Tick() {
+    queue.Tick();
+    queue.DoOwnJobs();
   }
 
   std::optional<v1::Lease> Take(const std::string& pool = "odometry") { return queue.Take(pool, "test"); }

@@ -21,7 +21,7 @@ class Reports : public JobGraph {
 
   int Reprocess(const v1::ReprocessRequest& request) {
     const int drives = ingestion::Reprocess(database, *blobs, request);
-    queue.Tick();
+    Tick();
     return drives;
   }
 
@@ -31,7 +31,7 @@ class Reports : public JobGraph {
     request.set_segment_count(2);
     request.mutable_warnings()->Assign(warnings.begin(), warnings.end());
     intake.CloseDrive(bus, request);
-    queue.Tick();
+    Tick();
   }
 
   // From frames, from fusion, and with their frames gone.

@@ -149,6 +149,45 @@ TEST(Alignment, OppositePassesMeetHalfwayToMillimetresAcrossManyCellsOfTheLattic
   EXPECT_EQ(aligned[3].summary().priors(0).kind(), v1::PriorUse::REVISIT);
 }
 
+std::vector<v1::Poses> SegmentsOf(std::span<const v1::Poses> all, const std::string& name) {
+  std::vector<v1::Poses> segments;
+  std::ranges::copy_if(all, std::back_inserter(segments), [&](const v1::Poses& one) { return one.drive_id() == name; });
+  return segments;
+}
+
+TEST(Alignment, ALatePassIsFittedToSettledOnesWhereverAlignmentHadPutThem) {
+  const Pass first{.name = "first", .to_m = 200, .error_m = {2, 1, 0.5}, .wave_m = 1, .pair_error_m = {{0.01, 0, 0}}};
+  const Pass second{
+      .name = "second", .from_m = 200, .error_m = {-2, 1, 0}, .roll_deg = 1, .pair_error_m = {{0, 0.01, 0}}};
+  const Pass late{.name = "late", .to_m = 300, .error_m = {3, -3, 1}, .wave_m = -1, .pair_error_m = {{0, -0.01, 0}}};
+  const Scene early(first, second);
+  const std::vector<v1::Poses> settled = Align(early.fused, early.fused, early.revisits);
+  const Scene scene({first, second, late});
+
+  const std::vector<v1::Poses> fitted = Align(SegmentsOf(scene.fused, "late"), scene.fused, scene.revisits, settled);
+
+  for (int x = 5; x < 195; x += 7) {
+    for (const double y : {-1.0, 1.0}) {
+      EXPECT_LT((late.RoadAt(x, fitted, y) - first.RoadAt(x, settled, y)).norm(), 0.004) << x << ' ' << y;
+    }
+  }
+  // Beyond them it goes on without a step.
+  for (int x = 190; x < 295; ++x) EXPECT_NEAR((late.RoadAt(x + 1, fitted) - late.RoadAt(x, fitted)).norm(), 1, 0.005);
+}
+
+TEST(Alignment, AnUnsettledSegmentFollowsOnFromItsDrivesSettledOnes) {
+  const Pass through{"through", 0, 150, {2, 1, 0.5}};
+  const Scene scene(through, {"other", 0, 100, {-2, -1, 0}});
+  std::vector<v1::Poses> aligned = SegmentsOf(Align(scene.fused, scene.fused, scene.revisits), "through");
+  const std::vector<v1::Poses> own = SegmentsOf(scene.fused, "through");
+
+  aligned[2] = Align({&own[2], 1}, own, {}, std::span(aligned).first(2)).at(0);
+
+  for (int x = 90; x < 140; ++x) {
+    EXPECT_NEAR((through.RoadAt(x + 1, aligned) - through.RoadAt(x, aligned)).norm(), 1, 0.005) << x;
+  }
+}
+
 void ExpectLevelAndUnwarned(std::span<const v1::Poses> aligned) {
   for (const v1::Poses& poses : aligned) {
     EXPECT_THAT(poses.summary().warnings(), testing::IsEmpty());

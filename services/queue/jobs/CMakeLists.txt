@@ -1,0 +1,1 @@
+roadweave_library(PUBLIC mapping_findings store PRIVATE common_base store_condition)

@@ -1,0 +1,1 @@
+roadweave_test(common_base mapping_condition mapping_fusion mapping_odometry mapping_surface sim)

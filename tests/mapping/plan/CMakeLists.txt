@@ -1,0 +1,1 @@
+roadweave_test(mapping_plan)
