@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC mapping_findings store PRIVATE common_base store_condition)
+roadweave_library(PUBLIC mapping_findings store PRIVATE common_base drive_logs store_condition)
