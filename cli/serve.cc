@@ -69,8 +69,9 @@ void ServeIngestion(const ServeFlags& flags) {
   listening.largest_message_bytes = 4 << 20;
   ServeGrpc(flags, "ingestion", store::Role::kAdmin, [&](store::Database& database, BlobStore& blobs) {
     ingestion::Serve(listening, database, blobs,
-                     *tiles::MakeMapService(database, blobs, flags.server.LargestQueryKm2At(flags.address)),
-                     flags.storage.Limits());
+                     *tiles::MakeMapService(database, blobs, flags.server.LargestQueryKm2At(flags.address),
+                                            flags.server.longest_query_s),
+                     flags.storage.Limits(), flags.server.longest_query_s);
   });
 }
 
@@ -94,6 +95,7 @@ void ServeTiles(const ServeFlags& flags) {
   options.basemap = flags.map.basemap;
   options.most_requests_per_s = listening.most_calls_per_s;
   options.largest_query_km2 = flags.server.LargestQueryKm2At(flags.address);
+  options.longest_query_s = flags.server.longest_query_s;
   const tiles::Interface interface = tiles::MakeInterface(database, *blobs, options);
   std::atomic<bool> is_listening = false;
   const auto monitor = StartMonitor(flags.service.monitor, [&] {

@@ -88,6 +88,9 @@ void ServerFlags::AddTo(CLI::App& command) {
       .add_option("--max-query-km2", largest_query_km2,
                   fmt::format("The area of a bbox; 0 for any [{} with TLS beyond loopback]", kUsualQueryKm2))
       ->check(CLI::Range(0.0, 1e9));
+  command.add_option("--max-query-seconds", longest_query_s, "The time that a query of the map may take; 0 for any")
+      ->check(CLI::Range(0.0, 86'400.0))
+      ->capture_default_str();
 }
 
 net::Listening ServerFlags::ListeningAt(const std::string& address) const {
@@ -113,9 +116,9 @@ double ServerFlags::LargestQueryKm2At(const std::string& address) const {
 }
 
 std::vector<std::string> ServerFlags::Words() const {
-  std::vector<std::string> words = {fmt::format("--plaintext={}", plaintext),
-                                    fmt::format("--max-connections={}", most_connections),
-                                    fmt::format("--max-calls={}", most_calls)};
+  std::vector<std::string> words = {
+      fmt::format("--plaintext={}", plaintext), fmt::format("--max-connections={}", most_connections),
+      fmt::format("--max-calls={}", most_calls), fmt::format("--max-query-seconds={}", longest_query_s)};
   if (!tls_cert.empty()) {
     words.insert(words.end(),
                  {"--tls-cert", std::filesystem::absolute(tls_cert), "--tls-key", std::filesystem::absolute(tls_key)});

@@ -65,6 +65,7 @@ struct ServerFlags {
   bool plaintext = false;
   int most_connections = net::Listening().most_connections;
   int most_calls = net::Listening().most_calls;
+  double longest_query_s = 30;
   // These have a default only beyond loopback.
   std::optional<double> most_calls_per_s;
   std::optional<double> largest_query_km2;

@@ -1,7 +1,7 @@
 #include "store/database.h"
 
+#include <condition_variable>
 #include <mutex>
-#include <semaphore>
 
 #include <netinet/in.h>
 #include <netinet/tcp.h>
@@ -11,12 +11,15 @@
 #include <pqxx/result>
 #include <pqxx/transaction>
 
+#include "store/time_limit.h"
+
 namespace roadweave::store {
 namespace {
 
 // PostgreSQL allows 100 by default, and several services share them.
 constexpr int kMostConnections = 8;
 constexpr int kMostTries = 4;
+constexpr std::string_view kQueryCanceled = "57014";
 
 std::vector<const char*> TextsOf(const std::vector<Value>& values) {
   std::vector<const char*> texts;
@@ -60,6 +63,28 @@ void LimitSilence(pqxx::connection& connection) {
 bool IsOutage(const std::string& sqlstate) {
   return sqlstate.empty() || sqlstate.starts_with("53") || sqlstate.starts_with("57") || sqlstate == "25P03";
 }
+
+class Session {
+ public:
+  explicit Session(const std::string& address) : connection_(address) {
+    connection_.set_variable("client_min_messages", "error");
+    // Compiling takes longer than any of our queries, whose cost PostGIS tends to overrate.
+    connection_.set_variable("jit", "off");
+    LimitSilence(connection_);
+  }
+
+  // PostgreSQL is told only of a change, which saves a round trip.
+  pqxx::connection& Under(const TimeLimit* limit) {
+    const std::string timeout = limit != nullptr ? std::to_string(limit->length().count()) : "DEFAULT";
+    if (timeout != timeout_) connection_.set_variable("statement_timeout", timeout);
+    timeout_ = timeout;
+    return connection_;
+  }
+
+ private:
+  pqxx::connection connection_;
+  std::string timeout_ = "DEFAULT";
+};
 
 class PostgresTransaction : public Transaction {
  public:
@@ -112,6 +137,7 @@ class Database::Pool {
         CloseIdle();
         if (tries > 1) ThrowUnavailable(error.what());
       } catch (const pqxx::sql_error& error) {
+        if (error.sqlstate() == kQueryCanceled && TimeLimit::InForce() != nullptr) TimeLimit::InForce()->Strike();
         if (!IsOutage(error.sqlstate())) throw;
         CloseIdle();
         if (tries > 1) ThrowUnavailable(error.what());
@@ -122,19 +148,32 @@ class Database::Pool {
  private:
   // Lends a connection, which is closed instead of kept if the database or the link to it failed.
   void Lend(const std::function<void(pqxx::connection&)>& use) {
-    vacancies_.acquire();
-    std::unique_ptr<pqxx::connection> connection;
+    const TimeLimit* limit = TimeLimit::InForce();
+    AwaitVacancy(limit);
+    std::unique_ptr<Session> session;
     try {
-      connection = Take();
-      use(*connection);
+      session = Take();
+      use(session->Under(limit));
     } catch (const pqxx::failure&) {
       Return(nullptr);
       throw;
     } catch (...) {
-      Return(std::move(connection));
+      Return(std::move(session));
       throw;
     }
-    Return(std::move(connection));
+    Return(std::move(session));
+  }
+
+  void AwaitVacancy(const TimeLimit* limit) {
+    std::unique_lock lock(mutex_);
+    const auto has_vacancy = [this] { return lent_ < kMostConnections; };
+    if (limit == nullptr) {
+      returned_.wait(lock, has_vacancy);
+    } else if (TimeLimit::Clock::now() > limit->deadline() ||
+               !returned_.wait_until(lock, limit->deadline(), has_vacancy)) {
+      limit->Strike();
+    }
+    ++lent_;
   }
 
   // When one connection is found dead, the database has probably restarted and the others are dead too.
@@ -143,28 +182,27 @@ class Database::Pool {
     idle_.clear();
   }
 
-  std::unique_ptr<pqxx::connection> Take() {
+  std::unique_ptr<Session> Take() {
     if (const std::scoped_lock lock(mutex_); !idle_.empty()) {
-      auto connection = std::move(idle_.back());
+      auto session = std::move(idle_.back());
       idle_.pop_back();
-      return connection;
+      return session;
     }
-    auto connection = std::make_unique<pqxx::connection>(address_);
-    connection->set_variable("client_min_messages", "error");
-    LimitSilence(*connection);
-    return connection;
+    return std::make_unique<Session>(address_);
   }
 
-  void Return(std::unique_ptr<pqxx::connection> connection) {
+  void Return(std::unique_ptr<Session> session) {
     const std::scoped_lock lock(mutex_);
-    if (connection) idle_.push_back(std::move(connection));
-    vacancies_.release();
+    if (session) idle_.push_back(std::move(session));
+    --lent_;
+    returned_.notify_one();
   }
 
   std::string address_;
-  std::counting_semaphore<kMostConnections> vacancies_{kMostConnections};
   std::mutex mutex_;
-  std::vector<std::unique_ptr<pqxx::connection>> idle_;
+  std::condition_variable returned_;
+  int lent_ = 0;
+  std::vector<std::unique_ptr<Session>> idle_;
 };
 
 Database::Database(std::string address) : pool_(std::make_unique<Pool>(std::move(address))) {}

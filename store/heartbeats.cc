@@ -8,7 +8,7 @@
 #include "common/base/format_version.h"
 #include "common/base/input_error.h"
 
-namespace roadweave::fleet {
+namespace roadweave::store {
 namespace {
 
 // A vehicle's words end up on an admin's terminal.
@@ -28,9 +28,9 @@ std::vector<std::string> ProblemsOf(const v1::Heartbeat& heartbeat) {
   return problems;
 }
 
-std::vector<v1::VehicleReport> ReportsOf(const store::Rows& rows) {
+std::vector<v1::VehicleReport> ReportsOf(const Rows& rows) {
   std::vector<v1::VehicleReport> reports;
-  for (const store::Row& row : rows) {
+  for (const Row& row : rows) {
     v1::VehicleReport& report = reports.emplace_back();
     report.set_id(row.Integer("id"));
     report.set_name(row.Text("name"));
@@ -46,17 +46,9 @@ std::vector<v1::VehicleReport> ReportsOf(const store::Rows& rows) {
   return reports;
 }
 
-std::string VehiclesWhere(std::string_view rest) {
-  return fmt::format(R"(
-      SELECT id, name, message, extract(epoch FROM now() - heard_at) AS silent_s
-      FROM accounts LEFT JOIN heartbeats ON account_id = id
-      WHERE role = 'vehicle' AND revoked_at IS NULL {})",
-                     rest);
-}
-
 }  // namespace
 
-void SaveHeartbeat(store::Database& database, const store::Account& vehicle, v1::Heartbeat heartbeat) {
+void SaveHeartbeat(Database& database, const Account& vehicle, v1::Heartbeat heartbeat) {
   constexpr std::size_t kLargestBytes = 16384;
   RequireReadableVersion(heartbeat.version(), "the heartbeat");
   if (heartbeat.ByteSizeLong() > kLargestBytes) throw InputError("a heartbeat may have up to {} bytes", kLargestBytes);
@@ -79,12 +71,20 @@ void SaveHeartbeat(store::Database& database, const store::Account& vehicle, v1:
                vehicle.id, json, !ProblemsOf(heartbeat).empty());
 }
 
-std::vector<v1::VehicleReport> ListVehicles(store::Database& database, std::int64_t after_id, int limit) {
-  return ReportsOf(database.Run(VehiclesWhere("AND id > $1 ORDER BY id LIMIT $2"), after_id, limit));
+std::vector<v1::VehicleReport> ListVehicles(Database& database, std::int64_t after_id, int limit) {
+  return ReportsOf(database.Run(R"(
+      SELECT id, name, message, extract(epoch FROM now() - heard_at) AS silent_s
+      FROM accounts LEFT JOIN heartbeats ON account_id = id
+      WHERE role = 'vehicle' AND revoked_at IS NULL AND id > $1 ORDER BY id LIMIT $2)",
+                                after_id, limit));
 }
 
-std::vector<v1::VehicleReport> ListVehiclesByConcern(store::Database& database, int limit) {
-  return ReportsOf(database.Run(VehiclesWhere("ORDER BY troubled IS TRUE DESC, heard_at, name LIMIT $1"), limit));
+std::vector<v1::VehicleReport> ListVehiclesByConcern(Database& database, int limit) {
+  return ReportsOf(database.Run(R"(
+      SELECT id, name, message, extract(epoch FROM now() - heard_at) AS silent_s
+      FROM accounts LEFT JOIN heartbeats ON account_id = id
+      WHERE role = 'vehicle' AND revoked_at IS NULL ORDER BY troubled IS TRUE DESC, heard_at, name LIMIT $1)",
+                                limit));
 }
 
-}  // namespace roadweave::fleet
+}  // namespace roadweave::store

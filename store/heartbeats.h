@@ -6,15 +6,15 @@
 #include "proto/vehicle.pb.h"
 #include "store/accounts.h"
 
-namespace roadweave::fleet {
+namespace roadweave::store {
 
 // Replaces the vehicle's last one, so the server keeps no trail of positions. Throws InputError for a malformed one.
-void SaveHeartbeat(store::Database& database, const store::Account& vehicle, v1::Heartbeat heartbeat);
+void SaveHeartbeat(Database& database, const Account& vehicle, v1::Heartbeat heartbeat);
 
 // The vehicles that are not revoked, in the order in which they were added, starting after the given id.
-std::vector<v1::VehicleReport> ListVehicles(store::Database& database, std::int64_t after_id, int limit);
+std::vector<v1::VehicleReport> ListVehicles(Database& database, std::int64_t after_id, int limit);
 
 // Those that report a problem, then the longest silent.
-std::vector<v1::VehicleReport> ListVehiclesByConcern(store::Database& database, int limit);
+std::vector<v1::VehicleReport> ListVehiclesByConcern(Database& database, int limit);
 
-}  // namespace roadweave::fleet
+}  // namespace roadweave::store

@@ -2,9 +2,9 @@
 
 #include "common/base/input_error.h"
 
-namespace roadweave::fleet {
+namespace roadweave::store {
 
-v1::MappedRoad FindMappedRoad(store::Database& database, const MappedRoadQuery& query) {
+v1::MappedRoad FindMappedRoad(Database& database, const MappedRoadQuery& query) {
   // A thousand kilometres of lane, and about a megabyte.
   constexpr int kMostSegments = 20'000;
   constexpr double kStraightWithinDeg = 2e-5;
@@ -14,7 +14,7 @@ v1::MappedRoad FindMappedRoad(store::Database& database, const MappedRoadQuery& 
       !within(query.within_days, 0, 36'500)) {
     throw InputError("ask for a place on Earth, a radius of up to 100 km and up to 36500 days");
   }
-  const store::Rows rows = database.Run(R"(
+  const Rows rows = database.Run(R"(
       SELECT ST_Y(ST_StartPoint(geom)) AS from_lat, ST_X(ST_StartPoint(geom)) AS from_lon,
              ST_Y(ST_EndPoint(geom)) AS to_lat, ST_X(ST_EndPoint(geom)) AS to_lon,
              86400 * floor(end_time / 86400) AS time
@@ -24,10 +24,10 @@ v1::MappedRoad FindMappedRoad(store::Database& database, const MappedRoadQuery& 
               AND strips_blob IS NOT NULL AND 2 * unusable_frames < frames
             ORDER BY track <-> ST_Point($2, $1, 4326) LIMIT $5) AS mapped,
            ST_DumpSegments(ST_Simplify(track, $6, true)))",
-                                        query.lat, query.lon, query.radius_m / kMetresPerDegree, query.within_days,
-                                        kMostSegments, kStraightWithinDeg);
+                                 query.lat, query.lon, query.radius_m / kMetresPerDegree, query.within_days,
+                                 kMostSegments, kStraightWithinDeg);
   v1::MappedRoad road;
-  for (const store::Row& row : rows) {
+  for (const Row& row : rows) {
     v1::MappedRoad::Piece& piece = *road.add_pieces();
     piece.set_from_lat(row.Real("from_lat"));
     piece.set_from_lon(row.Real("from_lon"));
@@ -38,4 +38,4 @@ v1::MappedRoad FindMappedRoad(store::Database& database, const MappedRoadQuery& 
   return road;
 }
 
-}  // namespace roadweave::fleet
+}  // namespace roadweave::store

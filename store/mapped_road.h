@@ -3,7 +3,7 @@
 #include "proto/vehicle.pb.h"
 #include "store/database.h"
 
-namespace roadweave::fleet {
+namespace roadweave::store {
 
 struct MappedRoadQuery {
   double lat = 0;
@@ -14,6 +14,6 @@ struct MappedRoadQuery {
 
 // The tracks of the segments that put pictures on the map, nearest first and up to a limit. Each piece's time is only
 // the day's, since any vehicle may ask. Throws InputError for a query out of range.
-v1::MappedRoad FindMappedRoad(store::Database& database, const MappedRoadQuery& query);
+v1::MappedRoad FindMappedRoad(Database& database, const MappedRoadQuery& query);
 
-}  // namespace roadweave::fleet
+}  // namespace roadweave::store

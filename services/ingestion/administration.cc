@@ -87,7 +87,7 @@ v1::SystemStatus GetStatus(store::Database& database) {
     job.set_attempts(row.Integer("attempts"));
     job.set_error(row.Text("error"));
   }
-  for (v1::VehicleReport& vehicle : fleet::ListVehiclesByConcern(database, 2 * kLatestFew))
+  for (v1::VehicleReport& vehicle : store::ListVehiclesByConcern(database, 2 * kLatestFew))
     *status.add_vehicles() = std::move(vehicle);
   *status.mutable_outdated() = database.Transact(CountOutdated);
   return status;

@@ -3,6 +3,7 @@
 #include "services/rpc/server.h"
 #include "store/heartbeats.h"
 #include "store/mapped_road.h"
+#include "store/time_limit.h"
 
 namespace roadweave::ingestion {
 
@@ -18,14 +19,15 @@ grpc::Status FleetService::Greet(grpc::ServerContext* call, const v1::GreetReque
 grpc::Status FleetService::SendHeartbeat(grpc::ServerContext* call, const v1::Heartbeat* heartbeat,
                                          v1::HeartbeatResponse* /*response*/) {
   return rpc::Handle(database_, *call, "SendHeartbeat", kSenders,
-                     [&](const store::Account& caller) { fleet::SaveHeartbeat(database_, caller, *heartbeat); });
+                     [&](const store::Account& caller) { store::SaveHeartbeat(database_, caller, *heartbeat); });
 }
 
 grpc::Status FleetService::FindMappedRoad(grpc::ServerContext* call, const v1::FindMappedRoadRequest* request,
                                           v1::MappedRoad* road) {
   return rpc::Handle(database_, *call, "FindMappedRoad", kSenders, [&](const store::Account&) {
+    const store::TimeLimit limit(longest_query_s_);
     *road =
-        fleet::FindMappedRoad(database_, {request->lat(), request->lon(), request->radius_m(), request->within_days()});
+        store::FindMappedRoad(database_, {request->lat(), request->lon(), request->radius_m(), request->within_days()});
   });
 }
 

@@ -7,7 +7,8 @@ namespace roadweave::ingestion {
 
 class FleetService : public v1::Fleet::Service {
  public:
-  explicit FleetService(store::Database& database) : database_(database) {}
+  FleetService(store::Database& database, double longest_query_s)
+      : database_(database), longest_query_s_(longest_query_s) {}
 
   grpc::Status Greet(grpc::ServerContext* call, const v1::GreetRequest* request, v1::GreetResponse* response) override;
   grpc::Status SendHeartbeat(grpc::ServerContext* call, const v1::Heartbeat* heartbeat,
@@ -17,6 +18,7 @@ class FleetService : public v1::Fleet::Service {
 
  private:
   store::Database& database_;
+  double longest_query_s_;
 };
 
 }  // namespace roadweave::ingestion

@@ -105,10 +105,10 @@ class AdminService : public v1::Admin::Service {
 }  // namespace
 
 void Serve(const net::Listening& address, store::Database& database, BlobStore& blobs, grpc::Service& guest,
-           const StorageLimits& limits) {
+           const StorageLimits& limits, double longest_query_s) {
   IngestionService ingestion(database, blobs, limits);
   AdminService admin(database, blobs, limits);
-  FleetService vehicles(database);
+  FleetService vehicles(database, longest_query_s);
   rpc::Serve(address, {&ingestion, &admin, &vehicles, &guest});
 }
 

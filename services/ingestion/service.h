@@ -16,6 +16,6 @@ namespace roadweave::ingestion {
 // Serves the Ingestion, Admin and Fleet calls at `address` until the process is asked to stop. Another service's calls
 // are served beside them, so that users need only one address.
 void Serve(const net::Listening& address, store::Database& database, BlobStore& blobs, grpc::Service& guest,
-           const StorageLimits& limits = {});
+           const StorageLimits& limits = {}, double longest_query_s = 0);
 
 }  // namespace roadweave::ingestion

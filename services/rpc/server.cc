@@ -23,6 +23,7 @@
 #include "common/telemetry/log.h"
 #include "common/telemetry/metrics.h"
 #include "services/rpc/acceptor.h"
+#include "store/time_limit.h"
 
 namespace roadweave::rpc {
 namespace {
@@ -148,6 +149,8 @@ grpc::Status Handle(store::Database& database, const grpc::ServerContext& contex
     status = {CodeOf(refusal.reason()), refusal.what()};
   } catch (const InputError& error) {
     status = {grpc::INVALID_ARGUMENT, error.what()};
+  } catch (const store::TimedOut& error) {
+    status = {grpc::DEADLINE_EXCEEDED, error.what()};
   } catch (const store::Unavailable&) {
     status = {grpc::UNAVAILABLE, "the server cannot reach its database"};
   } catch (const BlobsUnavailable& error) {

@@ -12,6 +12,7 @@
 #include "services/tiles/filters.h"
 #include "services/tiles/gate.h"
 #include "services/tiles/viewer_files.h"
+#include "store/time_limit.h"
 
 namespace roadweave::tiles {
 namespace {
@@ -114,11 +115,14 @@ class TileService {
 
   http::Response AnswerOrExplain(const http::Request& request, const Route* route) {
     try {
+      const store::TimeLimit limit(options_.longest_query_s);
       return Dispatch(request, route);
     } catch (const http::Problem& problem) {
       return problem.ToResponse();
     } catch (const InputError& error) {
       return http::Problem(400, error.what()).ToResponse();
+    } catch (const store::TimedOut& error) {
+      return http::Problem(504, error.what()).ToResponse();
     } catch (const store::Unavailable&) {
       return http::Problem(503, "the server cannot reach its database; try again shortly").ToResponse();
     } catch (const BlobsUnavailable& error) {

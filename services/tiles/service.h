@@ -31,6 +31,8 @@ struct Options {
   double most_requests_per_s = 0;
   // Of a bbox. 0 for no limit.
   double largest_query_km2 = 0;
+  // For the queries of one request. 0 for no limit.
+  double longest_query_s = 0;
 };
 
 // All of the HTTP interface: the viewer, health, metrics and /v1.

@@ -48,7 +48,7 @@ http::Response GetVehicles(const Call& call) {
   const std::int64_t after =
       PositiveParameter(call.request, "after", std::numeric_limits<std::int64_t>::max()).value_or(0);
   // One more than a page tells whether there is another.
-  std::vector<v1::VehicleReport> vehicles = fleet::ListVehicles(call.sources.database, after, kVehiclesPerPage + 1);
+  std::vector<v1::VehicleReport> vehicles = store::ListVehicles(call.sources.database, after, kVehiclesPerPage + 1);
 
   ordered_json page = {{"vehicles", ordered_json::array()}, {"next", nullptr}};
   if (std::ssize(vehicles) > kVehiclesPerPage) {

@@ -5,6 +5,7 @@
 
 #include "common/base/input_error.h"
 #include "store/migrate.h"
+#include "store/time_limit.h"
 #include "tests/support/database/stores.h"
 
 namespace roadweave::store {
@@ -60,6 +61,24 @@ TEST_F(Store, OutlivesARestartOfTheDatabase) {
 
   EXPECT_EQ(Count("garbage"), 1);
   EXPECT_NO_THROW(bystander.Run("SELECT"));
+}
+
+TEST_F(Store, ATimeLimitEndsAQueryAndLetsNoOtherStart) {
+  const TimeLimit limit(0.05);
+  EXPECT_THAT([&] { database.Run("SELECT pg_sleep(600)"); }, ThrowsMessage<TimedOut>(HasSubstr("limit of 0.05 s")));
+  EXPECT_THROW(database.Read("SELECT"), TimedOut);
+}
+
+TEST_F(Store, ATimeLimitHoldsOnlyInItsOwnScopeAndThread) {
+  const auto timeout = [&] { return database.Run("SHOW statement_timeout")[0].Text("statement_timeout"); };
+  {
+    const TimeLimit limit(600);
+    const TimeLimit no_other(0);
+    EXPECT_EQ(timeout(), "10min");
+    EXPECT_EQ(std::async(std::launch::async, timeout).get(), "0");
+    EXPECT_EQ(timeout(), "10min");
+  }
+  EXPECT_EQ(timeout(), "0");
 }
 
 TEST_F(Store, MigratesOnceAndRefusesANewerSchema) {

@@ -12,6 +12,7 @@
 #include "services/tiles/filters.h"
 #include "services/tiles/parameters.h"
 #include "services/tiles/service.h"
+#include "store/time_limit.h"
 
 namespace roadweave::tiles {
 namespace {
@@ -57,6 +58,7 @@ Message FromJson(const std::string& text) {
   const std::string detail = FromJson<Struct>(problem.body).fields().at("detail").string_value();
   if (problem.status == 404) throw rpc::Refusal(rpc::Refusal::kNotFound, detail);
   if (problem.status == 503) throw rpc::Refusal(rpc::Refusal::kUnavailable, detail);
+  if (problem.status == 504) throw store::TimedOut(detail);
   if (problem.status < 500) throw InputError("{}", detail);
   throw std::runtime_error(detail);
 }
@@ -79,11 +81,12 @@ void SendOwnFrames(const std::string& file, grpc::ServerWriter<v1::RawFrame>& fr
 // The queries are put to the HTTP routes, so the two interfaces cannot come to differ.
 class MapService : public v1::Map::Service {
  public:
-  MapService(store::Database& database, const BlobStore& blobs, double largest_query_km2)
+  MapService(store::Database& database, const BlobStore& blobs, double largest_query_km2, double longest_query_s)
       // rpc::Handle has checked the token by the time that a route is asked.
       : database_(database),
         blobs_(blobs),
         largest_query_km2_(largest_query_km2),
+        longest_query_s_(longest_query_s),
         routes_(MakeInterface(database, blobs,
                               {.public_read = true, .cache_mb = 32, .largest_query_km2 = largest_query_km2})) {}
 
@@ -198,6 +201,7 @@ class MapService : public v1::Map::Service {
   Status Answer(ServerContext* call, const char* method, std::initializer_list<store::Role> roles,
                 const std::function<void()>& handler) {
     return rpc::Handle(database_, *call, method, roles, [&](const store::Account&) {
+      const store::TimeLimit limit(longest_query_s_);
       try {
         handler();
       } catch (const http::Problem& problem) {
@@ -232,14 +236,15 @@ class MapService : public v1::Map::Service {
   store::Database& database_;
   const BlobStore& blobs_;
   double largest_query_km2_;
+  double longest_query_s_;
   Interface routes_;
 };
 
 }  // namespace
 
 std::shared_ptr<grpc::Service> MakeMapService(store::Database& database, const BlobStore& blobs,
-                                              double largest_query_km2) {
-  return std::make_shared<MapService>(database, blobs, largest_query_km2);
+                                              double largest_query_km2, double longest_query_s) {
+  return std::make_shared<MapService>(database, blobs, largest_query_km2, longest_query_s);
 }
 
 }  // namespace roadweave::tiles

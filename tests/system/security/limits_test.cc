@@ -59,6 +59,21 @@ TEST_F(Limits, OnTheAreaOfAQuery) {
       HasSubstr("up to 13000"));
 }
 
+TEST_F(Limits, OnTheTimeOfAQuery) {
+  const Words limit = {"--max-query-seconds=1"};
+  const std::string url = "http://" + Serve("tiles", limit).address + "/v1/defects";
+  const rpc::Endpoint server = {Serve("ingestion", limit).address, reader.token};
+  database.Transact([&](store::Transaction& sql) {
+    sql.Run("LOCK defects");
+    const auto response = Fetch(url, {reader.token});
+    EXPECT_EQ(response.status, 504);
+    EXPECT_THAT(response.body, HasSubstr("limit of 1 s (--max-query-seconds)"));
+    const grpc::Status status = CallRaw(server, "/roadweave.v1.Map/ListDefects").status;
+    EXPECT_EQ(status.error_code(), grpc::DEADLINE_EXCEEDED);
+    EXPECT_THAT(status.error_message(), HasSubstr("limit of 1 s (--max-query-seconds)"));
+  });
+}
+
 TEST_F(Limits, OneCallersRateDoesNotCostTheOthers) {
   // One call, and then none for minutes.
   const Words limit = {"--max-rate=0.001"};
