@@ -7,6 +7,7 @@
 
 #include "common/base/format_version.h"
 #include "mapping/condition/lane_line.h"
+#include "mapping/condition/model/surveyed_defects.h"
 #include "mapping/condition/sections.h"
 #include "mapping/findings/stage_version.h"
 
@@ -24,24 +25,12 @@ LanePoint MiddleOnRoute(const v1::LaneLine& line, const Leg& leg) {
   return {middle.along_m + leg.offset_m, middle.left_m};
 }
 
-// A survey's potholes and covers, with their sizes but no place.
-std::vector<std::pair<const v1::LaneLine*, v1::Defect>> RimmedDefectsOf(const v1::Survey& survey) {
-  std::vector<std::pair<const v1::LaneLine*, v1::Defect>> found;
-  for (const v1::Survey::Hole& hole : survey.potholes()) {
-    *found.emplace_back(&hole.rim(), v1::Defect()).second.mutable_pothole() = hole.size();
-  }
-  for (const v1::Survey::Lid& lid : survey.covers()) {
-    *found.emplace_back(&lid.rim(), v1::Defect()).second.mutable_cover() = lid.size();
-  }
-  return found;
-}
-
 // A pothole near the joint of two legs may fall on either side of it in each, so the earlier leg's claim reaches a
 // little past the joint, and the later leg's a little before it unless the earlier has the same hole.
 bool Claims(const Leg& leg, const Leg* before, LanePoint middle) {
   if (middle.along_m < leg.from_m - kSameHoleM || middle.along_m >= leg.to_m + kSameHoleM) return false;
-  return before == nullptr || std::ranges::none_of(RimmedDefectsOf(*before->survey), [&](const auto& other) {
-           const LanePoint its = MiddleOnRoute(*other.first, *before);
+  return before == nullptr || std::ranges::none_of(RimmedDefectsOf(*before->survey), [&](const RimmedDefect& other) {
+           const LanePoint its = MiddleOnRoute(*other.rim, *before);
            return its.along_m < before->to_m + kSameHoleM &&
                   std::hypot(its.along_m - middle.along_m, its.left_m - middle.left_m) < kSameHoleM;
          });

@@ -15,6 +15,7 @@
 #include "mapping/condition/lane_line.h"
 #include "mapping/condition/markings.h"
 #include "mapping/condition/model/height_coding.h"
+#include "mapping/condition/model/surveyed_defects.h"
 #include "mapping/condition/poor_spans.h"
 #include "mapping/condition/potholes.h"
 #include "mapping/findings/stage_version.h"
@@ -70,20 +71,20 @@ LaneCracks SurveyPiece(const StripJoiner& joiner, cv::Range rows, const Sheet& w
   return cracks;
 }
 
-// Whether a place lies in one of a survey's potholes or covers, or on its wall.
-bool IsWithinARim(LanePoint point, const v1::Survey& survey) {
+// Whether a place lies in one of some defects, or on its wall.
+bool IsWithinARim(LanePoint point, const std::vector<RimmedDefect>& defects) {
   constexpr double kWallM = 0.05;
-  const auto holds = [&](const auto& defect) {
-    std::vector<cv::Point2f> rim(defect.rim().along_m_size());
-    for (int i = 0; i < std::ssize(rim); ++i) rim[i] = {defect.rim().along_m(i), defect.rim().left_m(i)};
+  return std::ranges::any_of(defects, [&](const RimmedDefect& defect) {
+    std::vector<cv::Point2f> rim(defect.rim->along_m_size());
+    for (int i = 0; i < std::ssize(rim); ++i) rim[i] = {defect.rim->along_m(i), defect.rim->left_m(i)};
     return cv::pointPolygonTest(rim, cv::Point2d(point.along_m, point.left_m), true) > -kWallM;
-  };
-  return std::ranges::any_of(survey.potholes(), holds) || std::ranges::any_of(survey.covers(), holds);
+  });
 }
 
 // A pothole's wall is a dark, crooked line too, and so is the pattern on a cover.
 void AddCracks(const CrackLines& cracks, v1::Survey& survey) {
-  const auto is_clear = [&](LanePoint point) { return !IsWithinARim(point, survey); };
+  const std::vector<RimmedDefect> rimmed = RimmedDefectsOf(survey);
+  const auto is_clear = [&](LanePoint point) { return !IsWithinARim(point, rimmed); };
   for (v1::Survey::CrackLine& part : CrackPartsWhere(cracks, is_clear)) *survey.add_cracks() = std::move(part);
 }
 
@@ -104,17 +105,19 @@ void AddCracksOfPieces(const std::vector<LaneCracks>& pieces, PoorSpans& poor, v
 void AddBlindPatches(const Sheet& sheet, const v1::Survey& survey, PoorSpans& poor) {
   // Enough to make its section poor, wherever in that it lies.
   constexpr double kReachM = 1.1;
+  const std::vector<RimmedDefect> rimmed = RimmedDefectsOf(survey);
   for (const LanePoint middle : BlindPatchesOf(sheet)) {
-    if (IsWithinARim(middle, survey)) continue;
+    if (IsWithinARim(middle, rimmed)) continue;
     poor.Add(v1::UNCERTAIN_HEIGHTS, middle.along_m - kReachM, middle.along_m + kReachM);
   }
 }
 
 // Water in a pothole, or a worn lid, is as light as paint.
 void AddMarkings(const Sheet& sheet, v1::Survey& survey) {
+  const std::vector<RimmedDefect> rimmed = RimmedDefectsOf(survey);
   for (v1::Survey::Paint& marking : FindMarkings(sheet)) {
     const v1::LaneLine& outline = marking.rings(0);
-    const auto is_clear = [&](int vertex) { return !IsWithinARim(VertexOf(outline, vertex), survey); };
+    const auto is_clear = [&](int vertex) { return !IsWithinARim(VertexOf(outline, vertex), rimmed); };
     if (std::ranges::any_of(std::views::iota(0, outline.along_m_size()), is_clear))
       *survey.add_markings() = std::move(marking);
   }

@@ -130,21 +130,19 @@ bool PropertyFilter::Accepts(const ordered_json& properties) const {
   });
 }
 
-bool PropertyFilter::Test::IsOn(std::span<const std::string_view> columns) const {
-  return is_choice && std::ranges::count(columns, property) > 0;
-}
-
-std::string PropertyFilter::ConditionOn(std::span<const std::string_view> columns) const {
-  std::string condition = "true";
+std::optional<std::vector<std::string>> PropertyFilter::ChoicesOf(std::string_view property) const {
+  std::optional<std::vector<std::string>> choices;
   for (const Test& test : tests_) {
-    if (test.IsOn(columns))
-      condition += fmt::format(" AND {} IN ('{}')", test.property, fmt::join(test.any_of, "', '"));
+    if (!test.is_choice || test.property != property) continue;
+    if (!choices) choices = test.any_of;
+    std::erase_if(*choices, [&](const std::string& word) { return std::ranges::count(test.any_of, word) == 0; });
   }
-  return condition;
+  return choices;
 }
 
-bool PropertyFilter::TestsOnly(std::span<const std::string_view> columns) const {
-  return std::ranges::all_of(tests_, [&](const Test& test) { return test.IsOn(columns); });
+bool PropertyFilter::TestsOnly(std::span<const std::string_view> properties) const {
+  return std::ranges::all_of(
+      tests_, [&](const Test& test) { return test.is_choice && std::ranges::count(properties, test.property) > 0; });
 }
 
 }  // namespace roadweave::tiles

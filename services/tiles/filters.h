@@ -29,20 +29,18 @@ class PropertyFilter {
   // An item fails a test if it lacks the property, or has null.
   bool Accepts(const nlohmann::ordered_json& properties) const;
 
-  // For a table that repeats some properties in columns of their names: an SQL condition with the tests of those, and
-  // whether it leaves none out.
-  std::string ConditionOn(std::span<const std::string_view> columns) const;
-  bool TestsOnly(std::span<const std::string_view> columns) const;
+  // The words of the document's own that a property must be one of. Empty if it need not be.
+  std::optional<std::vector<std::string>> ChoicesOf(std::string_view property) const;
+  // Whether the choices of these properties are all that it tests.
+  bool TestsOnly(std::span<const std::string_view> properties) const;
 
  private:
   struct Test {
     std::string property;
     std::vector<std::string> any_of;
     std::optional<double> least;
-    // The words are the document's own, and so safe in SQL.
+    // The words are the document's own.
     bool is_choice = false;
-
-    bool IsOn(std::span<const std::string_view> columns) const;
   };
 
   static Test TestOf(const http::Request& request, const nlohmann::ordered_json& parameter);

@@ -1,14 +1,15 @@
 #include <algorithm>
 #include <cmath>
-#include <tuple>
 
 #include <nlohmann/json.hpp>
 
 #include "common/base/format_version.h"
-#include "mapping/condition/model/surface.h"
+#include "common/telemetry/log.h"
+#include "mapping/condition/queries/profile.h"
 #include "services/tiles/condition_routes.h"
 #include "services/tiles/feature_pages.h"
 #include "services/tiles/posted_line.h"
+#include "store/condition/surveys_along.h"
 
 namespace roadweave::tiles {
 namespace {
@@ -18,141 +19,74 @@ constexpr int kUsualSamples = 2000;
 constexpr int kMostSamples = 20'000;
 // A survey's heights are no finer.
 constexpr double kFinestStepM = 0.025;
-// A segment's survey reaches this far from its track.
-constexpr double kSurveyReachM = 17;
-// Bounds the work on a road that has been driven very often. The newest are taken.
+// Bounds the work where a line leaves a road that has been driven very often. The newest are taken.
 constexpr int kMostSurveys = 200;
 
-struct ProfileSample {
-  LatLon place;
-  Eigen::Vector2d direction;
-
-  // The best survey so far: on the level asked for, running along the line rather than across it, measured finely,
-  // not poor, of the newest pass, and far from its own ends.
-  std::tuple<bool, bool, bool, bool, int, double> rank{false, false, false, false, 0, -INFINITY};
-  int pass = 0;
-  bool fine = false;
-  bool poor = false;
-  double time = 0;
-  double height_m = NAN;
-};
-
-std::vector<Eigen::Vector2d> EdgesOf(const v1::Line& line) {
-  std::vector<Eigen::Vector2d> edges;
-  for (int i = 1; i < line.lon_size(); ++i) {
-    edges.push_back(condition::LocalPlane({line.lat(i - 1), line.lon(i - 1)}).Forward({line.lat(i), line.lon(i)}));
+condition::ProfileQuery ProfileQueryOf(const http::Request& request) {
+  v1::Line line = PostedLine(request.body);
+  const double length_m = condition::LengthM(line);
+  if (length_m > kLongestProfileM) {
+    throw http::Problem(400,
+                        fmt::format("the line is {:.0f} m long; post it in parts of {} m", length_m, kLongestProfileM));
   }
-  return edges;
+  const double step_m = NumberParameter(request, "step", 0.001, kLongestProfileM)
+                            .value_or(kFinestStepM * std::max(1.0, std::ceil(length_m / kUsualSamples / kFinestStepM)));
+  if (length_m / step_m > kMostSamples) {
+    throw http::Problem(400, fmt::format("that step gives over {} heights; choose a longer one", kMostSamples));
+  }
+  return {std::move(line), step_m, NumberParameter(request, "height", -500, 9000)};
 }
 
-std::vector<ProfileSample> SamplesAlong(const v1::Line& line, const std::vector<Eigen::Vector2d>& edges,
-                                        double step_m) {
-  std::vector<ProfileSample> samples;
-  double start_m = 0;
-  for (int i = 0; i < std::ssize(edges); ++i) {
-    const condition::LocalPlane plane({line.lat(i), line.lon(i)});
-    const Eigen::Vector2d direction = edges[i].normalized();
-    while (samples.size() * step_m <= start_m + edges[i].norm()) {
-      samples.push_back({plane.Reverse((samples.size() * step_m - start_m) * direction), direction});
+// A single day or time asks for the road as it was by then.
+store::Period SurveyedPeriodOf(const http::Request& request) {
+  store::Period period = PeriodParameter(request);
+  if (request.Query("datetime").find('/') == std::string_view::npos) period.from.reset();
+  return period;
+}
+
+// If it is lost, an earlier pass answers, as `runs` will show.
+v1::Survey ReadSurvey(const Call& call, const condition::ListedSurvey& listed) {
+  v1::Survey survey;
+  try {
+    if (!survey.ParseFromString(call.sources.blobs.Get(listed.blob))) {
+      throw BlobDamaged(listed.blob, "does not read as a survey");
     }
-    start_m += edges[i].norm();
+  } catch (const BlobLost& error) {
+    logging::Error("a profile goes without a survey", {{"drive", listed.drive_id}, {"error", error.what()}});
+    return {};
   }
-  return samples;
+  RequireReadableVersion(survey.version(), "a stored Survey");
+  return survey;
 }
 
-// `pass` is higher for newer ones.
-void Offer(const v1::Survey& survey, int pass, std::optional<double> level_m, std::vector<ProfileSample>& samples) {
-  constexpr double kAlongCosine = 0.8;
-  constexpr double kLevelM = 3;
-  const condition::Lane lane(survey.axis());
-  const condition::Surface surface(survey.heights());
-  for (ProfileSample& sample : samples) {
-    if (lane.plane().Forward(sample.place).norm() > lane.length_m()) continue;
-    const condition::LanePoint point = lane.PointOf(sample.place);
-    const double height_m = surface.HeightAt(point);
-    if (std::isnan(height_m)) continue;
-    const bool is_poor = std::ranges::any_of(survey.poor_spans(), [&](const v1::Survey::PoorSpan& span) {
-      return span.from_m() <= point.along_m && point.along_m < span.to_m();
-    });
-    const std::tuple rank(!level_m || std::abs(height_m - *level_m) < kLevelM,
-                          std::abs(lane.FrameAt(point.along_m).ahead.dot(sample.direction)) > kAlongCosine,
-                          survey.fine(), !is_poor, pass,
-                          std::min(point.along_m - survey.seen_from_m(), survey.seen_to_m() - point.along_m));
-    if (rank <= sample.rank) continue;
-    sample = {sample.place, sample.direction, rank, pass, survey.fine(), is_poor, lane.SpotAt(point).time(), height_m};
+condition::Json ProfileAsJson(const condition::ProfileQuery& query, const condition::Profile& profile) {
+  condition::Json heights(profile.heights_m.size(), nullptr);
+  condition::Json runs = condition::Json::array();
+  for (const condition::Profile::Run& run : profile.runs) {
+    for (std::size_t i = run.first; i <= run.last; ++i) {
+      heights[i] = condition::Rounded(profile.heights_m[i], run.fine ? 4 : 2);
+    }
+    runs.push_back({{"from_m", condition::Rounded(run.first * query.step_m, 3)},
+                    {"to_m", condition::Rounded(run.last * query.step_m, 3)},
+                    {"time", std::round(run.time)},
+                    {"fine", run.fine},
+                    {"poor", run.poor}});
   }
-}
-
-void SampleSurveys(const Call& call, const v1::Line& line, std::vector<ProfileSample>& samples) {
-  const std::optional<double> level_m = NumberParameter(call.request, "height", -500, 9000);
-  // A single day or time asks for the road as it was by then.
-  const store::Period period = PeriodParameter(call.request);
-  const bool is_interval = call.request.Query("datetime").find('/') != std::string_view::npos;
-  const store::Rows rows = call.sources.database.Run(R"(
-      SELECT drive_id, sequence, surveys.blob FROM segments JOIN surveys USING (drive_id, sequence)
-      WHERE is_near(track, $1, $2) AND ($3::float8 IS NULL OR start_time <= $3) AND ($5::float8 IS NULL OR end_time >= $5)
-      ORDER BY max(start_time) OVER (PARTITION BY drive_id) DESC, drive_id, sequence DESC LIMIT $4)",
-                                                     condition::ShapeOf(line), kSurveyReachM, period.to, kMostSurveys,
-                                                     is_interval ? period.from : std::nullopt);
-  int pass = kMostSurveys;
-  for (std::size_t i = 0; i < rows.size(); ++i) {
-    const bool follows = i > 0 && rows[i].Text("drive_id") == rows[i - 1].Text("drive_id") &&
-                         rows[i].Integer("sequence") + 1 == rows[i - 1].Integer("sequence");
-    if (!follows) --pass;
-    v1::Survey survey;
-    const bool parsed = survey.ParseFromString(call.sources.blobs.Get(rows[i].Text("blob")));
-    RequireReadableVersion(parsed ? survey.version() : 0, "a stored Survey");
-    if (survey.has_heights()) Offer(survey, pass, level_m, samples);
-  }
+  return {{"length_m", condition::Rounded(condition::LengthM(query.line), 3)},
+          {"step_m", condition::Rounded(query.step_m, 9)},
+          {"heights_m", std::move(heights)},
+          {"runs", std::move(runs)}};
 }
 
 }  // namespace
 
 http::Response PostProfile(const Call& call) {
-  const v1::Line line = PostedLine(call.request.body);
-  const std::vector<Eigen::Vector2d> edges = EdgesOf(line);
-  double length_m = 0;
-  for (const Eigen::Vector2d& edge : edges) length_m += edge.norm();
-  if (length_m > kLongestProfileM) {
-    throw http::Problem(400,
-                        fmt::format("the line is {:.0f} m long; post it in parts of {} m", length_m, kLongestProfileM));
-  }
-  const double step_m = NumberParameter(call.request, "step", 0.001, kLongestProfileM)
-                            .value_or(kFinestStepM * std::max(1.0, std::ceil(length_m / kUsualSamples / kFinestStepM)));
-  if (length_m / step_m > kMostSamples) {
-    throw http::Problem(400, fmt::format("that step gives over {} heights; choose a longer one", kMostSamples));
-  }
-  std::vector<ProfileSample> samples = SamplesAlong(line, edges, step_m);
-  SampleSurveys(call, line, samples);
-
-  condition::Json heights = condition::Json::array();
-  condition::Json runs = condition::Json::array();
-  const ProfileSample* last = nullptr;
-  for (const ProfileSample& sample : samples) {
-    const condition::Json distance_m = condition::Rounded(heights.size() * step_m, 3);
-    const bool changes_pass = last == nullptr || last->pass != sample.pass || last->fine != sample.fine;
-    // Two passes may differ by decimetres, so a gap parts them, or a chart would draw the step as relief.
-    if (std::isnan(sample.height_m) || (changes_pass && !heights.empty() && !heights.back().is_null())) {
-      heights.push_back(nullptr);
-      continue;
-    }
-    if (changes_pass) {
-      runs.push_back({{"from_m", distance_m},
-                      {"to_m", 0},
-                      {"time", std::round(sample.time)},
-                      {"fine", sample.fine},
-                      {"poor", false}});
-    }
-    if (sample.poor) runs.back()["poor"] = true;
-    runs.back()["to_m"] = distance_m;
-    heights.push_back(condition::Rounded(sample.height_m, sample.fine ? 4 : 2));
-    last = &sample;
-  }
-  const condition::Json answer = {{"length_m", condition::Rounded(length_m, 3)},
-                                  {"step_m", condition::Rounded(step_m, 9)},
-                                  {"heights_m", std::move(heights)},
-                                  {"runs", std::move(runs)}};
-  return http::Ok("application/json", answer.dump());
+  const condition::ProfileQuery query = ProfileQueryOf(call.request);
+  const std::vector<condition::ListedSurvey> surveys =
+      condition::ListSurveysAlong(call.sources.database, query.line, SurveyedPeriodOf(call.request), kMostSurveys);
+  const condition::Profile profile = condition::SampleProfile(
+      query, surveys, [&](const condition::ListedSurvey& listed) { return ReadSurvey(call, listed); });
+  return http::Ok("application/json", ProfileAsJson(query, profile).dump());
 }
 
 }  // namespace roadweave::tiles

@@ -1,5 +1,6 @@
 #include <array>
 #include <ctime>
+#include <utility>
 
 #include <fmt/chrono.h>
 #include <fmt/format.h>
@@ -72,42 +73,41 @@ std::string RepairsCsv(const condition::Json& features) {
   return csv;
 }
 
-condition::Json RepairFeature(const store::Row& row, std::string_view viewer) {
+condition::Json RepairFeature(const condition::StoredDefect& stored, std::string_view viewer) {
   // The viewer shows 2 mm cells at about their own size.
   constexpr int kPictureZoom = 24;
-  const std::int64_t id = row.Integer("id");
-  const auto record = condition::MessageOf<v1::DefectRecord>(row);
-  const v1::Spot& spot = record.latest().spot();
-  condition::Json feature = DefectFeature(id, record);
+  const v1::Spot& spot = stored.record.latest().spot();
+  condition::Json feature = DefectFeature(stored);
   feature["properties"].update({{"lat", condition::Rounded(spot.lat(), 7)},
                                 {"lon", condition::Rounded(spot.lon(), 7)},
                                 {"picture", fmt::format("{}#map={}/{:.8f}/{:.8f}&defect={}", viewer, kPictureZoom,
-                                                        spot.lat(), spot.lon(), id)}});
+                                                        spot.lat(), spot.lon(), stored.id)}});
   return feature;
 }
 
 // The page's repairs, and one more if there is another page. Here `after` is a rank among those that the filter
 // accepts.
 condition::Json RankedRepairs(const Call& call, const Page& page) {
-  constexpr std::int64_t kRowsAtOnce = 1000;
+  constexpr std::int64_t kDefectsAtOnce = 1000;
   const PropertyFilter filter(call.request, call.request.path);
+  const condition::DefectSelection selection = DefectParameters(call.request, filter);
   // The list is for passing on, so its links must not carry this reader's token.
   const std::string viewer = LinkTo({.headers = call.request.headers, .is_tls = call.request.is_tls}, "/");
   condition::Json features = condition::Json::array();
-  // The earlier pages' rows must be read again, to be counted, unless the database does all the filtering.
-  std::int64_t rank = filter.TestsOnly(kDefectColumns) ? page.after : 0;
-  for (std::int64_t offset = rank;; offset += kRowsAtOnce) {
-    const store::Rows rows = FindDefects(
-        call, filter,
-        fmt::format("status <> 'repaired' ORDER BY urgency DESC, id OFFSET {} LIMIT {}", offset, kRowsAtOnce));
-    for (const store::Row& row : rows) {
-      condition::Json feature = RepairFeature(row, viewer);
+  // The earlier pages must be read again, to be counted, unless the database does all the filtering.
+  std::int64_t rank = filter.TestsOnly(kSelectableProperties) ? page.after : 0;
+  // Each comes with its whole history, so no more are read at first than the page may need.
+  for (std::int64_t skipped = rank, count = page.limit + 1;; skipped += std::exchange(count, kDefectsAtOnce)) {
+    const std::vector<condition::StoredDefect> defects =
+        condition::ListRepairs(call.sources.database, selection, skipped, count);
+    for (const condition::StoredDefect& stored : defects) {
+      condition::Json feature = RepairFeature(stored, viewer);
       if (!filter.Accepts(feature["properties"]) || ++rank <= page.after) continue;
       feature["properties"]["rank"] = rank;
       features.push_back(std::move(feature));
       if (std::ssize(features) > page.limit) return features;
     }
-    if (std::ssize(rows) < kRowsAtOnce) return features;
+    if (std::ssize(defects) < count) return features;
   }
 }
 

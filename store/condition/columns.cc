@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "mapping/condition/model/defect.h"
+#include "store/bytea.h"
 
 namespace roadweave::condition {
 namespace {
@@ -28,7 +29,7 @@ std::string BytesOf(const google::protobuf::MessageLite& message) {
 }
 
 void ParseMessage(const store::Row& row, google::protobuf::MessageLite& message) {
-  if (!message.ParseFromString(BytesIn(row, "message"))) {
+  if (!message.ParseFromString(store::BytesIn(row, "message"))) {
     throw std::runtime_error("a stored " + message.GetTypeName() + " is damaged");
   }
 }
@@ -43,13 +44,30 @@ std::string ShapeOf(const v1::Defect& defect) {
 
 std::string ShapeOf(const v1::Marking& marking) { return Shape("POLYGON", marking.rings()); }
 
-std::string ArrayOf(const std::vector<std::int64_t>& ids) { return fmt::format("{{{}}}", fmt::join(ids, ",")); }
+std::string ShapeOf(const v1::Condition& condition) {
+  Lines lines;
+  for (const v1::RoadSection& section : condition.sections()) *lines.Add() = section.line();
+  return ShapeOf(lines);
+}
+
+std::optional<std::string> ReasonsText(const QualityReasons& reasons) {
+  if (reasons.empty()) return std::nullopt;
+  return fmt::to_string(fmt::join(NamesOf(reasons), " "));
+}
+
+std::vector<std::int64_t> IdsOf(const store::Rows& rows) {
+  std::vector<std::int64_t> ids;
+  ids.reserve(rows.size());
+  for (const store::Row& row : rows) ids.push_back(row.Integer("id"));
+  return ids;
+}
 
 std::vector<StoredSection> SectionsOf(const store::Rows& rows) {
   std::vector<StoredSection> sections;
+  sections.reserve(rows.size());
   for (const store::Row& row : rows) {
-    sections.push_back(
-        {row.Integer("id"), row.Text("drive_id"), row.Flag("superseded"), MessageOf<v1::RoadSection>(row)});
+    sections.push_back({row.Integer("id"), row.Integer("stretch_id"), row.Text("drive_id"), row.Flag("superseded"),
+                        MessageOf<v1::RoadSection>(row)});
   }
   return sections;
 }

@@ -1,11 +1,14 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
-#include "proto/condition.pb.h"
-#include "store/bytea.h"
+#include <fmt/format.h>
+
+#include "mapping/condition/history/stored.h"
+#include "mapping/condition/model/quality.h"
 #include "store/database.h"
 
 // Messages and shapes as the values of PostgreSQL's columns, and back.
@@ -13,7 +16,6 @@ namespace roadweave::condition {
 
 // For a bytea.
 std::string BytesOf(const google::protobuf::MessageLite& message);
-using store::BytesIn;
 // Throws if the row's `message` is damaged.
 void ParseMessage(const store::Row& row, google::protobuf::MessageLite& message);
 
@@ -31,19 +33,25 @@ std::string ShapeOf(const Lines& lines);
 std::string ShapeOf(const v1::Line& line);
 std::string ShapeOf(const v1::Defect& defect);
 std::string ShapeOf(const v1::Marking& marking);
+// The lines of its sections.
+std::string ShapeOf(const v1::Condition& condition);
 
-// For a bigint[].
-std::string ArrayOf(const std::vector<std::int64_t>& ids);
+// For an array of numbers, flags or plain words.
+template <typename Values>
+std::string ArrayOf(const Values& values) {
+  return fmt::format("{{{}}}", fmt::join(values, ","));
+}
+template <typename Values>
+std::optional<std::string> ArrayOf(const std::optional<Values>& values) {
+  return values ? std::optional(ArrayOf(*values)) : std::nullopt;
+}
 
-struct StoredSection {
-  std::int64_t id = 0;
-  std::string drive_id;
-  bool superseded = false;
-  v1::RoadSection section;
-};
+// Their names, between spaces. NULL if there are none.
+std::optional<std::string> ReasonsText(const QualityReasons& reasons);
 
-// The start of a query whose rows SectionsOf reads.
-inline constexpr std::string_view kSelectSections = "SELECT id, drive_id, superseded, message FROM sections";
+// Of the column `id`.
+std::vector<std::int64_t> IdsOf(const store::Rows& rows);
+// From the columns id, stretch_id, drive_id, superseded and message.
 std::vector<StoredSection> SectionsOf(const store::Rows& rows);
 
 }  // namespace roadweave::condition

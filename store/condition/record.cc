@@ -1,193 +1,106 @@
 #include "store/condition/record.h"
 
 #include <algorithm>
-#include <map>
+#include <cmath>
+#include <iterator>
 #include <optional>
+#include <vector>
 
-#include <fmt/format.h>
-
-#include "mapping/condition/model/defect.h"
-#include "mapping/condition/model/quality.h"
-#include "mapping/condition/model/rating.h"
-#include "store/condition/history.h"
-#include "store/condition/same_road.h"
+#include "mapping/condition/history/same_road.h"
+#include "store/condition/columns.h"
+#include "store/condition/defects.h"
+#include "store/condition/planner.h"
+#include "store/condition/sections.h"
+#include "store/condition/sightings.h"
+#include "store/condition/stretches.h"
+#include "store/condition/visits.h"
 #include "store/jobs.h"
+#include "store/locks.h"
 
 namespace roadweave::condition {
 namespace {
 
-using store::Row;
-using store::Transaction;
-
 // A stretch may change what lies within the first distance of it, which in turn depends on what lies within the second.
 constexpr double kAffectedM = 2 * kWidestSlackM;
 constexpr double kConsultedM = kAffectedM + 3 * kWidestSlackM;
-// A drive that sees a place again after this long has come round again.
-constexpr double kSamePassS = 60;
 
-template <typename Value>
-std::optional<Value> ValueIf(bool known, Value value) {
-  return known ? std::optional(value) : std::nullopt;
+// As one shape.
+std::string BothLines(store::Transaction& sql, const std::optional<StoredStretch>& one,
+                      const std::optional<StoredStretch>& other) {
+  if (!one || !other) return (one ? one : other).value().shape;
+  return sql
+      .Find("SELECT ST_CollectionExtract(ST_Collect($1::geometry, $2::geometry), 2) AS shape", one->shape, other->shape)
+      ->Text("shape");
 }
 
-std::optional<std::string> ReasonsText(const QualityReasons& reasons) {
-  return ValueIf(!reasons.empty(), fmt::to_string(fmt::join(NamesOf(reasons), " ")));
-}
-
-std::int64_t InsertSection(Transaction& sql, std::int64_t stretch_id, const std::string& drive_id,
-                           const v1::RoadSection& section) {
-  const Metrics metrics = MetricsOf(section);
-  const bool judged = section.has_seen_width_m();
+// Holds every section that bears on a shape or on some defects.
+std::string ConsultedBox(store::Transaction& sql, const std::string& shape,
+                         const std::vector<std::int64_t>& defect_ids) {
   return sql
       .Find(R"(
-      INSERT INTO sections (stretch_id, drive_id, time, iri, rut_mm, cracking_percent, cracking_is_minimum, quality,
-                            quality_reasons, seen_width_m, shape, message)
-      VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12) RETURNING id)",
-            stretch_id, drive_id, section.spot().time(), metrics.iri, metrics.rut_mm, metrics.cracking_percent,
-            ValueIf(judged && metrics.cracking_percent, metrics.cracking_is_minimum), QualityOf(section),
-            ReasonsText(section.quality_reasons()), ValueIf(judged, section.seen_width_m()), ShapeOf(section.line()),
-            BytesOf(section))
-      ->Integer("id");
+      SELECT widened(ST_SetSRID(ST_Extent(shape), 4326), $3) AS box
+      FROM (SELECT $1::geometry UNION ALL SELECT shape FROM defects WHERE id = ANY ($2)) AS shapes (shape))",
+            shape, ArrayOf(defect_ids), kConsultedM)
+      ->Text("box");
 }
 
-void InsertMarkings(Transaction& sql, const v1::Condition& condition, const std::vector<std::int64_t>& section_ids) {
-  for (const v1::Marking& marking : condition.markings()) {
-    const auto beside =
-        std::ranges::lower_bound(condition.sections(), marking.spot().time(), {}, &v1::RoadSection::end_time);
-    const auto index = std::min<std::size_t>(beside - condition.sections().begin(), section_ids.size() - 1);
-    sql.Run("INSERT INTO markings (section_id, wear_percent, shape, message) VALUES ($1, $2, $3, $4)",
-            section_ids[index], marking.wear_percent(), ShapeOf(marking), BytesOf(marking));
-  }
+void RefreshSections(store::Transaction& sql, const std::string& shape, const RecentPasses& passes) {
+  const std::vector<Supersession> supersessions =
+      FindSupersessions(FindUncoveredSections(sql, shape, kConsultedM), passes.sections);
+  RefreshStretches(sql, SaveSupersessions(sql, supersessions, shape, kAffectedM));
 }
 
-// Returns the stretch's id and shape.
-Row InsertStretch(Transaction& sql, const std::string& drive_id, Stretch stretch, const v1::Condition& condition) {
-  Lines lines;
-  for (const v1::RoadSection& section : condition.sections()) *lines.Add() = section.line();
-  const std::int64_t id = sql.Find(R"(
-      INSERT INTO stretches (drive_id, number, time, shape)
-      VALUES ($1, $2, $3, ST_LineMerge($4::geometry)) RETURNING id)",
-                                   drive_id, stretch.number, condition.sections(0).start_time(), ShapeOf(lines))
-                              ->Integer("id");
-  std::vector<std::int64_t> section_ids;
-  for (const v1::RoadSection& section : condition.sections()) {
-    section_ids.push_back(InsertSection(sql, id, drive_id, section));
+// There must be an old stretch or a new section, and their places must be locked.
+void Replace(store::Transaction& sql, const std::optional<StoredStretch>& old, const std::string& drive_id,
+             Stretch stretch, const v1::Condition& condition) {
+  std::vector<std::int64_t> defect_ids;
+  double from_time = INFINITY;
+  if (old) {
+    defect_ids = DefectsSightedIn(sql, old->id);
+    from_time = old->start_time;
+    DeleteStretch(sql, old->id);
   }
-  InsertMarkings(sql, condition, section_ids);
-  return *sql.Find(R"(
-      UPDATE stretches SET (iri, rut_mm, cracking_percent, cracking_is_minimum) =
-        (SELECT avg(iri), avg(rut_mm), avg(cracking_percent), bool_or(cracking_is_minimum)
-         FROM sections WHERE stretch_id = $1 AND quality IS DISTINCT FROM 'poor')
-      WHERE id = $1 RETURNING id, shape)",
-                   id);
-}
+  std::optional<StoredStretch> fresh;
+  if (!condition.sections().empty()) fresh = InsertStretch(sql, drive_id, stretch, condition);
 
-void InsertSightings(Transaction& sql, const std::string& drive_id, const Row& stretch,
-                     const v1::Condition& condition) {
-  std::vector<std::int64_t> known_ids;
-  std::vector<v1::DefectRecord> records;
-  int confirmed = 0;
-  for (const Row& row :
-       sql.Run(R"(
-      SELECT id, message, EXISTS (SELECT FROM sightings WHERE defect_id = defects.id) AS confirmed
-      FROM defects WHERE is_near(shape, $1, $2) AND NOT EXISTS (
-        SELECT FROM sightings WHERE defect_id = defects.id AND drive_id = $3 AND time BETWEEN $4 AND $5)
-      ORDER BY confirmed DESC, id)",
-               stretch.Text("shape"), kAffectedM, drive_id, condition.sections().begin()->start_time() - kSamePassS,
-               condition.sections().rbegin()->end_time() + kSamePassS)) {
-    known_ids.push_back(row.Integer("id"));
-    confirmed += row.Flag("confirmed") ? 1 : 0;
-    records.push_back(MessageOf<v1::DefectRecord>(row));
-  }
-  std::vector<const v1::Defect*> known(records.size());
-  std::ranges::transform(records, known.begin(), [](const v1::DefectRecord& record) { return &record.latest(); });
-  const std::vector<int> matches =
-      MatchDefects(std::span(condition.defects().data(), condition.defects_size()), known, confirmed);
+  const std::string shape = BothLines(sql, old, fresh);
+  defect_ids = LockDefects(sql, shape, kAffectedM, defect_ids);
+  if (AnyLacksVisits(sql, defect_ids)) from_time = -INFINITY;
+  if (fresh) std::ranges::copy(InsertSightings(sql, *fresh, condition, kAffectedM), std::back_inserter(defect_ids));
 
-  for (int i = 0; i < condition.defects_size(); ++i) {
-    const v1::Defect& defect = condition.defects(i);
-    const std::int64_t id =
-        matches[i] >= 0
-            ? known_ids[matches[i]]
-            : sql.Find("INSERT INTO defects (shape) VALUES ($1) RETURNING id", ShapeOf(defect))->Integer("id");
-    sql.Run("INSERT INTO sightings (defect_id, stretch_id, drive_id, time, message) VALUES ($1, $2, $3, $4, $5)", id,
-            stretch.Integer("id"), drive_id, defect.spot().time(), BytesOf(defect));
-  }
-}
-
-void RefreshSections(Transaction& sql, const std::string& shape, const std::vector<StoredSection>& around) {
-  std::multimap<Standing, const StoredSection*, std::greater<>> ranked;
-  for (const StoredSection& stored : around) ranked.emplace(StandingOf(stored.section), &stored);
-  std::vector<std::int64_t> superseded;
-  for (const auto& entry : ranked) {
-    const auto runs_over = [&](const auto& other) { return RunsOver(other.second->section, entry.second->section); };
-    if (std::any_of(ranked.begin(), ranked.lower_bound(entry.first), runs_over)) superseded.push_back(entry.second->id);
-  }
-  sql.Run(
-      "UPDATE sections SET superseded = NOT superseded WHERE is_near(shape, $1, $2) AND superseded <> (id = ANY ($3))",
-      shape, kAffectedM, ArrayOf(superseded));
-}
-
-void UpdateDefect(Transaction& sql, std::int64_t id, const v1::DefectRecord& record) {
-  const v1::Defect& latest = record.latest();
-  sql.Run(R"(
-      UPDATE defects SET (kind, severity, status, urgency, depth_mm, depth_is_minimum, sunk_mm, partly_seen,
-                          quality_reasons, first_time, last_time, shape, message) =
-                         ($2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14)
-      WHERE id = $1 AND (message <> $14 OR partly_seen IS NULL))",
-          id, NameOf(KindOf(latest)), NameOf(SeverityOf(latest)), StatusOf(record), UrgencyOf(latest),
-          ValueIf(latest.has_pothole(), latest.pothole().depth_mm()),
-          ValueIf(latest.has_pothole(), latest.pothole().depth_is_minimum()),
-          ValueIf(latest.has_cover(), latest.cover().sunk_mm()), IsPartlySeen(latest),
-          ReasonsText(latest.quality_reasons()), record.history().begin()->time(), record.history().rbegin()->time(),
-          ShapeOf(latest), BytesOf(record));
-}
-
-void RefreshDefects(Transaction& sql, const std::string& shape, const std::vector<StoredSection>& around) {
-  std::map<std::int64_t, std::vector<Sighting>> sightings;
-  for (const Row& row : sql.Run(R"(
-      SELECT id, drive_id, sightings.message FROM defects LEFT JOIN sightings ON defect_id = id
-      WHERE is_near(shape, $1, $2))",
-                                shape, kAffectedM)) {
-    std::vector<Sighting>& of_defect = sightings[row.Integer("id")];
-    if (row.Has("message")) of_defect.push_back({row.Text("drive_id"), MessageOf<v1::Defect>(row)});
-  }
-  for (auto& [id, of_defect] : sightings) {
-    if (of_defect.empty()) {
-      sql.Run("DELETE FROM defects WHERE id = $1", id);
-      continue;
-    }
-    UpdateDefect(sql, id, HistoryOf(std::move(of_defect), around));
-  }
-}
-
-void RefreshAround(Transaction& sql, const std::string& shape) {
-  const std::vector<StoredSection> around = SectionsOf(
-      sql.Run(fmt::format("{} WHERE is_near(shape, $1, $2) ORDER BY time", kSelectSections), shape, kConsultedM));
-  RefreshSections(sql, shape, around);
-  RefreshDefects(sql, shape, around);
+  // Whether a drive repairs a defect depends on all its passes there, so histories go back to the first of those.
+  const std::string box = ConsultedBox(sql, shape, defect_ids);
+  from_time = std::min(from_time, FirstTimeIn(sql, box, drive_id).value_or(from_time));
+  const RecentPasses passes = FindPassesSince(sql, box, from_time);
+  RefreshHistories(sql, defect_ids, passes);
+  RefreshSections(sql, shape, passes);
 }
 
 }  // namespace
 
-void Record(Transaction& sql, const std::string& drive_id, Stretch stretch, const v1::Condition& condition) {
-  // Two drives over one pothole, recorded at once, would each take it for new.
-  sql.Run("SELECT pg_advisory_xact_lock(hashtext('roadweave condition'))");
-  const std::optional<Row> old =
-      sql.Find("DELETE FROM stretches WHERE (drive_id, number) = ($1, $2) RETURNING shape", drive_id, stretch.number);
-  if (!condition.sections().empty()) {
-    const Row stored = InsertStretch(sql, drive_id, stretch, condition);
-    InsertSightings(sql, drive_id, stored, condition);
-    RefreshAround(sql, stored.Text("shape"));
+void Record(store::Transaction& sql, const std::string& drive_id, Stretch stretch, const v1::Condition& condition) {
+  InsistOnIndexes(sql);
+  const std::optional<StoredStretch> old = FindStretch(sql, drive_id, stretch);
+  std::vector<std::string> shapes;
+  if (old) shapes.push_back(old->shape);
+  if (!condition.sections().empty()) shapes.push_back(ShapeOf(condition));
+  if (!shapes.empty()) {
+    // Two drives over one pothole, recorded at once, would each take it for new.
+    store::LockPlaces(sql, store::PlaceLock::kCondition, shapes, kConsultedM);
+    Replace(sql, old, drive_id, stretch, condition);
   }
-  if (old) RefreshAround(sql, old->Text("shape"));
+  StopInsistingOnIndexes(sql);
 }
 
-void ForgetDrive(Transaction& sql, const std::string& drive_id) {
-  for (const Row& row : sql.Run("SELECT number FROM stretches WHERE drive_id = $1", drive_id)) {
-    Record(sql, drive_id, {static_cast<std::uint32_t>(row.Integer("number"))}, {});
-  }
-  for (const Row& row : sql.Run("DELETE FROM surveys WHERE drive_id = $1 RETURNING blob", drive_id)) {
+void ForgetDrive(store::Transaction& sql, const std::string& drive_id) {
+  InsistOnIndexes(sql);
+  const std::vector<StoredStretch> stretches = ListStretches(sql, drive_id);
+  std::vector<std::string> shapes(stretches.size());
+  std::ranges::transform(stretches, shapes.begin(), &StoredStretch::shape);
+  store::LockPlaces(sql, store::PlaceLock::kCondition, shapes, kConsultedM);
+  for (const StoredStretch& old : stretches) Replace(sql, old, drive_id, old.stretch, {});
+  StopInsistingOnIndexes(sql);
+  for (const store::Row& row : sql.Run("DELETE FROM surveys WHERE drive_id = $1 RETURNING blob", drive_id)) {
     store::Discard(sql, row.Text("blob"));
   }
 }

@@ -33,10 +33,8 @@ double ExtentOf(const v1::Defect& defect) {
   RefuseUnknownKind();
 }
 
-}  // namespace
-
-Kind KindOf(const v1::Defect& defect) {
-  switch (defect.kind_case()) {
+Kind KindOfField(v1::Defect::KindCase field) {
+  switch (field) {
     case v1::Defect::kPothole:
       return Kind::kPothole;
     case v1::Defect::kCover:
@@ -48,6 +46,46 @@ Kind KindOf(const v1::Defect& defect) {
   }
   RefuseUnknownKind();
 }
+
+// Among defects of one severity. Urgency is stored, so kinds share these three unless a migration rescales it.
+enum class Priority { kLast, kMiddle, kFirst };
+
+Priority PriorityOf(Kind kind) {
+  switch (kind) {
+    case Kind::kPothole:
+      return Priority::kFirst;
+    case Kind::kCover:
+      return Priority::kMiddle;
+    case Kind::kCrack:
+      return Priority::kLast;
+  }
+  RefuseUnknownKind();
+}
+
+// Even where it was in view.
+bool HasHiddenPart(const v1::Defect& defect) {
+  switch (KindOf(defect)) {
+    case Kind::kPothole:
+      return defect.pothole().depth_is_minimum();
+    case Kind::kCover:
+    case Kind::kCrack:
+      return false;
+  }
+  RefuseUnknownKind();
+}
+
+}  // namespace
+
+std::vector<Kind> AllKinds() {
+  const google::protobuf::OneofDescriptor& fields = *v1::Defect::descriptor()->FindOneofByName("kind");
+  std::vector<Kind> kinds(fields.field_count());
+  for (int i = 0; i < fields.field_count(); ++i) {
+    kinds[i] = KindOfField(static_cast<v1::Defect::KindCase>(fields.field(i)->number()));
+  }
+  return kinds;
+}
+
+Kind KindOf(const v1::Defect& defect) { return KindOfField(defect.kind_case()); }
 
 bool HasRim(const v1::Defect& defect) {
   switch (KindOf(defect)) {
@@ -73,7 +111,32 @@ bool IsPartlySeen(const v1::Defect& defect) {
 }
 
 bool IsWhole(const v1::Defect& defect) {
-  return !IsPartlySeen(defect) && !defect.pothole().depth_is_minimum() && defect.quality_reasons().empty();
+  return !IsPartlySeen(defect) && !HasHiddenPart(defect) && defect.quality_reasons().empty();
+}
+
+bool LookAlike(const v1::Defect& one, const v1::Defect& other) {
+  switch (KindOf(one)) {
+    case Kind::kPothole:
+    case Kind::kCover:
+      // A cover that was seen in part, or by a release that knew of none, passes for a pothole.
+      return other.has_pothole() || other.has_cover();
+    case Kind::kCrack:
+      return other.has_crack() &&
+             (one.crack().pattern() == other.crack().pattern() || one.crack().pattern() == v1::Crack::ALLIGATOR ||
+              other.crack().pattern() == v1::Crack::ALLIGATOR);
+  }
+  RefuseUnknownKind();
+}
+
+double GrowingLengthM(const v1::Defect& defect) {
+  switch (KindOf(defect)) {
+    case Kind::kPothole:
+    case Kind::kCover:
+      return 0;
+    case Kind::kCrack:
+      return defect.crack().length_m();
+  }
+  RefuseUnknownKind();
 }
 
 bool AreComparable(const v1::Defect& one, const v1::Defect& other) {
@@ -112,11 +175,11 @@ Severity SeverityOf(const v1::Defect& defect) {
   RefuseUnknownKind();
 }
 
-// It is stored, so another scale needs a migration.
 double UrgencyOf(const v1::Defect& defect) {
-  constexpr int kKinds = static_cast<int>(Kind::kPothole) + 1;
+  constexpr int kPriorities = static_cast<int>(Priority::kFirst) + 1;
   const double extent = ExtentOf(defect);
-  return kKinds * static_cast<int>(SeverityOf(defect)) + static_cast<int>(KindOf(defect)) + extent / (extent + 1);
+  return kPriorities * static_cast<int>(SeverityOf(defect)) + static_cast<int>(PriorityOf(KindOf(defect))) +
+         extent / (extent + 1);
 }
 
 std::string_view NameOf(Kind kind) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string_view>
+#include <vector>
 
 #include "proto/condition.pb.h"
 
@@ -10,12 +11,19 @@ namespace roadweave::condition {
 // Switch on this with no default, so that a new kind stops the build wherever it needs thought.
 enum class Kind { kCrack, kCover, kPothole };
 
+// In the order of the message's fields.
+std::vector<Kind> AllKinds();
 Kind KindOf(const v1::Defect& defect);
 // Whether its lines are a closed rim, not centre lines.
 bool HasRim(const v1::Defect& defect);
 bool IsPartlySeen(const v1::Defect& defect);
 // All of it was seen, by a pass that was not poor.
 bool IsWhole(const v1::Defect& defect);
+
+// Whether two sightings could be of one defect, by their kinds and shapes.
+bool LookAlike(const v1::Defect& one, const v1::Defect& other);
+// Of one that grows at its ends, so that its middle moves. Otherwise 0.
+double GrowingLengthM(const v1::Defect& defect);
 
 // Both are whole, and of one kind.
 bool AreComparable(const v1::Defect& one, const v1::Defect& other);

@@ -1,5 +1,7 @@
 // What the viewer uses of the API that /openapi.json describes.
 
+import type { Kind } from "./kinds";
+
 /** West, south, east and north, in degrees. */
 export type Bounds = [number, number, number, number];
 /** Longitude and latitude. */
@@ -67,7 +69,7 @@ interface OnRoad extends Measures {
 }
 
 export interface Defect extends OnRoad {
-  kind: "pothole" | "cover" | "crack";
+  kind: Kind;
   pattern?: string;
   severity: Severity;
   status: string;

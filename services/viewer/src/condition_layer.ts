@@ -11,6 +11,7 @@ import type VectorTile from "ol/VectorTile";
 import type { Choice } from "./address";
 import type { Api, Rating, Severity } from "./api";
 import { TILE_PX, zoomOf } from "./geometry";
+import { type Kind, markOf } from "./kinds";
 import { RATING_COLOURS, SEVERITY_MARKS } from "./palette";
 
 const FINEST_VECTOR_ZOOM = 22;
@@ -19,18 +20,12 @@ const PICTURE_ZOOM = 20;
 /** And from here they would only hide the stones. */
 const GRAIN_ZOOM = 23.5;
 
-/** A pothole's mark is round. */
-const CORNERS: Partial<Record<string, { points: number; angle?: number }>> = {
-  crack: { points: 3 },
-  cover: { points: 4, angle: Math.PI / 4 },
-};
-
 interface Marked {
   layer: string;
   id?: number;
   rating?: Rating;
   quality?: string;
-  kind?: string;
+  kind?: Kind;
   severity?: Severity;
   status?: string;
 }
@@ -51,7 +46,7 @@ function defectStyle({ kind, severity = "low", status }: Marked, isPoint: boolea
     return [...lineStyle(colour, 2, zIndex), new Style({ fill: new Fill({ color: "#ffffff02" }), zIndex })];
   }
   const look = { radius, fill: new Fill({ color: colour }), stroke: new Stroke({ color: "#fff", width: 1.5 }) };
-  const corners = CORNERS[kind ?? ""];
+  const corners = kind && markOf(kind).corners;
   return [new Style({ image: corners ? new RegularShape({ ...look, ...corners }) : new Circle(look), zIndex })];
 }
 

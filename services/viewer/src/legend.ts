@@ -1,4 +1,5 @@
 import type { ViewState } from "./address";
+import { KINDS } from "./kinds";
 import { find, make } from "./page";
 import { RATING_COLOURS, SEVERITY_MARKS } from "./palette";
 
@@ -19,12 +20,7 @@ export function showLegend({ layer, showsCondition, compared }: ViewState): void
       "Severity",
       ...Object.entries(SEVERITY_MARKS).map(([severity, { colour }]) => entry(severity, "dot", colour)),
     );
-    addRow(
-      "Defects",
-      entry("pothole", "dot", "#444"),
-      entry("cover", "square", "#444"),
-      entry("crack", "triangle", "#444"),
-    );
+    addRow("Defects", ...Object.entries(KINDS).map(([kind, { shape }]) => entry(kind, shape, "#444")));
   }
   if (layer === "relief") addRow("Relief", "lit from the north-west, slopes ×3");
   const legend = find(HTMLDetailsElement, "#legend");

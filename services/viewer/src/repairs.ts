@@ -1,6 +1,7 @@
 import type { Api, Defect, Feature } from "./api";
 import { caveatsOf } from "./caveats";
 import { placeOnRoad, titleOf } from "./details";
+import { KINDS } from "./kinds";
 import { List } from "./list";
 import { badge, changeDetector, find, make, messageOf } from "./page";
 import type { RoadMap } from "./road_map";
@@ -20,6 +21,9 @@ export class Repairs {
     private readonly map: RoadMap,
     private readonly events: { onFilter(): void; onChoose(defect: Feature<Defect>): void },
   ) {
+    find(HTMLSelectElement, "[name=kind]", this.form).append(
+      ...Object.entries(KINDS).map(([kind, { plural }]) => new Option(plural, kind)),
+    );
     this.form.onchange = () => {
       events.onFilter();
     };

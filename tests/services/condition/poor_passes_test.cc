@@ -191,6 +191,29 @@ TEST_F(PoorPasses, GiveAProfileOnlyWhereThereIsNoOther) {
   EXPECT_THAT(Column<bool>(profile()["runs"], "poor"), ElementsAre(false, false));
 }
 
+TEST_F(PoorPasses, AProfileReadsOnlyTheSurveysThatCouldBetterIt) {
+  const auto profile = [&](const v1::Line& line) {
+    return Ask("/v1/profile?step=0.2", json({{"type", "LineString"}, {"coordinates", CoordinatesOf(line)}}).dump());
+  };
+  const v1::Line along = MadeDrive().LineThrough({{1, 0}, {18, 0}});
+  const v1::Line across = MadeDrive().LineThrough({{5, -0.3}, {5, 0.35}});
+  StoreSurvey({.id = "unreadable"});
+  v1::Survey from_a_later_release;
+  from_a_later_release.set_version(99);
+  blobs->Put("surveys/99", from_a_later_release.SerializeAsString());
+  database.Run("UPDATE surveys SET blob = 'surveys/99'");
+  EXPECT_NE(profile(along).status, 200);
+
+  StoreSurvey({.id = "good", .day = 1, .height_m = 101});
+  StoreSurvey({.id = "lost", .day = 2, .height_m = 102});
+  blobs->Remove("surveys/lost");
+  for (const v1::Line& line : {along, across}) {
+    const http::Response response = profile(line);
+    ASSERT_EQ(response.status, 200) << response.body;
+    EXPECT_THAT(json::parse(response.body)["heights_m"], testing::AllOf(testing::Not(IsEmpty()), Each(101)));
+  }
+}
+
 TEST_F(PoorPasses, SeeingMoreOfTheRoadIsNoChangeInIt) {
   Drive({.id = "one camera"});
   Drive({.id = "two", .day = 1, .right_iri = 5, .cracking_percent = 12});

@@ -1,11 +1,11 @@
-#include "store/condition/ahead.h"
+#include "mapping/condition/queries/ahead.h"
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 
+#include "mapping/condition/history/same_road.h"
 #include "mapping/condition/model/height_coding.h"
-#include "store/condition/same_road.h"
 
 namespace roadweave::condition {
 namespace {
@@ -26,13 +26,12 @@ struct Cursor {
   double slack_m = 0;
 };
 
-std::optional<std::pair<StoredSection, double>> SectionAt(store::Database& database, const Cursor& cursor) {
-  static const std::string query = fmt::format(
-      "{} WHERE NOT superseded AND is_near(shape, ST_Point($1, $2, 4326), $3) ORDER BY id", kSelectSections);
+std::optional<std::pair<StoredSection, double>> SectionAt(const RoadSource& source, const Cursor& cursor) {
+  const LatLon place = {cursor.spot.lat(), cursor.spot.lon()};
   std::optional<std::pair<StoredSection, double>> best;
   double least_m = INFINITY;
-  for (StoredSection& stored : SectionsOf(database.Read(query, cursor.spot.lon(), cursor.spot.lat(), cursor.slack_m))) {
-    const Abreast abreast = AbreastOf(stored.section, {cursor.spot.lat(), cursor.spot.lon()});
+  for (StoredSection& stored : source.CurrentSectionsNear(place, cursor.slack_m)) {
+    const Abreast abreast = AbreastOf(stored.section, place);
     v1::Spot there = stored.section.spot();
     there.set_heading_deg(abreast.heading_deg);
     if (!TravelAlike(there, cursor.spot) || abreast.point.along_m > stored.section.length_m() - kLeastGainM) continue;
@@ -64,13 +63,10 @@ void Append(StoredSection stored, double start_m, double until_m, RoadAhead& roa
   road.parts.push_back({std::move(stored), start_m, road.length_m(), to_m});
 }
 
-void FollowDrive(store::Database& database, double until_m, RoadAhead& road) {
-  static const std::string query =
-      fmt::format("{} WHERE drive_id = $1 AND time > $2 ORDER BY time LIMIT $3", kSelectSections);
+void FollowDrive(const RoadSource& source, double until_m, RoadAhead& road) {
   constexpr double kUsualSectionM = 10;
-  const StoredSection& first = road.parts.back().stored;
   const int count = static_cast<int>(std::ceil((until_m - road.length_m()) / kUsualSectionM)) + 1;
-  for (StoredSection& next : SectionsOf(database.Read(query, first.drive_id, first.section.spot().time(), count))) {
+  for (StoredSection& next : source.SectionsAfter(road.parts.back().stored, count)) {
     const v1::Line& line = next.section.line();
     const double gap_m = LocalPlane(EndOf(road.parts.back().stored.section)).Forward({line.lat(0), line.lon(0)}).norm();
     if (next.superseded || gap_m > kJointM || road.length_m() >= until_m) return;
@@ -96,20 +92,13 @@ std::optional<double> DistanceTo(const v1::Spot& spot, const RoadAhead& road) {
   return distance_m >= 0 && distance_m <= road.length_m() ? distance_m : std::nullopt;
 }
 
-void AddDefects(store::Database& database, RoadAhead& road) {
+void AddDefects(const RoadSource& source, RoadAhead& road) {
   std::vector<std::int64_t> ids;
   ids.reserve(road.parts.size());
   for (const RoadAhead::Part& part : road.parts) ids.push_back(part.stored.id);
-  // Boxes are enough here, since DistanceTo decides.
-  for (const store::Row& row : database.Read(R"(
-      SELECT id, message FROM defects WHERE status <> 'repaired' AND id = ANY (ARRAY(
-        SELECT defects.id FROM sections JOIN defects
-          ON defects.shape && ST_Expand(sections.shape, $2 / (110000 * cos(radians(ST_YMax(sections.shape)))))
-        WHERE sections.id = ANY ($1))))",
-                                             ArrayOf(ids), kOwnLaneM + kWidestSlackM)) {
-    auto record = MessageOf<v1::DefectRecord>(row);
-    if (const std::optional<double> distance_m = DistanceTo(record.latest().spot(), road)) {
-      road.defects.push_back({row.Integer("id"), *distance_m, std::move(record)});
+  for (DefectSummary& defect : source.OpenDefectsNear(ids, kOwnLaneM + kWidestSlackM)) {
+    if (const std::optional<double> distance_m = DistanceTo(defect.latest.spot(), road)) {
+      road.defects.push_back({*distance_m, std::move(defect)});
     }
   }
   std::ranges::sort(road.defects, {}, &RoadAhead::Hazard::distance_m);
@@ -162,7 +151,7 @@ std::vector<double> PathProfile(const RoadAhead& road, const std::vector<Section
 
 }  // namespace
 
-RoadAhead FindRoadAhead(store::Database& database, const AheadQuery& query) {
+RoadAhead FindRoadAhead(const RoadSource& source, const AheadQuery& query) {
   constexpr double kUnknownM = 1e9;
   Cursor cursor{.slack_m = kFarthestFromRoadM};
   cursor.spot.set_lat(query.place.lat);
@@ -173,14 +162,37 @@ RoadAhead FindRoadAhead(store::Database& database, const AheadQuery& query) {
 
   RoadAhead road;
   while (road.length_m() < query.distance_m) {
-    auto found = SectionAt(database, cursor);
+    auto found = SectionAt(source, cursor);
     if (!found) break;
     Append(std::move(found->first), road.length_m() - found->second, query.distance_m, road);
-    FollowDrive(database, query.distance_m, road);
+    FollowDrive(source, query.distance_m, road);
     cursor = CursorAfter(road.parts.back().stored.section);
   }
-  if (!road.parts.empty()) AddDefects(database, road);
+  if (!road.parts.empty()) AddDefects(source, road);
   return road;
+}
+
+v1::Line PathOf(const RoadAhead& road) {
+  v1::Line path;
+  for (const RoadAhead::Part& part : road.parts) {
+    const v1::Line& line = part.stored.section.line();
+    const int edges = line.lon_size() - 1;
+    const auto edges_to = [&](double distance_m) {
+      return (distance_m - part.start_m) / part.stored.section.length_m() * edges;
+    };
+    const auto add = [&](double at) {
+      const int edge = std::clamp(static_cast<int>(at), 0, edges - 1);
+      path.add_lon(std::lerp(line.lon(edge), line.lon(edge + 1), at - edge));
+      path.add_lat(std::lerp(line.lat(edge), line.lat(edge + 1), at - edge));
+    };
+    if (path.lon().empty()) add(edges_to(part.from_m));
+    constexpr double kApart = 0.01;
+    for (int vertex = 1; vertex < edges_to(part.to_m) - kApart; ++vertex) {
+      if (vertex > edges_to(part.from_m) + kApart) add(vertex);
+    }
+    add(edges_to(part.to_m));
+  }
+  return path;
 }
 
 ProfileAhead ProfileOf(const RoadAhead& road) {

@@ -5,10 +5,23 @@
 #include <vector>
 
 #include "common/geo/projection.h"
-#include "proto/history.pb.h"
-#include "store/condition/columns.h"
+#include "mapping/condition/history/history.h"
 
 namespace roadweave::condition {
+
+// What the search asks of the map.
+class RoadSource {
+ public:
+  virtual ~RoadSource() = default;
+
+  // In order of id.
+  virtual std::vector<StoredSection> CurrentSectionsNear(LatLon place, double distance_m) const = 0;
+  // The next ones of its drive, current or not.
+  virtual std::vector<StoredSection> SectionsAfter(const StoredSection& section, int count) const = 0;
+  // It may add some that are further off.
+  virtual std::vector<DefectSummary> OpenDefectsNear(const std::vector<std::int64_t>& section_ids,
+                                                     double distance_m) const = 0;
+};
 
 struct AheadQuery {
   LatLon place;
@@ -30,9 +43,8 @@ struct RoadAhead {
   };
 
   struct Hazard {
-    std::int64_t id = 0;
     double distance_m = 0;
-    v1::DefectRecord record;
+    DefectSummary defect;
   };
 
   // Without gaps; they stop where the road is no longer known.
@@ -45,7 +57,10 @@ struct RoadAhead {
 
 // Finds the section that a vehicle is on, and follows the drive that measured it, so that no crossing road, opposite
 // lane or bridge can slip in. Where that drive ends or a later one takes over, it changes to the drive that carries on.
-RoadAhead FindRoadAhead(store::Database& database, const AheadQuery& query);
+RoadAhead FindRoadAhead(const RoadSource& source, const AheadQuery& query);
+
+// The vertices of its sections that lie ahead, with the two ends put in.
+v1::Line PathOf(const RoadAhead& road);
 
 // Heights above sea level along a wheel path of the road ahead, every kProfileStepM; NaN where not measured. Where one
 // drive gives on to another, the later heights are moved to meet the earlier, so that no step shows.

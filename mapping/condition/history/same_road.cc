@@ -1,15 +1,15 @@
-#include "store/condition/same_road.h"
+#include "mapping/condition/history/same_road.h"
 
 #include <algorithm>
 #include <cmath>
+
+#include "common/geometry/angle.h"
 
 namespace roadweave::condition {
 namespace {
 
 constexpr double kSlackSigmas = 3;
 constexpr double kNarrowestSlackM = 0.5;
-// A bridge clears a road by more.
-constexpr double kLevelM = 3;
 constexpr double kSameDirectionDeg = 45;
 // Drivers keep to their lane within this of one another.
 constexpr double kWeaveM = 1;
@@ -60,21 +60,24 @@ double RoughHeightM(const v1::RoadSection& section, double along_m) {
   return section.spot().height_m() + section.grade_percent() / 100 * (along_m - section.length_m() / 2);
 }
 
-bool RunsOver(const v1::RoadSection& section, const v1::RoadSection& other) {
+bool RunsOver(const v1::RoadSection& section, const v1::Spot& spot) {
   // Most pairs are far apart, and this tells them cheaply: about 30 m.
   constexpr double kNearDeg = 3e-4;
-  if (std::abs(section.spot().lat() - other.spot().lat()) > kNearDeg || !TravelAlike(section.spot(), other.spot())) {
+  const v1::Spot& middle = section.spot();
+  if (std::abs(middle.lat() - spot.lat()) > kNearDeg ||
+      std::abs(std::remainder(middle.lon() - spot.lon(), 360)) * std::cos(Radians(spot.lat())) > kNearDeg ||
+      !TravelAlike(middle, spot)) {
     return false;
   }
-  const Abreast middle = AbreastOf(section, {other.spot().lat(), other.spot().lon()});
-  return middle.point.along_m >= 0 && middle.point.along_m < section.length_m() &&
-         middle.distance_m <= SlackM(section.spot(), other.spot()) + kWeaveM;
+  const Abreast abreast = AbreastOf(section, {spot.lat(), spot.lon()});
+  return abreast.point.along_m >= 0 && abreast.point.along_m < section.length_m() &&
+         abreast.distance_m <= SlackM(middle, spot) + kWeaveM;
 }
 
 std::vector<const v1::RoadSection*> TrendOf(const v1::RoadSection& section, std::span<const StoredSection> around) {
   std::vector<const v1::RoadSection*> trend;
   for (const StoredSection& other : around) {
-    if (RunsOver(other.section, section)) trend.push_back(&other.section);
+    if (RunsOver(other.section, section.spot())) trend.push_back(&other.section);
   }
   std::ranges::sort(trend, {}, &v1::RoadSection::start_time);
   return trend;

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <vector>
+
+#include "proto/survey.pb.h"
+
+// A survey lists each kind of defect apart. These go through all kinds, and point into the survey.
+namespace roadweave::condition {
+
+struct RimmedDefect {
+  const v1::LaneLine* rim = nullptr;
+  // Its kind and size, but no place.
+  v1::Defect defect;
+};
+
+std::vector<RimmedDefect> RimmedDefectsOf(const v1::Survey& survey);
+
+// Every rim and centre line.
+std::vector<const v1::LaneLine*> DefectLinesOf(const v1::Survey& survey);
+
+}  // namespace roadweave::condition

@@ -1,0 +1,1 @@
+roadweave_library(PUBLIC mapping_condition_history)
