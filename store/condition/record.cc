@@ -65,7 +65,6 @@ void Replace(store::Transaction& sql, const std::optional<StoredStretch>& old, c
 
   const std::string shape = BothLines(sql, old, fresh);
   defect_ids = LockDefects(sql, shape, kAffectedM, defect_ids);
-  if (AnyLacksVisits(sql, defect_ids)) from_time = -INFINITY;
   if (fresh) std::ranges::copy(InsertSightings(sql, *fresh, condition, kAffectedM), std::back_inserter(defect_ids));
 
   // Whether a drive repairs a defect depends on all its passes there, so histories go back to the first of those.

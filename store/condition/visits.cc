@@ -1,8 +1,9 @@
 #include "store/condition/visits.h"
 
-#include <algorithm>
+#include <cmath>
 #include <map>
 #include <optional>
+#include <set>
 
 #include "mapping/condition/history/history.h"
 #include "store/condition/columns.h"
@@ -65,22 +66,31 @@ void InsertVisit(store::Transaction& sql, std::int64_t defect_id, int number, co
                    stretch_of(step.after.latest), stretch_of(step.after.baseline), BytesOf(entry));
 }
 
-}  // namespace
-
-bool AnyLacksVisits(store::Transaction& sql, const std::vector<std::int64_t>& defect_ids) {
-  return sql
-      .Find(R"(
-      SELECT FROM unnest($1::bigint[]) AS id
-      WHERE (SELECT true FROM visits WHERE defect_id = id ORDER BY time LIMIT 1) IS NULL LIMIT 1)",
-            ArrayOf(defect_ids))
-      .has_value();
+// For those that have their histories in their own messages, as an earlier release left them. Returns their ids.
+std::vector<std::int64_t> InsertOldVisits(store::Transaction& sql, const std::vector<std::int64_t>& defect_ids) {
+  const store::Rows rows = sql.Run(R"(
+      SELECT id, message FROM defects
+      WHERE id = ANY ($1) AND message <> '' AND (SELECT true FROM visits WHERE defect_id = id ORDER BY time LIMIT 1) IS NULL)",
+                                   ArrayOf(defect_ids));
+  for (const store::Row& row : rows) {
+    const std::int64_t id = row.Integer("id");
+    const std::vector<Sighting> sightings = FindSightingsSince(sql, {id}, -INFINITY)[id];
+    int number = 0;
+    for (const HistoryStep& step : RetraceHistory(MessageOf<v1::DefectRecord>(row), sightings)) {
+      InsertVisit(sql, id, ++number, step);
+    }
+  }
+  return IdsOf(rows);
 }
+
+}  // namespace
 
 void RefreshHistories(store::Transaction& sql, const std::vector<std::int64_t>& defect_ids,
                       const RecentPasses& passes) {
   if (defect_ids.empty()) return;
-  std::vector<std::int64_t> shortened = DeleteVisitsSince(sql, defect_ids, passes.from_time);
-  std::ranges::sort(shortened);
+  std::set<std::int64_t> outdated;
+  for (const std::int64_t id : InsertOldVisits(sql, defect_ids)) outdated.insert(id);
+  for (const std::int64_t id : DeleteVisitsSince(sql, defect_ids, passes.from_time)) outdated.insert(id);
   std::map<std::int64_t, LastVisit> last_visits = FindLastVisits(sql, defect_ids);
   std::map<std::int64_t, std::vector<Sighting>> sightings = FindSightingsSince(sql, defect_ids, passes.earliest_time);
   const std::vector<DriveSections> drives = GroupByDrive(passes.sections);
@@ -92,7 +102,7 @@ void RefreshHistories(store::Transaction& sql, const std::vector<std::int64_t>& 
     const HistoryState& state = steps.empty() ? last.state : steps.back().after;
     if (state.latest == nullptr) {
       DeleteDefect(sql, id);
-    } else if (!steps.empty() || std::ranges::binary_search(shortened, id)) {
+    } else if (!steps.empty() || outdated.contains(id)) {
       UpdateDefect(sql, id, state);
     }
   }

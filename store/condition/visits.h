@@ -8,9 +8,6 @@
 // The entries of defects' histories.
 namespace roadweave::condition {
 
-// Whether any of these defects has its history in its own message, as an earlier release left it.
-bool AnyLacksVisits(store::Transaction& sql, const std::vector<std::int64_t>& defect_ids);
-
 // Works out the defects' visits anew from the passes' `from_time` on, and brings the defects up to date. One that is
 // left with no sighting is deleted.
 void RefreshHistories(store::Transaction& sql, const std::vector<std::int64_t>& defect_ids, const RecentPasses& passes);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
 #include <set>
 #include <stdexcept>
 #include <utility>
@@ -86,17 +87,17 @@ std::optional<double> FirstInspectionTime(std::span<const DriveSections* const> 
   return first;
 }
 
-}  // namespace
+// When a defect at a spot was first found gone, from one time up to another.
+using RepairFinder = std::function<std::optional<double>(const v1::Spot& spot, double from_time, double until_time)>;
 
-std::vector<HistoryStep> ContinueHistory(const HistoryState& state, double from_time,
-                                         std::span<const Sighting> sightings, std::span<const DriveSections> drives) {
-  const std::vector<const DriveSections*> others = DrivesWithout(sightings, drives);
+std::vector<HistoryStep> StepsFrom(const HistoryState& state, double from_time, std::span<const Sighting> sightings,
+                                   const RepairFinder& find_repair) {
   std::vector<HistoryStep> steps;
   const auto now = [&] { return steps.empty() ? state : steps.back().after; };
   const auto look_until = [&](double until_time) {
     if (now().baseline == nullptr) return;
     const double since = steps.empty() ? from_time : steps.back().visit.time();
-    const std::optional<double> time = FirstInspectionTime(others, now().locator->defect.spot(), since, until_time);
+    const std::optional<double> time = find_repair(now().locator->defect.spot(), since, until_time);
     if (time) steps.push_back(StepOfRepair(now(), *time));
   };
   for (const Sighting& sighting : sightings) {
@@ -106,6 +107,23 @@ std::vector<HistoryStep> ContinueHistory(const HistoryState& state, double from_
   }
   look_until(INFINITY);
   return steps;
+}
+
+}  // namespace
+
+std::vector<HistoryStep> ContinueHistory(const HistoryState& state, double from_time,
+                                         std::span<const Sighting> sightings, std::span<const DriveSections> drives) {
+  const std::vector<const DriveSections*> others = DrivesWithout(sightings, drives);
+  return StepsFrom(state, from_time, sightings, std::bind_front(FirstInspectionTime, std::span(others)));
+}
+
+std::vector<HistoryStep> RetraceHistory(const v1::DefectRecord& record, std::span<const Sighting> sightings) {
+  return StepsFrom({}, -INFINITY, sightings, [&](const v1::Spot&, double from_time, double until_time) {
+    const auto repair = std::ranges::find_if(record.history(), [&](const Visit& visit) {
+      return visit.event() == Visit::REPAIRED && from_time <= visit.time() && visit.time() < until_time;
+    });
+    return repair != record.history().end() ? std::optional(repair->time()) : std::nullopt;
+  });
 }
 
 DefectSummary Summarise(const StoredDefect& defect) {

@@ -36,6 +36,9 @@ struct HistoryStep {
 std::vector<HistoryStep> ContinueHistory(const HistoryState& state, double from_time,
                                          std::span<const Sighting> sightings, std::span<const DriveSections> drives);
 
+// The steps of a history that was kept without its states. Its repairs stand as they are. It takes all the sightings.
+std::vector<HistoryStep> RetraceHistory(const v1::DefectRecord& record, std::span<const Sighting> sightings);
+
 // A defect without its history.
 struct DefectSummary {
   std::int64_t id = 0;

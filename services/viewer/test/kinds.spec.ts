@@ -14,7 +14,9 @@ test("the viewer knows every kind of defect that the API has, and shows every si
   expect(Object.keys(KINDS).sort()).toEqual(properties.kind?.enum?.sort());
 
   const noSizes = ["time", "first_seen", "last_seen", "road_distance_m"];
-  const sizes = Object.keys(properties).filter((name) => properties[name]?.type === "number" && !noSizes.includes(name));
+  const sizes = Object.keys(properties).filter(
+    (name) => properties[name]?.type === "number" && !noSizes.includes(name),
+  );
   expect(sizes).toContain("depth_mm");
   expect(sizes.filter((name) => new Units("metric").measures({ [name]: 1 }).length === 0)).toEqual([]);
 });

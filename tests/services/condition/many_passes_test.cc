@@ -134,7 +134,7 @@ TEST_F(ManyPasses, TheFiftiethCostsWhatTheSeventhDid) {
 }
 
 TEST_F(ManyPasses, LateRepeatedAndDeletedOnesLeaveWhatStartingAfreshWould) {
-  std::vector<int> days(30);
+  std::vector<int> days(50);
   std::iota(days.begin(), days.end(), 0);
   for (int i = 0; i < 10; ++i) std::swap(days[random() % days.size()], days[random() % days.size()]);
   for (std::size_t i = 0; i < days.size() && !HasFailure(); ++i) {
@@ -166,6 +166,26 @@ TEST_F(ManyPasses, WhatAnEarlierReleaseStoredIsServedAndCarriedOn) {
   Forget("next");
   ExpectSupersededByDefinition();
   EXPECT_EQ(Features("/v1/defects"), defects);
+}
+
+TEST_F(ManyPasses, ARepairThatAnEarlierReleaseRecordedStands) {
+  Drive({.id = "found", .potholes = {{42}}});
+  Drive({.id = "gone", .day = 1});
+  MakeAsReleased();
+  // By these sections, it would not have been repaired.
+  database.Run("DELETE FROM sections WHERE drive_id = 'gone' AND id > (SELECT min(id) + 10 FROM sections)");
+  Drive({.id = "back", .day = 2, .potholes = {{42}}});
+  EXPECT_THAT(Column(Features("/v1/defects").at(0)["properties"]["history"], "event"),
+              ElementsAre("first_seen", "repaired", "reopened"));
+}
+
+TEST_F(ManyPasses, ALaterSightingDoesNotRewriteAHistory) {
+  Drive({.id = "found", .potholes = {{42}}});
+  Drive({.id = "gone", .day = 1});
+  // Seen from a track whose left wheel path the second drive did not have in view.
+  Drive({.id = "back", .day = 2, .start = {0, -0.65}, .potholes = {{.along_m = 42, .left_m = 1.45}}});
+  EXPECT_THAT(Column(Features("/v1/defects").at(0)["properties"]["history"], "event"),
+              ElementsAre("first_seen", "repaired", "reopened"));
 }
 
 TEST_F(ManyPasses, ADriveThatFindsAPotholeOnItsSecondLapDidNotRepairItOnItsFirst) {
