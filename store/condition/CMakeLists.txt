@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC mapping_condition_queries mapping_tiling_address store)
+roadweave_library(PUBLIC mapping_condition_queries store)

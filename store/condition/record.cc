@@ -14,7 +14,6 @@
 #include "store/condition/sightings.h"
 #include "store/condition/stretches.h"
 #include "store/condition/visits.h"
-#include "store/jobs.h"
 #include "store/locks.h"
 
 namespace roadweave::condition {
@@ -99,9 +98,6 @@ void ForgetDrive(store::Transaction& sql, const std::string& drive_id) {
   store::LockPlaces(sql, store::PlaceLock::kCondition, shapes, kConsultedM);
   for (const StoredStretch& old : stretches) Replace(sql, old, drive_id, old.stretch, {});
   StopInsistingOnIndexes(sql);
-  for (const store::Row& row : sql.Run("DELETE FROM surveys WHERE drive_id = $1 RETURNING blob", drive_id)) {
-    store::Discard(sql, row.Text("blob"));
-  }
 }
 
 }  // namespace roadweave::condition

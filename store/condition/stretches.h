@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "mapping/condition/history/stored.h"
-#include "mapping/condition/model/stretch.h"
+#include "mapping/plan/stretch.h"
 #include "store/condition/selection.h"
 
 // The parts in which drives are assessed. Shapes and boxes are geometries in one of PostGIS's text forms.
