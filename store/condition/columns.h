@@ -5,10 +5,9 @@
 #include <string>
 #include <vector>
 
-#include <fmt/format.h>
-
 #include "mapping/condition/history/stored.h"
 #include "mapping/condition/model/quality.h"
+#include "store/arrays.h"
 #include "store/database.h"
 
 // Messages and shapes as the values of PostgreSQL's columns, and back.
@@ -36,14 +35,9 @@ std::string ShapeOf(const v1::Marking& marking);
 // The lines of its sections.
 std::string ShapeOf(const v1::Condition& condition);
 
-// For an array of numbers, flags or plain words.
 template <typename Values>
-std::string ArrayOf(const Values& values) {
-  return fmt::format("{{{}}}", fmt::join(values, ","));
-}
-template <typename Values>
-std::optional<std::string> ArrayOf(const std::optional<Values>& values) {
-  return values ? std::optional(ArrayOf(*values)) : std::nullopt;
+store::Value ArrayOrNull(const std::optional<Values>& values) {
+  return values ? store::Value(store::ToArray(*values)) : std::nullopt;
 }
 
 // Their names, between spaces. NULL if there are none.

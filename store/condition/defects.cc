@@ -39,7 +39,7 @@ std::vector<std::int64_t> LockDefects(store::Transaction& sql, const std::string
   return IdsOf(sql.Run(R"(
       SELECT id FROM defects WHERE id = ANY ($3::bigint[] || ARRAY(SELECT id FROM defects WHERE is_near(shape, $1, $2)))
       ORDER BY id FOR UPDATE)",
-                       shape, distance_m, ArrayOf(other_ids)));
+                       shape, distance_m, store::ToArray(other_ids)));
 }
 
 std::int64_t InsertDefect(store::Transaction& sql, const v1::Defect& first_sighting) {
@@ -79,9 +79,10 @@ std::vector<StoredDefect> ListDefects(store::Database& database, const DefectSel
         AND meets_box(shape, $4) AND ($5::text[] IS NULL OR kind = ANY ($5))
         AND ($6::text[] IS NULL OR severity = ANY ($6)) AND ($7::text[] IS NULL OR status = ANY ($7)) AND id > $8
       ORDER BY id LIMIT $9)",
-                                selection.drive_id, selection.period.from, selection.period.to, ArrayOf(selection.bbox),
-                                ArrayOf(selection.kinds), ArrayOf(selection.severities), ArrayOf(selection.statuses),
-                                range.after, range.count));
+                                selection.drive_id, selection.period.from, selection.period.to,
+                                ArrayOrNull(selection.bbox), ArrayOrNull(selection.kinds),
+                                ArrayOrNull(selection.severities), ArrayOrNull(selection.statuses), range.after,
+                                range.count));
 }
 
 std::vector<StoredDefect> ListRepairs(store::Database& database, const DefectSelection& selection, std::int64_t skipped,
@@ -96,9 +97,9 @@ std::vector<StoredDefect> ListRepairs(store::Database& database, const DefectSel
           AND ($6::text[] IS NULL OR status = ANY ($6))
         ORDER BY urgency DESC, id OFFSET $7 LIMIT $8) AS page
       ORDER BY urgency DESC, id)",
-                                selection.drive_id, selection.period.to, ArrayOf(selection.bbox),
-                                ArrayOf(selection.kinds), ArrayOf(selection.severities), ArrayOf(selection.statuses),
-                                skipped, count));
+                                selection.drive_id, selection.period.to, ArrayOrNull(selection.bbox),
+                                ArrayOrNull(selection.kinds), ArrayOrNull(selection.severities),
+                                ArrayOrNull(selection.statuses), skipped, count));
 }
 
 std::vector<StoredDefect> ListVisitedDefects(store::Database& database, const std::optional<Bbox>& bbox, TimePair times,
@@ -107,7 +108,7 @@ std::vector<StoredDefect> ListVisitedDefects(store::Database& database, const st
       SELECT id, with_history(id, message) AS message FROM defects
       WHERE last_time > $1 AND first_time <= $2 AND meets_box(shape, $3) AND id > $4
       ORDER BY id LIMIT $5)",
-                                times.before, times.after, ArrayOf(bbox), range.after, range.count));
+                                times.before, times.after, ArrayOrNull(bbox), range.after, range.count));
 }
 
 }  // namespace roadweave::condition

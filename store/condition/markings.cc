@@ -17,7 +17,7 @@ std::vector<StoredMarking> ListMarkings(store::Database& database, const Selecti
         AND meets_box(markings.shape, $5) AND markings.id > $6
       ORDER BY markings.id LIMIT $7)",
                                         selection.IncludesSuperseded(), selection.drive_id, selection.period.from,
-                                        selection.period.to, ArrayOf(selection.bbox), range.after, range.count);
+                                        selection.period.to, ArrayOrNull(selection.bbox), range.after, range.count);
   std::vector<StoredMarking> markings;
   markings.reserve(rows.size());
   for (const store::Row& row : rows) markings.push_back({row.Integer("id"), MessageOf<v1::Marking>(row)});

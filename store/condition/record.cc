@@ -39,7 +39,7 @@ std::string ConsultedBox(store::Transaction& sql, const std::string& shape,
       .Find(R"(
       SELECT widened(ST_SetSRID(ST_Extent(shape), 4326), $3) AS box
       FROM (SELECT $1::geometry UNION ALL SELECT shape FROM defects WHERE id = ANY ($2)) AS shapes (shape))",
-            shape, ArrayOf(defect_ids), kConsultedM)
+            shape, store::ToArray(defect_ids), kConsultedM)
       ->Text("box");
 }
 

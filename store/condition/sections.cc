@@ -1,7 +1,5 @@
 #include "store/condition/sections.h"
 
-#include <algorithm>
-
 #include "mapping/condition/history/same_road.h"
 #include "mapping/condition/model/rating.h"
 #include "store/condition/columns.h"
@@ -34,27 +32,22 @@ std::vector<StoredSection> FindUncoveredSections(store::Transaction& sql, const 
 
 std::vector<std::int64_t> SaveSupersessions(store::Transaction& sql, std::span<const Supersession> supersessions,
                                             const std::string& shape, double revive_within_m) {
-  std::vector<std::int64_t> ids;
-  std::vector<std::string> stretch_ids;
-  std::vector<int> covered;
-  for (const Supersession& supersession : supersessions) {
-    ids.push_back(supersession.section_id);
-    stretch_ids.push_back(store::ToValue(supersession.by_stretch).value_or("NULL"));
-    covered.push_back(supersession.covered ? 1 : 0);
-  }
+  const auto stretch_or_zero = [](const Supersession& each) { return each.by_stretch.value_or(0); };
   return IdsOf(sql.Run(R"(
       WITH changed AS (
-        UPDATE sections SET (superseded, superseded_by, covered) = (by_stretch IS NOT NULL, by_stretch, wholly)
+        UPDATE sections SET (superseded, superseded_by, covered) = (by_stretch > 0, nullif(by_stretch, 0), wholly)
         FROM unnest($1::bigint[], $2::bigint[], $3::boolean[]) AS verdicts (section_id, by_stretch, wholly)
         WHERE id = ANY ($1) AND id = section_id
-          AND CASE WHEN by_stretch IS NULL THEN superseded AND superseded_by IS NULL AND is_near(shape, $4, $5)
+          AND CASE WHEN by_stretch = 0 THEN superseded AND superseded_by IS NULL AND is_near(shape, $4, $5)
                    ELSE superseded_by IS NULL OR wholly END
         RETURNING id, stretch_id, superseded),
       their_markings AS (
         UPDATE markings SET superseded = changed.superseded FROM changed
         WHERE section_id = ANY ($1) AND section_id = changed.id AND markings.superseded <> changed.superseded)
       SELECT DISTINCT stretch_id AS id FROM changed)",
-                       ArrayOf(ids), ArrayOf(stretch_ids), ArrayOf(covered), shape, revive_within_m));
+                       store::ToArray(supersessions, &Supersession::section_id),
+                       store::ToArray(supersessions, stretch_or_zero),
+                       store::ToArray(supersessions, &Supersession::covered), shape, revive_within_m));
 }
 
 std::optional<StoredSection> FindSection(store::Database& database, std::int64_t id) {
@@ -72,7 +65,7 @@ std::vector<StoredSection> ListSections(store::Database& database, const Selecti
         AND meets_box(shape, $5) AND id > $6
       ORDER BY id LIMIT $7)",
                                  selection.IncludesSuperseded(), selection.drive_id, selection.period.from,
-                                 selection.period.to, ArrayOf(selection.bbox), range.after, range.count));
+                                 selection.period.to, ArrayOrNull(selection.bbox), range.after, range.count));
 }
 
 std::vector<StoredSection> ListMeasuredSections(store::Database& database, const std::optional<Bbox>& bbox,
@@ -82,17 +75,15 @@ std::vector<StoredSection> ListMeasuredSections(store::Database& database, const
       WHERE time > $1 AND time <= $2 AND num_nonnulls(iri, rut_mm, cracking_percent) > 0
         AND meets_box(shape, $3) AND id > $4
       ORDER BY id LIMIT $5)",
-                                 times.before, times.after, ArrayOf(bbox), range.after, range.count));
+                                 times.before, times.after, ArrayOrNull(bbox), range.after, range.count));
 }
 
 std::vector<StoredSection> SectionsAround(store::Database& database, std::span<const StoredSection> sections) {
-  std::vector<std::int64_t> ids(sections.size());
-  std::ranges::transform(sections, ids.begin(), &StoredSection::id);
   return SectionsOf(database.Run(R"(
       SELECT id, stretch_id, drive_id, superseded, message FROM sections WHERE id IN (
         SELECT other.id FROM sections JOIN sections AS other ON is_near(other.shape, sections.shape, $2)
         WHERE sections.id = ANY ($1)))",
-                                 ArrayOf(ids), kWidestSlackM + 1));
+                                 store::ToArray(sections, &StoredSection::id), kWidestSlackM + 1));
 }
 
 }  // namespace roadweave::condition

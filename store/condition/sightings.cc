@@ -72,7 +72,7 @@ std::map<std::int64_t, std::vector<Sighting>> FindSightingsSince(store::Transact
   for (const store::Row& row : sql.Run(R"(
       SELECT defect_id, stretch_id, drive_id, message FROM sightings WHERE defect_id = ANY ($1) AND time >= $2
       ORDER BY time, drive_id COLLATE "C")",
-                                       ArrayOf(defect_ids), from_time)) {
+                                       store::ToArray(defect_ids), from_time)) {
     sightings[row.Integer("defect_id")].push_back(
         {row.Integer("stretch_id"), row.Text("drive_id"), MessageOf<v1::Defect>(row)});
   }

@@ -40,7 +40,7 @@ std::vector<DefectSummary> StoredRoad::OpenDefectsNear(const std::vector<std::in
         SELECT defects.id FROM sections JOIN defects
           ON defects.shape && ST_Expand(sections.shape, $2 / (110000 * cos(radians(ST_YMax(sections.shape)))))
         WHERE sections.id = ANY ($1))))",
-                                          ArrayOf(section_ids), distance_m);
+                                          store::ToArray(section_ids), distance_m);
   std::vector<DefectSummary> defects;
   defects.reserve(rows.size());
   for (const store::Row& row : rows) defects.push_back(SummaryIn(row));

@@ -78,11 +78,11 @@ void DeleteStretch(store::Transaction& sql, std::int64_t id) { sql.Run("DELETE F
 void RefreshStretches(store::Transaction& sql, const std::vector<std::int64_t>& ids) {
   if (ids.empty()) return;
   // A stretch reaches beyond the locked place, and another pass may be changing its other end.
-  sql.Run("SELECT FROM stretches WHERE id = ANY ($1) ORDER BY id FOR NO KEY UPDATE", ArrayOf(ids));
+  sql.Run("SELECT FROM stretches WHERE id = ANY ($1) ORDER BY id FOR NO KEY UPDATE", store::ToArray(ids));
   sql.Run(R"(
       UPDATE stretches SET superseded = NOT superseded
       WHERE id = ANY ($1) AND superseded <> (SELECT bool_and(superseded) FROM sections WHERE stretch_id = stretches.id))",
-          ArrayOf(ids));
+          store::ToArray(ids));
 }
 
 // Here and below, OFFSET 0 keeps the planner from finding a drive's stretches by their place, among all drives'.

@@ -89,8 +89,8 @@ std::string DrawVectorTile(store::Database& database, tile::TileId id, const Rat
     InsistOnIndexes(sql);
     std::optional<std::vector<std::int64_t>> sample;
     if (id.z <= kLastSampledZoom && IsCrowded(sql, id)) sample = SampleStretches(sql, id);
-    return store::BytesIn(*sql.Find(kVectorTileQuery, id.z, id.x, id.y, ArrayOf(bounds), kSectionsZoom, kMarkingsZoom,
-                                    kDefectShapesZoom, ArrayOf(sample)),
+    return store::BytesIn(*sql.Find(kVectorTileQuery, id.z, id.x, id.y, store::ToArray(bounds), kSectionsZoom,
+                                    kMarkingsZoom, kDefectShapesZoom, ArrayOrNull(sample)),
                           "tile");
   });
 }

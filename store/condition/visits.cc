@@ -25,7 +25,7 @@ struct LastVisit {
 std::vector<std::int64_t> DeleteVisitsSince(store::Transaction& sql, const std::vector<std::int64_t>& defect_ids,
                                             double from_time) {
   return IdsOf(sql.Run("DELETE FROM visits WHERE defect_id = ANY ($1) AND time >= $2 RETURNING defect_id AS id",
-                       ArrayOf(defect_ids), from_time));
+                       store::ToArray(defect_ids), from_time));
 }
 
 // By defect.
@@ -39,7 +39,7 @@ std::map<std::int64_t, LastVisit> FindLastVisits(store::Transaction& sql, const 
            LATERAL (SELECT DISTINCT unnest(ARRAY[locator, latest, baseline]) AS named) AS stretches,
            LATERAL (SELECT stretch_id, drive_id, message FROM sightings
                     WHERE stretch_id = named AND defect_id = id LIMIT 1) AS sighting)",
-                                       ArrayOf(defect_ids))) {
+                                       store::ToArray(defect_ids))) {
     LastVisit& visit = visits[row.Integer("id")];
     visit.number = static_cast<int>(row.Integer("number"));
     visit.state.status = StatusNamed(row.Text("status"));
@@ -71,7 +71,7 @@ std::vector<std::int64_t> InsertOldVisits(store::Transaction& sql, const std::ve
   const store::Rows rows = sql.Run(R"(
       SELECT id, message FROM defects
       WHERE id = ANY ($1) AND message <> '' AND (SELECT true FROM visits WHERE defect_id = id ORDER BY time LIMIT 1) IS NULL)",
-                                   ArrayOf(defect_ids));
+                                   store::ToArray(defect_ids));
   for (const store::Row& row : rows) {
     const std::int64_t id = row.Integer("id");
     const std::vector<Sighting> sightings = FindSightingsSince(sql, {id}, -INFINITY)[id];
