@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <array>
 #include <chrono>
+#include <ctime>
+#include <fstream>
 #include <random>
 
 #include <fmt/format.h>
@@ -99,6 +101,13 @@ double MillisecondsOf(const Work& work) {
   return std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now() - start).count();
 }
 
+// Of this process and of the one that serves its connection to PostgreSQL.
+double CpuMilliseconds(std::int64_t backend_pid) {
+  double backend_ns = 0;
+  std::ifstream(fmt::format("/proc/{}/schedstat", backend_pid)) >> backend_ns;
+  return backend_ns / 1e6 + 1e3 * std::clock() / CLOCKS_PER_SEC;
+}
+
 double Percentile(std::vector<double> values, int percent) {
   std::ranges::sort(values);
   return values[(values.size() - 1) * percent / 100];
@@ -109,34 +118,44 @@ class Town : test::Stores {
   explicit Town(int drives) : drives_(drives) {
     fmt::print(stderr, "Filling the database...\n");
     BuildTown(database, drives);
+    // Otherwise the log of a pass would depend on when the last checkpoint was.
+    database.Transact([](store::Transaction& sql) {
+      sql.Run("COMMIT");
+      sql.Run("ALTER SYSTEM SET full_page_writes = off");
+      sql.Run("SELECT pg_reload_conf()");
+    });
   }
 
   void TimeRequests() {
     std::vector<double> times_ms(kRequests);
-    for (double& time_ms : times_ms) {
-      time_ms = AheadMs(TownDrive(static_cast<int>(random_() % drives_)), Uniform(0, kDriveM - kAskedM));
-    }
-    fmt::print("{} sections, {} defects; {} requests for {} m: median {:.1f} ms, 99th percentile {:.1f} ms\n",
-               Count("sections"), Count("defects"), kRequests, kAskedM, Percentile(times_ms, 50),
-               Percentile(times_ms, 99));
+    const double cpu_ms = CpuMsOf([&] {
+      for (double& time_ms : times_ms) {
+        time_ms = AheadMs(TownDrive(static_cast<int>(random_() % drives_)), Uniform(0, kDriveM - kAskedM));
+      }
+    });
+    fmt::print(
+        "{} sections, {} defects; {} requests for {} m: median {:.1f} ms, 99th percentile {:.1f} ms, CPU {:.1f} ms\n",
+        Count("sections"), Count("defects"), kRequests, kAskedM, Percentile(times_ms, 50), Percentile(times_ms, 99),
+        cpu_ms / kRequests);
     for (const int zoom : {0, 4, 6, 8, 9, 11, 13}) {
-      fmt::print("vector tile at zoom {}: {:.1f} ms\n", zoom, TileMs(TownDrive(0), zoom));
+      fmt::print("vector tile at zoom {}: CPU {:.1f} ms\n", zoom, TileCpuMs(TownDrive(0), zoom));
     }
   }
 
   // A stretch beside the town, in either direction by turns. Each pass is assessed twice.
   void DriveDaily(int passes) {
     fmt::print(
-        "Medians of seven passes\npass  record ms  rows read  written  WAL kB  ahead ms  zoom 10 ms  zoom 18 ms\n");
+        "Medians of seven; times are of CPU\npass  record ms  rows read  written  WAL kB  ahead ms  zoom 11 ms  zoom "
+        "18 ms\n");
     std::array<std::vector<double>, 7> columns;
     for (int pass = 1; pass <= passes; ++pass) {
       const std::array<double, 4> cost = RecordPass(pass);
       for (std::size_t i = 0; i < cost.size(); ++i) columns.at(i).push_back(cost.at(i));
       if (pass != 10 && pass != 33 && pass != passes) continue;
       for (int i = 0; i < 7; ++i) {
-        columns[4].push_back(AheadMs(DailyPass(0), 100));
-        columns[5].push_back(TileMs(DailyPass(0), 10));
-        columns[6].push_back(TileMs(DailyPass(0), 18));
+        columns[4].push_back(CpuMsOf([&] { AheadMs(DailyPass(0), 100); }));
+        columns[5].push_back(TileCpuMs(DailyPass(0), 11));
+        columns[6].push_back(TileCpuMs(DailyPass(0), 18));
       }
       fmt::print("{:4}", pass - 3);
       for (const std::vector<double>& column : columns) {
@@ -148,6 +167,12 @@ class Town : test::Stores {
 
  private:
   double Uniform(double least, double most) { return std::uniform_real_distribution(least, most)(random_); }
+
+  double CpuMsOf(const std::function<void()>& work) const {
+    const double before_ms = CpuMilliseconds(backend_pid_);
+    work();
+    return CpuMilliseconds(backend_pid_) - before_ms;
+  }
 
   MadeDrive DailyPass(int day) {
     MadeDrive drive = {.id = fmt::format("day-{}", day),
@@ -173,7 +198,7 @@ class Town : test::Stores {
         };
         const double before_kb = logged_kb();
         const RowCounts before = RowCounts::In(sql);
-        cost[0] += MillisecondsOf([&] { Record(sql, id, {0}, condition); });
+        cost[0] += CpuMsOf([&] { Record(sql, id, {0}, condition); });
         const RowCounts after = RowCounts::In(sql);
         cost[1] += after.read - before.read;
         cost[2] += after.written - before.written;
@@ -206,14 +231,16 @@ class Town : test::Stores {
   }
 
   // The least of three, for the tile 25 m along the drive.
-  double TileMs(const MadeDrive& drive, int zoom) const {
+  double TileCpuMs(const MadeDrive& drive, int zoom) const {
     const MapPoint point = WebMercator().forward({drive.SpotAt(25).lat(), drive.SpotAt(25).lon()});
     const auto index = [&](double m) { return static_cast<int>((m / kWebMercatorHalfWorldM + 1) / 2 * (1 << zoom)); };
     const auto ask = [&] { Get(fmt::format("/v1/tiles/roads/{}/{}/{}.mvt", zoom, index(point.x), index(-point.y))); };
-    return std::min({MillisecondsOf(ask), MillisecondsOf(ask), MillisecondsOf(ask)});
+    return std::min({CpuMsOf(ask), CpuMsOf(ask), CpuMsOf(ask)});
   }
 
   int drives_;
+  // One thing is done at a time, so the pool never opens a second connection.
+  std::int64_t backend_pid_ = database.Run("SELECT pg_backend_pid() AS pid")[0].Integer("pid");
   std::mt19937 random_{2};
   std::string token_ = AddLogin(store::Role::kVehicle, "bus").token;
   tiles::Interface api_ = tiles::MakeInterface(database, *blobs, {.cache_mb = 0});

@@ -8,6 +8,7 @@
 
 #include "common/base/format_version.h"
 #include "mapping/condition/model/lane.h"
+#include "mapping/condition/model/surveyed_defects.h"
 #include "mapping/placing/place.h"
 #include "mapping/strip/block.h"
 
@@ -24,9 +25,7 @@ class DefectPlaces {
  public:
   // The survey must outlive it, and have an axis.
   explicit DefectPlaces(const v1::Survey& survey) : lane_(survey.axis()) {
-    for (const v1::Survey::Hole& pothole : survey.potholes()) Add(pothole.rim());
-    for (const v1::Survey::Lid& cover : survey.covers()) Add(cover.rim());
-    for (const v1::Survey::CrackLine& crack : survey.cracks()) Add(crack.line());
+    for (const v1::LaneLine* line : condition::DefectLinesOf(survey)) Add(*line);
   }
 
   bool AnyNear(const PlacedStrip& placed, const v1::StripBlock& block) const {
