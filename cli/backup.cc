@@ -1,46 +1,19 @@
 #include "store/backup/backup.h"
 
 #include <memory>
-#include <optional>
 
 #include <sys/stat.h>
 
-#include "cli/settings.h"
-#include "common/base/input_error.h"
-#include "services/supervisor/private_database.h"
+#include "cli/installation.h"
+#include "services/ingestion/recovery.h"
 
 namespace roadweave::cli {
 namespace {
 
 struct BackupFlags {
   std::filesystem::path folder;
-  std::filesystem::path data;
-  std::string database;
-  BlobFlags blobs;
+  InstallationFlags stores;
   bool reuse_store = false;
-};
-
-// The stores of `up`'s folder, or else those of a cluster.
-class Installation {
- public:
-  explicit Installation(BackupFlags flags) : address_(flags.database) {
-    if (flags.data.empty() == flags.database.empty() || (flags.data.empty() && flags.blobs.location.empty())) {
-      throw InputError("give either --data, or --database and --blobs");
-    }
-    if (!flags.data.empty()) {
-      address_ = database_.emplace(flags.data).address();
-      if (flags.blobs.location.empty()) flags.blobs.location = flags.data / "blobs";
-    }
-    blobs_ = flags.blobs.Open();
-  }
-
-  const std::string& address() const { return address_; }
-  BlobStore& blobs() const { return *blobs_; }
-
- private:
-  std::optional<supervisor::PrivateDatabase> database_;
-  std::string address_;
-  std::unique_ptr<BlobStore> blobs_;
 };
 
 void PrintBackupSummary(std::string_view verb, const backups::Summary& summary) {
@@ -51,32 +24,55 @@ void PrintBackupSummary(std::string_view verb, const backups::Summary& summary) 
 }
 
 void BackUp(const BackupFlags& flags) {
-  if (!flags.data.empty() && !exists(flags.data / "postgres/cluster")) {
-    throw InputError("{} is not a data folder of `roadweave up`: check --data", flags.data.string());
-  }
-  const Installation system(flags);
+  flags.stores.RequireUsedDataFolder();
+  const Installation system(flags.stores);
   // It holds raw frames and tracks, and its folder may be open to all.
   umask(S_IRWXG | S_IRWXO);
-  PrintBackupSummary("Backed up", backups::BackUp(system.address(), system.blobs(), flags.folder));
+  const backups::Summary summary = backups::BackUp(system.address(), system.blobs(), flags.folder);
+  PrintBackupSummary("Backed up", summary);
+  if (summary.losses.empty()) return;
+
+  int copies = 0;
+  for (const store::Loss& loss : summary.losses) {
+    const bool has_copy = summary.manifest.blobs.contains(loss.use.key);
+    copies += has_copy ? 1 : 0;
+    fmt::print(stderr, "warning: {}; the backup {}\n", store::Describe(loss),
+               has_copy ? "keeps its earlier copy" : "has no copy");
+  }
+  throw std::runtime_error(
+      fmt::format("blobs in use are missing or damaged ({}, of which the backup has {}): run `roadweave check --repair "
+                  "--backup {}`",
+                  summary.losses.size(), copies, flags.folder.string()));
 }
 
 void Restore(const BackupFlags& flags) {
   // Before a data folder is made for it.
   backups::ReadManifest(flags.folder);
-  const Installation system(flags);
-  PrintBackupSummary("Restored", backups::Restore(flags.folder, system.address(), system.blobs(), flags.reuse_store));
+  const Installation system(flags.stores);
+  const backups::Summary summary = backups::Restore(flags.folder, system.address(), system.blobs(), flags.reuse_store);
+  PrintBackupSummary("Restored", summary);
+  for (const store::Loss& loss : summary.losses) {
+    fmt::print(stderr, "warning: {}; run `roadweave check --repair`\n", store::Describe(loss));
+  }
+
+  store::Database database(system.address());
+  const ingestion::Recovery newer = ingestion::RecoverSegments(database, system.blobs());
+  if (newer.segments > 0) {
+    fmt::print("Segments newer than the backup, queued for mapping: {}. Their drives: {}.\n", newer.segments,
+               newer.drives);
+  }
+  for (const std::string& warning : newer.warnings) fmt::print(stderr, "warning: {}\n", warning);
 }
 
 void AddBackupCommand(CLI::App& app, const char* name, const char* description, void (*run)(const BackupFlags&)) {
   const auto flags = std::make_shared<BackupFlags>();
   CLI::App& command = *app.add_subcommand(name, description);
   command.add_option("FOLDER", flags->folder, "The backup's folder")->required();
-  command.add_option("--data", flags->data, "The data folder of `roadweave up`");
-  command.add_option("--database", flags->database, "Or a cluster's PostgreSQL, with --blobs");
-  flags->blobs.AddTo(command);
+  flags->stores.AddTo(command);
   AllowEnvironment(command);
   if (run == Restore) {
-    command.add_flag("--reuse-store", flags->reuse_store, "The blob store is that of the lost system, and holds more");
+    command.add_flag("--reuse-store", flags->reuse_store,
+                     "The blob store is that of the lost system: map its newer segments too");
   }
   command.callback([flags, run] { run(*flags); });
 }

@@ -23,6 +23,7 @@ void AddRetry(CLI::App& app);
 void AddReprocess(CLI::App& app);
 void AddDelete(CLI::App& app);
 void AddBackupAndRestore(CLI::App& app);
+void AddCheck(CLI::App& app);
 void AddMigrate(CLI::App& app);
 void AddExport(CLI::App& app);
 void AddFrames(CLI::App& app);

@@ -37,6 +37,7 @@ void Run(int argc, char** argv) {
   roadweave::cli::AddReprocess(app);
   roadweave::cli::AddDelete(app);
   roadweave::cli::AddBackupAndRestore(app);
+  roadweave::cli::AddCheck(app);
   roadweave::cli::AddMigrate(app);
   roadweave::cli::AddExport(app);
   roadweave::cli::AddFrames(app);

@@ -15,6 +15,7 @@
 #include "services/tiles/grpc/map_service.h"
 #include "services/tiles/service.h"
 #include "store/migrate.h"
+#include "store/ping.h"
 
 namespace roadweave::cli {
 namespace {
@@ -55,7 +56,7 @@ void ServeGrpc(const ServeFlags& flags, const std::string& name, store::Role bui
   store::Database database(flags.database);
   const auto monitor = StartMonitor(flags.service.monitor, [&] {
     rpc::RequireServing();
-    database.Run("SELECT");
+    store::Ping(database);
   });
   if (!AwaitDatabase(database)) return;
   if (!token.empty()) store::SetBuiltInToken(database, built_in_role, token);

@@ -4,6 +4,7 @@
 
 #include "mapping/findings/findings.h"
 #include "store/bytea.h"
+#include "store/losses.h"
 #include "store/stage_reports.h"
 
 namespace roadweave::store {
@@ -24,7 +25,8 @@ std::string SummaryQuery(std::string_view chosen) {
                       max(end_time) AS end_time, ST_Extent(track) AS box, sum(ST_Length(track::geography)) AS length_m,
                       count(*) FILTER (WHERE poses_final) AS placed_segments, max(sigma_m) AS sigma_m
                FROM segments WHERE drive_id = drive.id) AS content,
-      LATERAL (SELECT count(*) FILTER (WHERE state <> 'failed') AS jobs_left,
+      LATERAL (SELECT count(*) FILTER (WHERE state <> 'failed') +
+                      (SELECT count(repair_step) FROM held_jobs WHERE drive_id = drive.id) AS jobs_left,
                       (array_agg(error ORDER BY id) FILTER (WHERE state = 'failed'))[1] AS problem
                FROM jobs WHERE drive_ids @> ARRAY[drive.id]) AS work
       ORDER BY number DESC)",
@@ -81,6 +83,19 @@ DriveSummary ToSummary(const Row& row) {
   return drive;
 }
 
+std::vector<DriveSummary> ToSummaries(Database& database, const Rows& rows) {
+  std::vector<DriveSummary> drives;
+  std::ranges::transform(rows, std::back_inserter(drives), ToSummary);
+  std::vector<std::string> ids;
+  std::ranges::transform(drives, std::back_inserter(ids), &DriveSummary::id);
+  const std::map<std::string, std::string> losses = WarnOfLosses(database, ids);
+  for (DriveSummary& drive : drives) {
+    // First, since `status` shows only so many.
+    if (losses.contains(drive.id)) drive.warnings.insert(drive.warnings.begin(), losses.at(drive.id));
+  }
+  return drives;
+}
+
 }  // namespace
 
 bool IsDriveId(std::string_view id) {
@@ -95,7 +110,7 @@ std::optional<DriveSummary> FindDrive(Database& database, const std::string& id)
   if (!IsDriveId(id)) return std::nullopt;
   const Rows rows = database.Run(SummaryQuery("SELECT * FROM drives WHERE id = $1"), id);
   if (rows.empty()) return std::nullopt;
-  return ToSummary(rows.front());
+  return ToSummaries(database, rows).front();
 }
 
 std::vector<DriveSummary> ListDrives(Database& database, std::optional<std::int64_t> before, int limit,
@@ -107,9 +122,7 @@ std::vector<DriveSummary> ListDrives(Database& database, std::optional<std::int6
         AND ($4::float8 IS NULL OR EXISTS (SELECT FROM segments WHERE drive_id = id AND start_time <= $4))
       ORDER BY number DESC LIMIT $2)"),
                                  before, limit, period.from, period.to);
-  std::vector<DriveSummary> drives;
-  std::ranges::transform(rows, std::back_inserter(drives), ToSummary);
-  return drives;
+  return ToSummaries(database, rows);
 }
 
 }  // namespace roadweave::store

@@ -42,7 +42,8 @@ bool IsUnderWay(Transaction& sql, const JobKind<plan::WindowId>& kind, const pla
 
 void CancelJobs(Transaction& sql, const std::string& drive_id) {
   sql.Run(R"(
-      WITH cancelled AS (DELETE FROM jobs WHERE drive_id = $1 AND pool <> $2 RETURNING output)
+      WITH held AS (DELETE FROM held_jobs WHERE drive_id = $1),
+           cancelled AS (DELETE FROM jobs WHERE drive_id = $1 AND pool <> $2 RETURNING output)
       INSERT INTO garbage (blob) SELECT output FROM cancelled WHERE output IS NOT NULL ON CONFLICT DO NOTHING)",
           drive_id, kQueuePool);
 }

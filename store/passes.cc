@@ -91,6 +91,10 @@ void Settle(Transaction& sql, const plan::SegmentId& id) {
                    id.sequence);
 }
 
+void Unsettle(Transaction& sql, const plan::SegmentId& id) {
+  sql.Run("UPDATE segments SET settled = false WHERE (drive_id, sequence) = ($1, $2)", id.drive_id, id.sequence);
+}
+
 void UnsettleAround(Transaction& sql, const plan::SegmentId& id, double near_m) {
   sql.Run(R"(
       UPDATE segments AS other SET settled = false FROM segments AS own

@@ -34,6 +34,7 @@ std::set<plan::SegmentId> ListUnsettled(Transaction& sql, const std::string& dri
                                         double reach_m);
 
 void Settle(Transaction& sql, const plan::SegmentId& id);
+void Unsettle(Transaction& sql, const plan::SegmentId& id);
 // Frees every pass that comes near a segment.
 void UnsettleAround(Transaction& sql, const plan::SegmentId& id, double near_m);
 

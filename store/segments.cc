@@ -116,6 +116,19 @@ void SetAlignedPoses(Transaction& sql, const std::string& drive_id, const std::s
                    posed.poses_sha256());
 }
 
+void ReplaceLostFusedPoses(Transaction& sql, const std::string& drive_id, const std::string& blob,
+                           const v1::FusionResult::Segment& posed) {
+  sql.FindPrepared(R"(
+      UPDATE segments SET
+        fused_blob = $3, fused_offset = $4,
+        poses_blob = CASE poses_blob WHEN fused_blob THEN $3 ELSE poses_blob END,
+        poses_offset = CASE poses_blob WHEN fused_blob THEN $4 ELSE poses_offset END,
+        survey_poses_blob = CASE survey_poses_blob WHEN fused_blob THEN $3 ELSE survey_poses_blob END,
+        survey_poses_offset = CASE survey_poses_blob WHEN fused_blob THEN $4 ELSE survey_poses_offset END
+      WHERE (drive_id, sequence) = ($1, $2) AND fused_blob IN (SELECT blob FROM lost_blobs))",
+                   drive_id, posed.sequence(), blob, posed.poses().offset());
+}
+
 void SetAwaitsAlignment(Transaction& sql, const plan::SegmentId& id, bool awaits) {
   sql.FindPrepared(
       "UPDATE segments SET awaits_alignment = $3 WHERE (drive_id, sequence) = ($1, $2) AND awaits_alignment <> $3",

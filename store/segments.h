@@ -68,6 +68,9 @@ void SetFusedPoses(Transaction& sql, const std::string& drive_id, const std::str
                    const v1::FusionResult::Segment& posed);
 void SetAlignedPoses(Transaction& sql, const std::string& drive_id, const std::string& blob,
                      const v1::FusionResult::Segment& posed);
+// For fused poses that came out as before. If their blob is lost, all that pointed to them points to the new one.
+void ReplaceLostFusedPoses(Transaction& sql, const std::string& drive_id, const std::string& blob,
+                           const v1::FusionResult::Segment& posed);
 void SetAwaitsAlignment(Transaction& sql, const plan::SegmentId& id, bool awaits);
 // The drive's next fused poses will be taken for new, even if they come out as before.
 void DistrustFusedPoses(Transaction& sql, const std::string& drive_id);

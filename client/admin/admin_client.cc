@@ -62,4 +62,8 @@ void AdminClient::DeleteDrive(const std::string& id) const {
   CallServer(endpoint_, channel_, &Stub::DeleteDrive, request);
 }
 
+v1::CheckResponse AdminClient::Check(const v1::CheckRequest& request) const {
+  return CallServer(endpoint_, channel_, &Stub::Check, request);
+}
+
 }  // namespace roadweave::admin

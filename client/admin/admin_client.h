@@ -39,6 +39,7 @@ class AdminClient {
   // Returns how many drives were queued.
   int Reprocess(const v1::ReprocessRequest& request) const;
   void DeleteDrive(const std::string& id) const;
+  v1::CheckResponse Check(const v1::CheckRequest& request) const;
 
  private:
   rpc::Endpoint endpoint_;

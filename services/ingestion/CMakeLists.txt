@@ -1,1 +1,4 @@
-roadweave_library(PUBLIC common_blob common_net store PRIVATE common_base common_telemetry drive services_rpc)
+roadweave_library(
+  PUBLIC common_net store_backup
+  PRIVATE common_base common_telemetry drive services_rpc store_inspection
+)

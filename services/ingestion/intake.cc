@@ -1,17 +1,17 @@
 #include "services/ingestion/intake.h"
 
 #include <algorithm>
-#include <memory>
 
 #include "common/base/input_error.h"
 #include "common/base/sha256.h"
 #include "common/telemetry/log.h"
 #include "common/telemetry/metrics.h"
 #include "proto/findings.pb.h"
+#include "services/ingestion/acceptance.h"
 #include "services/ingestion/segment_check.h"
-#include "services/ingestion/stored_log.h"
 #include "services/rpc/server.h"
 #include "store/drives.h"
+#include "store/inspection/inspection.h"
 #include "store/jobs.h"
 #include "store/stage_reports.h"
 
@@ -21,7 +21,7 @@ namespace {
 using store::Transaction;
 
 constexpr metrics::Counter kSegmentsAccepted = {"roadweave_segments_total",
-                                                "Segments acknowledged for the first time."};
+                                                "Segments stored, for the first time or in place of lost ones."};
 constexpr metrics::Counter kBytesAccepted = {"roadweave_segment_bytes_total", "The size of those segments."};
 constexpr metrics::Counter kDeferred = {"roadweave_uploads_deferred_total", "Uploads put off for lack of storage."};
 
@@ -73,78 +73,35 @@ v1::Findings FindingsOfSender(const v1::CloseDriveRequest& request) {
 }
 
 void LockDrive(Transaction& sql, const std::string& drive_id) {
-  if (!sql.Find("SELECT FROM drives WHERE id = $1 AND NOT deleted FOR NO KEY UPDATE", drive_id)) {
-    RefuseWhileDeleting(drive_id);
-  }
+  if (!store::LockDriveForUpload(sql, drive_id)) RefuseWhileDeleting(drive_id);
 }
 
 // Makes the drive if it is new, and notes that its sender is still there.
 void Touch(Transaction& sql, const store::Account& sender, const v1::DriveLabel& drive) {
-  auto owner = sql.Find("UPDATE drives SET heard_at = now() WHERE id = $1 RETURNING account_id, deleted", drive.id());
-  if (!owner) {
-    owner = sql.Find(R"(INSERT INTO drives (id, name, account_id) VALUES ($1, $2, $3)
-                        ON CONFLICT (id) DO UPDATE SET heard_at = now() RETURNING account_id, deleted)",
-                     drive.id(), drive.name().empty() ? drive.id() : drive.name(), sender.id);
-  }
-  if (owner->Integer("account_id") != sender.id && sender.role != store::Role::kAdmin) {
+  const store::DriveOwner owner =
+      store::TouchDrive(sql, drive.id(), drive.name().empty() ? drive.id() : drive.name(), sender.id);
+  if (owner.account_id != sender.id && sender.role != store::Role::kAdmin) {
     throw rpc::Refusal(rpc::Refusal::kForbidden, fmt::format("drive {} belongs to another sender", drive.id()));
   }
-  if (owner->Flag("deleted")) RefuseWhileDeleting(drive.id());
+  if (owner.is_deleting) RefuseWhileDeleting(drive.id());
 }
 
-// Whether the segment was acknowledged before. Throws if another one was, in its place.
-bool IsStored(Transaction& sql, const v1::UploadChunkRequest& chunk) {
-  const auto stored = sql.Find("SELECT sha256 FROM segments WHERE drive_id = $1 AND sequence = $2", chunk.drive().id(),
-                               chunk.sequence());
-  if (stored && stored->Text("sha256") != chunk.sha256()) {
-    throw InputError("drive {} already has a different segment {}", chunk.drive().id(), chunk.sequence());
-  }
-  return stored.has_value();
+store::Upload UploadOf(const v1::UploadChunkRequest& chunk) {
+  return {chunk.drive().id(), chunk.sequence(), chunk.sha256(), chunk.size()};
 }
 
 struct Progress {
   bool stored = false;
+  // Where it is stored, unless its frames were dropped.
+  std::string blob;
   std::uint64_t received = 0;
 };
 
-Progress ProgressOf(Transaction& sql, const v1::UploadChunkRequest& chunk) {
-  if (IsStored(sql, chunk)) return {.stored = true, .received = chunk.size()};
-  const auto kept = sql.Find(
-      "SELECT max(first_byte + size) AS received FROM chunks WHERE (drive_id, sequence, sha256) = ($1, $2, $3)",
-      chunk.drive().id(), chunk.sequence(), chunk.sha256());
-  return {.received = static_cast<std::uint64_t>(kept->Integer("received"))};
-}
-
-void DropChunks(Transaction& sql, const v1::UploadChunkRequest& chunk) {
-  sql.Run(R"(WITH dropped AS (DELETE FROM chunks WHERE (drive_id, sequence, sha256) = ($1, $2, $3) RETURNING blob)
-             INSERT INTO garbage (blob) SELECT blob FROM dropped ON CONFLICT DO NOTHING)",
-          chunk.drive().id(), chunk.sequence(), chunk.sha256());
-}
-
-// The segment's row and its first job appear together, so nothing acknowledged can be forgotten.
-bool Record(Transaction& sql, const v1::UploadChunkRequest& last, const BlobStore& blobs, const std::string& blob,
-            const SegmentFacts& facts) {
-  const std::string& drive_id = last.drive().id();
-  // The sender deletes its copy on our word, so this waits for the disk whatever the database's default is.
-  sql.Run("SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off'");
-  LockDrive(sql, drive_id);
-  DropChunks(sql, last);
-  if (IsStored(sql, last)) {
-    store::Discard(sql, blob);
-    return false;
+Progress ProgressOf(Transaction& sql, const store::Upload& upload) {
+  if (const auto known = AcknowledgementOf(sql, upload); known && !known->wanted_again) {
+    return {.stored = true, .blob = known->blob, .received = upload.size};
   }
-  sql.Run(R"(INSERT INTO segments (drive_id, sequence, sha256, blob, size, cameras, frames, start_time, end_time)
-             VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9))",
-          drive_id, last.sequence(), last.sha256(), blob, last.size(), facts.cameras, facts.frames, facts.start_time,
-          facts.end_time);
-  sql.Run(R"(UPDATE drives SET segments = segments + 1, sequence_end = greatest(sequence_end, $2 + 1), ended = false,
-                               heard_at = now() WHERE id = $1)",
-          drive_id, last.sequence());
-  if (sql.Find("SELECT FROM drives WHERE id = $1 AND time_offset_s <> 0", drive_id)) {
-    RecordLog(sql, ReadLog(blobs, blob, last.size()));
-  }
-  store::Enqueue(sql, store::kOdometryJob, {drive_id, last.sequence()});
-  return true;
+  return {.received = store::ReceivedBytes(sql, upload)};
 }
 
 }  // namespace
@@ -157,10 +114,14 @@ Intake::Intake(store::Database& database, BlobStore& blobs, const StorageLimits&
 
 v1::UploadState Intake::AddChunk(const store::Account& sender, const v1::UploadChunkRequest& chunk) {
   CheckChunk(chunk);
+  const store::Upload upload = UploadOf(chunk);
+  const auto look_again = [&] { return database_.Transact([&](Transaction& sql) { return ProgressOf(sql, upload); }); };
   Progress progress = database_.Transact([&](Transaction& sql) {
     Touch(sql, sender, chunk.drive());
-    return ProgressOf(sql, chunk);
+    return ProgressOf(sql, upload);
   });
+  // The sender is about to delete what may be the last good copy.
+  if (!progress.blob.empty() && IsLost(progress.blob)) progress = look_again();
 
   if (!progress.stored) RequireRoom(chunk);
   if (!progress.stored && !chunk.data().empty() && chunk.offset() == progress.received) {
@@ -169,7 +130,7 @@ v1::UploadState Intake::AddChunk(const store::Account& sender, const v1::UploadC
     } else {
       Finish(chunk);
     }
-    progress = database_.Transact([&](Transaction& sql) { return ProgressOf(sql, chunk); });
+    progress = look_again();
   }
 
   v1::UploadState state;
@@ -185,30 +146,36 @@ void Intake::RequireRoom(const v1::UploadChunkRequest& chunk) const {
   throw rpc::Refusal(rpc::Refusal::kBusy, "the server is short of storage: " + shortage);
 }
 
+std::shared_ptr<void> Intake::AwaitTurn() {
+  checkers_.acquire();
+  return {nullptr, [this](void*) { checkers_.release(); }};
+}
+
+bool Intake::IsLost(const std::string& blob) {
+  const auto turn = AwaitTurn();
+  return store::ConfirmLoss(database_, blobs_, blob).has_value();
+}
+
 void Intake::KeepChunk(const v1::UploadChunkRequest& chunk) {
+  const store::Upload upload = UploadOf(chunk);
   const std::string blob = NewBlobKey("chunks");
   blobs_.Put(blob, chunk.data());
   database_.Transact([&](Transaction& sql) {
     // Under the drive's lock, since another sender of the same segment may have got here first.
-    LockDrive(sql, chunk.drive().id());
-    if (ProgressOf(sql, chunk).received != chunk.offset()) {
+    LockDrive(sql, upload.drive_id);
+    if (ProgressOf(sql, upload).received == chunk.offset()) {
+      store::AddChunk(sql, upload, chunk.offset(), chunk.data().size(), blob);
+    } else {
       store::Discard(sql, blob);
-      return;
     }
-    sql.Run("INSERT INTO chunks (drive_id, sequence, sha256, first_byte, size, blob) VALUES ($1, $2, $3, $4, $5, $6)",
-            chunk.drive().id(), chunk.sequence(), chunk.sha256(), chunk.offset(), chunk.data().size(), blob);
   });
 }
 
 std::string Intake::Join(const v1::UploadChunkRequest& last) const {
-  // Another sender of the same segment may have added chunks meanwhile, which the last one overlaps.
-  const store::Rows kept = database_.Run(
-      "SELECT blob FROM chunks WHERE (drive_id, sequence, sha256) = ($1, $2, $3) AND first_byte < $4 ORDER BY "
-      "first_byte",
-      last.drive().id(), last.sequence(), last.sha256(), last.offset());
   std::string file;
   file.reserve(last.size());
-  for (const store::Row& row : kept) file += blobs_.Get(row.Text("blob"));
+  // Another sender of the same segment may have added chunks meanwhile, which the last one overlaps.
+  for (const std::string& blob : store::ListChunks(database_, UploadOf(last), last.offset())) file += blobs_.Get(blob);
   file += last.data();
   if (Sha256(file) != last.sha256()) {
     throw rpc::Refusal(rpc::Refusal::kDamaged, "the segment does not match its checksum: send it again");
@@ -217,19 +184,18 @@ std::string Intake::Join(const v1::UploadChunkRequest& last) const {
 }
 
 void Intake::Finish(const v1::UploadChunkRequest& last) {
-  checkers_.acquire();
-  const std::shared_ptr<void> turn(nullptr, [this](void*) { checkers_.release(); });
-
+  const auto turn = AwaitTurn();
+  const store::Upload upload = UploadOf(last);
   std::string file;
-  SegmentFacts facts;
+  store::SegmentFacts facts;
   try {
     file = Join(last);
     facts = CheckSegment(file, last.drive().id(), last.sequence());
   } catch (const std::exception&) {
     // The chunks are of no more use: either they are bad, or another sender has just finished with them.
     const bool stored = database_.Transact([&](Transaction& sql) {
-      DropChunks(sql, last);
-      return IsStored(sql, last);
+      store::DropChunks(sql, upload);
+      return ProgressOf(sql, upload).stored;
     });
     if (stored) return;
     throw;
@@ -237,7 +203,11 @@ void Intake::Finish(const v1::UploadChunkRequest& last) {
 
   const std::string blob = NewBlobKey("segments");
   blobs_.Put(blob, file);
-  if (!database_.Transact([&](Transaction& sql) { return Record(sql, last, blobs_, blob, facts); })) return;
+  const bool taken = database_.Transact([&](Transaction& sql) {
+    LockDrive(sql, upload.drive_id);
+    return AcceptSegment(sql, upload, blobs_, blob, facts);
+  });
+  if (!taken) return;
   kSegmentsAccepted.Add();
   kBytesAccepted.Add({}, file.size());
   logging::Info("segment stored",
@@ -247,10 +217,9 @@ void Intake::Finish(const v1::UploadChunkRequest& last) {
 void Intake::CloseDrive(const store::Account& sender, const v1::CloseDriveRequest& request) {
   CheckLabel(request.drive());
   if (request.segment_count() > kMostSegments) throw InputError("a drive may have up to {} segments", kMostSegments);
-  // The queue ends the drive once that many segments are in.
   database_.Transact([&](Transaction& sql) {
     Touch(sql, sender, request.drive());
-    sql.Run("UPDATE drives SET stated_segments = $2 WHERE id = $1", request.drive().id(), request.segment_count());
+    store::StateSegmentCount(sql, request.drive().id(), request.segment_count());
     store::KeepReport(sql, request.drive().id(),
                       {.stage = store::kReadingStage, .findings = FindingsOfSender(request).SerializeAsString()});
   });

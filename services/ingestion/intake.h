@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <semaphore>
 #include <string>
 
@@ -21,6 +22,9 @@ class Intake {
 
  private:
   void RequireRoom(const v1::UploadChunkRequest& chunk) const;
+  // One of the checkers' places, until the result is dropped.
+  std::shared_ptr<void> AwaitTurn();
+  bool IsLost(const std::string& blob);
   void KeepChunk(const v1::UploadChunkRequest& chunk);
   void Finish(const v1::UploadChunkRequest& last);
   // The kept chunks and the last one. Throws unless they match the checksum.

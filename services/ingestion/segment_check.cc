@@ -6,6 +6,7 @@
 #include "common/base/format_version.h"
 #include "common/base/input_error.h"
 #include "drive/logs/fix_quality.h"
+#include "drive/logs/streams.h"
 #include "drive/rig_file.h"
 #include "proto/segment.pb.h"
 #include "services/ingestion/segment_limits.h"
@@ -98,8 +99,7 @@ void CheckContent(const v1::Segment& segment) {
   CheckRig(log.rig());
   RequireFewPixels(log.rig());
   CheckTimes(segment.frames(), "frames");
-  CheckTimes(log.fixes(), "fixes");
-  CheckTimes(log.samples(), "vehicle samples");
+  drive::ForEachStream([&](auto stream) { CheckTimes(stream.In(log), stream.kName); });
   CheckReadings(log);
   for (const v1::Frame& frame : segment.frames()) {
     if (std::cmp_greater_equal(frame.camera(), log.rig().cameras_size())) {
@@ -109,7 +109,7 @@ void CheckContent(const v1::Segment& segment) {
 }
 
 // Widens the facts' span of time to the records that the segment owns, and counts them.
-int TakeOwned(const auto& records, const v1::SegmentLog& log, SegmentFacts& facts) {
+int TakeOwned(const auto& records, const v1::SegmentLog& log, store::SegmentFacts& facts) {
   int owned = 0;
   for (const auto& record : records) {
     if (record.time() < log.start_time() || record.time() >= log.end_time()) continue;
@@ -122,7 +122,7 @@ int TakeOwned(const auto& records, const v1::SegmentLog& log, SegmentFacts& fact
 
 }  // namespace
 
-SegmentFacts CheckSegment(const std::string& file, const std::string& drive_id, std::uint32_t sequence) {
+store::SegmentFacts CheckSegment(const std::string& file, const std::string& drive_id, std::uint32_t sequence) {
   v1::Segment segment;
   const v1::SegmentLog* log = nullptr;
   try {
@@ -136,7 +136,7 @@ SegmentFacts CheckSegment(const std::string& file, const std::string& drive_id, 
     throw InputError("segment {} of drive {} is rejected: {}", sequence, drive_id, fault.what());
   }
 
-  SegmentFacts facts = {.cameras = log->rig().cameras_size()};
+  store::SegmentFacts facts = {.cameras = log->rig().cameras_size()};
   facts.frames = TakeOwned(segment.frames(), *log, facts);
   if (facts.frames == 0) TakeOwned(log->fixes(), *log, facts);
   return facts;

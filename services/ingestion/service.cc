@@ -4,6 +4,7 @@
 #include "proto/rpc/admin.grpc.pb.h"
 #include "proto/rpc/ingestion.grpc.pb.h"
 #include "services/ingestion/administration.h"
+#include "services/ingestion/check.h"
 #include "services/ingestion/fleet_service.h"
 #include "services/ingestion/intake.h"
 #include "services/ingestion/revision.h"
@@ -43,7 +44,7 @@ class IngestionService : public v1::Ingestion::Service {
 
 class AdminService : public v1::Admin::Service {
  public:
-  AdminService(store::Database& database, const BlobStore& blobs, const StorageLimits& limits)
+  AdminService(store::Database& database, BlobStore& blobs, const StorageLimits& limits)
       : database_(database), blobs_(blobs), limits_(limits) {}
 
   Status AddAccount(ServerContext* call, const v1::AccountName* account, v1::AddAccountResponse* response) override {
@@ -83,6 +84,10 @@ class AdminService : public v1::Admin::Service {
     return AsAdmin(call, "Retry", [&] { response->set_jobs(store::RetryFailedJobs(database_, request->drive_id())); });
   }
 
+  Status Check(ServerContext* call, const v1::CheckRequest* request, v1::CheckResponse* response) override {
+    return AsAdmin(call, "Check", [&] { *response = CheckBlobs(database_, blobs_, *request); });
+  }
+
   Status Reprocess(ServerContext* call, const v1::ReprocessRequest* request, v1::ReprocessResponse* response) override {
     return AsAdmin(call, "Reprocess", [&] { response->set_drives(ingestion::Reprocess(database_, blobs_, *request)); });
   }
@@ -98,7 +103,7 @@ class AdminService : public v1::Admin::Service {
   }
 
   store::Database& database_;
-  const BlobStore& blobs_;
+  BlobStore& blobs_;
   StorageLimits limits_;
 };
 

@@ -4,8 +4,9 @@
 
 #include <google/protobuf/io/coded_stream.h>
 
+#include "drive/logs/streams.h"
 #include "drive/segment_cutter.h"
-#include "store/bytea.h"
+#include "store/segment_logs.h"
 
 namespace roadweave::ingestion {
 namespace {
@@ -23,18 +24,6 @@ std::uint64_t EndOfLog(std::string_view head) {
   return usual ? in.CurrentPosition() + std::uint64_t{length} : 0;
 }
 
-// With all its readings, and the margin that it lacks at the start or end of a recording.
-std::pair<double, double> SpanOf(const v1::SegmentLog& log) {
-  std::pair span(log.start_time() - drive::kLogMarginS, log.end_time() + drive::kLogMarginS);
-  const auto widen = [&](const auto& readings) {
-    if (readings.empty()) return;
-    span = {std::min(span.first, readings.begin()->time()), std::max(span.second, readings.rbegin()->time())};
-  };
-  widen(log.fixes());
-  widen(log.samples());
-  return span;
-}
-
 }  // namespace
 
 v1::SegmentLog ReadLog(const BlobStore& blobs, const std::string& key, std::uint64_t size) {
@@ -42,24 +31,21 @@ v1::SegmentLog ReadLog(const BlobStore& blobs, const std::string& key, std::uint
   const std::uint64_t end = EndOfLog(blobs.GetPart(key, 0, std::min(size, kHeadBytes)));
   v1::Segment segment;
   if (!segment.ParseFromString(blobs.GetPart(key, 0, end > 0 ? std::min(end, size) : size))) {
-    throw std::runtime_error(fmt::format("the stored segment {} is damaged", key));
+    throw BlobDamaged(key, "does not read as a Segment");
   }
   return segment.log();
 }
 
 void RecordLog(store::Transaction& sql, const v1::SegmentLog& log) {
-  const auto [first_time, last_time] = SpanOf(log);
-  sql.Run("INSERT INTO logs VALUES ($1, $2, $3, $4, $5) ON CONFLICT DO NOTHING", log.drive_id(), log.sequence(),
-          first_time, last_time, store::ToBytea(log.SerializeAsString()));
+  // With the margin that it lacks at the start or end of a recording.
+  const drive::TimeSpan span =
+      drive::WidenToReadings({log.start_time() - drive::kLogMarginS, log.end_time() + drive::kLogMarginS}, log);
+  store::KeepLog(sql, log, span.first, span.last);
 }
 
 void RecordLogs(store::Database& database, const BlobStore& blobs, const std::string& drive_id) {
-  const store::Rows segments = database.Run(R"(
-      SELECT blob, size FROM segments LEFT JOIN logs USING (drive_id, sequence)
-      WHERE drive_id = $1 AND message IS NULL)",
-                                            drive_id);
-  for (const store::Row& segment : segments) {
-    const v1::SegmentLog log = ReadLog(blobs, segment.Text("blob"), segment.Integer("size"));
+  for (const store::SegmentFile& segment : store::ListSegmentsWithoutLog(database, drive_id)) {
+    const v1::SegmentLog log = ReadLog(blobs, segment.blob, segment.size);
     database.Transact([&](store::Transaction& sql) { RecordLog(sql, log); });
   }
 }

@@ -12,8 +12,7 @@ namespace roadweave::ingestion {
 // The log of a stored segment of `size` bytes, read without its pictures where their order in the file allows.
 v1::SegmentLog ReadLog(const BlobStore& blobs, const std::string& key, std::uint64_t size);
 
-// Copies a segment's log to the database. Once the frames' times are moved, a segment needs readings that came with
-// its neighbours.
+// Copies a segment's log to the database, as a drive with a corrected clock needs.
 void RecordLog(store::Transaction& sql, const v1::SegmentLog& log);
 
 // The same for those of a drive's logs that the database lacks.

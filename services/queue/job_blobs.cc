@@ -6,6 +6,8 @@
 #include "common/base/input_error.h"
 #include "proto/rpc/queue.grpc.pb.h"
 #include "services/rpc/server.h"
+#include "store/held_jobs.h"
+#include "store/inspection/inspection.h"
 #include "store/leases.h"
 #include "store/segments.h"
 
@@ -26,9 +28,7 @@ class JobBlobsService : public v1::JobBlobs::Service {
                         grpc::ServerWriter<v1::BlobPiece>* pieces) override {
     return rpc::Handle(database_, *call, "ReadBlob", {store::Role::kWorker}, [&](const store::Account&) {
       const std::string& key = request->key();
-      if (!MayRead(JobOfAttempt(request->attempt()), key)) {
-        throw rpc::Refusal(rpc::Refusal::kForbidden, "that blob is not among this job's inputs");
-      }
+      RequireInput(request->attempt(), key);
       try {
         std::uint64_t offset = request->extent().offset();
         std::uint64_t left = request->has_extent() ? request->extent().size() : blobs_.Size(key);
@@ -61,7 +61,23 @@ class JobBlobsService : public v1::JobBlobs::Service {
     });
   }
 
+  grpc::Status ReportLoss(grpc::ServerContext* call, const v1::ReportLossRequest* request,
+                          v1::ReportLossResponse* response) override {
+    return rpc::Handle(database_, *call, "ReportLoss", {store::Role::kWorker}, [&](const store::Account&) {
+      RequireInput(request->attempt(), request->key());
+      const std::optional<store::Loss> loss = store::ConfirmLoss(database_, blobs_, request->key());
+      if (!loss) return;
+      store::HoldUntilRepaired(database_, request->attempt(), request->key());
+      response->set_description(store::Describe(*loss));
+    });
+  }
+
  private:
+  void RequireInput(const std::string& attempt, const std::string& key) const {
+    if (MayRead(JobOfAttempt(attempt), key)) return;
+    throw rpc::Refusal(rpc::Refusal::kForbidden, "that blob is not among this job's inputs");
+  }
+
   store::Job JobOfAttempt(const std::string& attempt) const {
     std::optional<store::Job> job = store::FindAttempt(database_, attempt);
     if (!job) throw rpc::Refusal(rpc::Refusal::kLeaseLost, "the lease has ended");

@@ -9,6 +9,7 @@
 #include "services/queue/jobs/fusion.h"
 #include "services/queue/jobs/table.h"
 #include "store/drive_life.h"
+#include "store/held_jobs.h"
 
 namespace roadweave::queue {
 
@@ -50,6 +51,7 @@ Outcome Queue::Complete(const std::string& attempt, const v1::TaskResult& result
     const std::optional<store::Job> job = store::EndAttempt(sql, attempt);
     if (!job) return Outcome::kLeaseLost;
     TypeOf(*job).record({sql, options_.rules, *job}, result);
+    store::ReleaseHeldJobs(sql);
     return Outcome::kAccepted;
   });
 }
@@ -103,6 +105,7 @@ void Queue::Tick() {
   }
   while (database_.Transact([&](store::Transaction& sql) { return EndOneDrive(sql); })) {
   }
+  database_.Transact(store::ReleaseHeldJobs);
 }
 
 void Queue::DoOwnJob(store::Transaction& sql, std::int64_t id) const {

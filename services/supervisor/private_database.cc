@@ -4,7 +4,7 @@
 
 #include "common/base/input_error.h"
 #include "services/supervisor/private_stores.h"
-#include "store/database.h"
+#include "store/ping.h"
 
 namespace roadweave::supervisor {
 
@@ -32,7 +32,8 @@ std::string PrivateDatabase::address() const {
 
 bool PrivateDatabase::Answers() const {
   try {
-    store::Database(address()).Run("SELECT");
+    store::Database database(address());
+    store::Ping(database);
     return true;
   } catch (const store::Unavailable&) {
     return false;

@@ -10,6 +10,10 @@ constexpr auto kTransferPatience = std::chrono::seconds(30);
 constexpr auto kPauseBetweenTransfers = std::chrono::milliseconds(500);
 constexpr std::size_t kOutputPieceBytes = 1 << 20;
 
+std::string ComplaintAbout(const grpc::Status& status) {
+  return "cannot transfer a blob through the queue: " + status.error_message();
+}
+
 }  // namespace
 
 bool IsPassing(const grpc::Status& status) {
@@ -32,6 +36,19 @@ grpc::Status QueueLink::Make(std::chrono::milliseconds timeout, const Call& call
   return {status.error_code(), rpc::Explain(status, endpoint_)};
 }
 
+grpc::Status QueueLink::Insist(const Call& call) {
+  const auto deadline = std::chrono::steady_clock::now() + kTransferPatience;
+  for (;; std::this_thread::sleep_for(kPauseBetweenTransfers)) {
+    grpc::Status status = Make(kTransferTimeout, call);
+    if (!IsPassing(status)) return status;
+    if (std::chrono::steady_clock::now() > deadline) throw BlobsUnavailable(ComplaintAbout(status));
+  }
+}
+
+void RequireTransferred(const grpc::Status& status) {
+  if (!status.ok()) throw std::runtime_error(ComplaintAbout(status));
+}
+
 std::string LeasedBlobs::Get(const std::string& key) const { return Read(key, {}); }
 
 std::string LeasedBlobs::GetPart(const std::string& key, std::uint64_t offset, std::uint64_t size) const {
@@ -45,41 +62,36 @@ std::string LeasedBlobs::Read(const std::string& key, v1::ReadBlobRequest reques
   request.set_attempt(lease_.attempt());
   request.set_key(key);
   std::string bytes;
-  Insist([&](const std::shared_ptr<grpc::Channel>& channel, grpc::ClientContext* context) {
-    bytes.clear();
-    const auto pieces = v1::JobBlobs::Stub(channel).ReadBlob(context, request);
-    for (v1::BlobPiece piece; pieces->Read(&piece);) bytes += piece.data();
-    return pieces->Finish();
-  });
+  const grpc::Status status =
+      queue_.Insist([&](const std::shared_ptr<grpc::Channel>& channel, grpc::ClientContext* context) {
+        bytes.clear();
+        const auto pieces = v1::JobBlobs::Stub(channel).ReadBlob(context, request);
+        for (v1::BlobPiece piece; pieces->Read(&piece);) bytes += piece.data();
+        return pieces->Finish();
+      });
+  if (status.error_code() == grpc::NOT_FOUND) throw BlobMissing(key);
+  if (status.error_code() == grpc::DATA_LOSS) throw BlobDamaged(key, "is damaged");
+  RequireTransferred(status);
   return bytes;
 }
 
 void LeasedBlobs::Put(const std::string& key, std::string_view output) {
   if (key != lease_.output()) throw std::invalid_argument("a job may not write " + key);
-  Insist([&](const std::shared_ptr<grpc::Channel>& channel, grpc::ClientContext* context) {
-    v1::AttemptResponse response;
-    const auto pieces = v1::JobBlobs::Stub(channel).WriteBlob(context, &response);
-    v1::WriteBlobRequest piece;
-    piece.set_attempt(lease_.attempt());
-    piece.set_size(output.size());
-    for (std::size_t sent = 0; sent < output.size(); sent += kOutputPieceBytes) {
-      piece.set_data(std::string(output.substr(sent, kOutputPieceBytes)));
-      if (!pieces->Write(piece)) break;
-    }
-    pieces->WritesDone();
-    return pieces->Finish();
-  });
-}
-
-void LeasedBlobs::Insist(const QueueLink::Call& call) const {
-  const auto deadline = std::chrono::steady_clock::now() + kTransferPatience;
-  for (;; std::this_thread::sleep_for(kPauseBetweenTransfers)) {
-    const grpc::Status status = queue_.Make(kTransferTimeout, call);
-    if (status.ok()) return;
-    const std::string complaint = "cannot transfer a blob through the queue: " + status.error_message();
-    if (!IsPassing(status)) throw std::runtime_error(complaint);
-    if (std::chrono::steady_clock::now() > deadline) throw BlobsUnavailable(complaint);
-  }
+  const grpc::Status status =
+      queue_.Insist([&](const std::shared_ptr<grpc::Channel>& channel, grpc::ClientContext* context) {
+        v1::AttemptResponse response;
+        const auto pieces = v1::JobBlobs::Stub(channel).WriteBlob(context, &response);
+        v1::WriteBlobRequest piece;
+        piece.set_attempt(lease_.attempt());
+        piece.set_size(output.size());
+        for (std::size_t sent = 0; sent < output.size(); sent += kOutputPieceBytes) {
+          piece.set_data(std::string(output.substr(sent, kOutputPieceBytes)));
+          if (!pieces->Write(piece)) break;
+        }
+        pieces->WritesDone();
+        return pieces->Finish();
+      });
+  RequireTransferred(status);
 }
 
 }  // namespace roadweave::worker

@@ -24,6 +24,8 @@ class QueueLink {
 
   using Call = std::function<grpc::Status(const std::shared_ptr<grpc::Channel>&, grpc::ClientContext*)>;
   grpc::Status Make(std::chrono::milliseconds timeout, const Call& call);
+  // For calls about blobs. It waits a while for a queue that is restarting, and then throws BlobsUnavailable.
+  grpc::Status Insist(const Call& call);
 
  private:
   rpc::Endpoint endpoint_;
@@ -31,8 +33,10 @@ class QueueLink {
   std::shared_ptr<grpc::Channel> channel_;
 };
 
-// The blobs of one attempt, for a worker with no access to the store. It waits a while for a queue that is restarting,
-// and then throws BlobsUnavailable.
+// Throws unless a call about a blob went well.
+void RequireTransferred(const grpc::Status& status);
+
+// The blobs of one attempt, for a worker with no access to the store.
 class LeasedBlobs : public BlobAccess {
  public:
   LeasedBlobs(QueueLink& queue, const v1::Lease& lease) : queue_(queue), lease_(lease) {}
@@ -44,7 +48,6 @@ class LeasedBlobs : public BlobAccess {
 
  private:
   std::string Read(const std::string& key, v1::ReadBlobRequest request) const;
-  void Insist(const QueueLink::Call& call) const;
 
   QueueLink& queue_;
   const v1::Lease& lease_;

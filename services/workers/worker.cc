@@ -17,6 +17,7 @@
 #include "common/telemetry/log.h"
 #include "common/telemetry/metrics.h"
 #include "mapping/findings/findings.h"
+#include "services/workers/job_inputs.h"
 #include "services/workers/queue_link.h"
 
 namespace roadweave::worker {
@@ -132,11 +133,25 @@ class Worker {
 
   Output Do(const v1::Lease& lease) {
     LeasedBlobs leased(queue_, lease);
-    BlobAccess& blobs = blobs_ != nullptr ? *blobs_ : leased;
-    Output output = handler_(lease.task(), blobs);
+    JobInputs blobs(blobs_ != nullptr ? *blobs_ : leased, queue_, lease);
+    Output output;
+    try {
+      output = Handle(lease.task(), blobs);
+    } catch (const BlobLost& lost) {
+      blobs.FailFor(lost);
+    }
     if (output.result.ByteSizeLong() > kLargestResult) throw InputError("the job's result is too large to report");
     if (!output.blob.empty()) blobs.Put(lease.output(), output.blob);
     return output;
+  }
+
+  Output Handle(const v1::Task& task, JobInputs& blobs) {
+    try {
+      return handler_(task, blobs);
+    } catch (const InputError&) {
+      if (!blobs.FindHiddenLosses()) throw;
+    }
+    return handler_(task, blobs);
   }
 
   void KeepLease(const v1::Lease& lease, const std::future<Output>& result) {

@@ -27,6 +27,9 @@ struct Manifest {
   bool operator==(const Manifest&) const = default;
 };
 
+// Where in the backup's folder a blob's copy lies.
+inline std::string CopyOf(const std::string& key) { return "blobs/" + key; }
+
 std::string FormatManifest(const Manifest& manifest);
 
 // Throws InputError if the text is damaged, cut short or from a newer release. No name in the result leads out of the

@@ -1,6 +1,7 @@
 """What can go wrong."""
 import contextlib
 import functools
+import itertools
 import os
 import pathlib
 import signal
@@ -11,6 +12,22 @@ import disk
 from cluster import CHILDREN, REPLICAS, Cluster, children_of, eventually
 
 WORKERS = ["odometry", "fusion", "reconstruction", "reconstruction-2"]
+BLOB_KINDS = ["strips", "poses", "frames", "tiles", "motion", "survey", "revisits", "chunks"]
+KINDS_PER_DAMAGE = 3
+
+
+def overwrite_a_byte(file: pathlib.Path) -> None:
+    with file.open("r+b") as blob:
+        content = blob.read()
+        blob.seek(len(content) // 2)
+        blob.write(bytes([(content[len(content) // 2] + 1) % 256]))
+
+
+HARMS: dict[str, Callable[[pathlib.Path], None]] = {
+    "damage blobs": overwrite_a_byte,
+    "cut blobs short": lambda file: os.truncate(file, file.stat().st_size // 2),
+    "lose blobs": pathlib.Path.unlink,
+}
 
 
 def send(pids: list[int], number: signal.Signals) -> None:
@@ -25,6 +42,10 @@ class Faults:
     def __init__(self, cluster: Cluster, small_disk: pathlib.Path | None) -> None:
         self._cluster = cluster
         self._endings: list[threading.Timer] = []
+        self._blob_kinds = itertools.cycle(BLOB_KINDS)
+        self.harmed: set[str] = set()
+        # What each repair printed.
+        self.findings = ""
         self.kinds: dict[str, Callable[[float], None]] = {}
         add = self._add
         for name in [*CHILDREN, *REPLICAS]:
@@ -38,6 +59,9 @@ class Faults:
         add("restart postgres", self._signal, "postgres", signal.SIGINT)
         add("stop reconstruction", self._signal, "reconstruction", signal.SIGTERM)
         add("kill up", self._kill_up)
+        for name, harm in HARMS.items():
+            add(name, self._damage, harm)
+        add("repair", self._repair)
         if small_disk:
             add("fill the disk", self._fill, small_disk)
 
@@ -84,6 +108,19 @@ class Faults:
         # The kernel tells its children to stop, which a frozen one would not hear.
         self.end_all()
         send([self._aim_at("up")], signal.SIGKILL)
+
+    def _damage(self, harm: Callable[[pathlib.Path], None], _: float) -> None:
+        """To one blob of each of the next few kinds."""
+        for kind in itertools.islice(self._blob_kinds, KINDS_PER_DAMAGE):
+            for key in self._cluster.sql(f"SELECT blob FROM blobs_in_use WHERE kind = '{kind}' "
+                                         "ORDER BY random() LIMIT 1") or []:
+                # An earlier fault may have left nothing to harm.
+                with contextlib.suppress(OSError, IndexError):
+                    harm(self._cluster.data / "blobs" / key)
+                    self.harmed.add(key)
+
+    def _repair(self, _: float) -> None:
+        self.findings += self._cluster.ask("check", "--repair").stdout
 
     def _fill(self, folder: pathlib.Path, seconds: float) -> None:
         disk.fill(folder)

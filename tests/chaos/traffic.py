@@ -45,12 +45,16 @@ class Traffic:
         self._threads = concurrent.futures.ThreadPoolExecutor()
         self._uploaders: list[subprocess.Popen[str]] = []
         self._stopped = False
+        self._numbers: dict[str, int] = {}
         self.drives: list[concurrent.futures.Future[None]] = []
         for vehicle in range(VEHICLES):
             (folder / f"van-{vehicle}.token").write_text(cluster.ask("vehicles", "add", f"van-{vehicle}").stdout)
 
     def add_drive(self) -> None:
         self.drives.append(self._threads.submit(self._send, len(self.drives)))
+
+    def upload_again(self, drive_id: str) -> None:
+        self._upload(self._numbers[drive_id])
 
     def is_over(self) -> bool:
         """Throws if a drive could not be sent."""
@@ -65,6 +69,14 @@ class Traffic:
         if is_deleted(number) and not self._with_second_thoughts:
             return
         # One run of `upload` never sends a segment again once it is acknowledged, so nothing can hide its loss.
+        drive_id = self._upload(number)
+        self._numbers[drive_id] = number
+        if self._with_second_thoughts and is_deleted(number):
+            self._once_placed(drive_id, "delete")
+        if self._with_second_thoughts and is_reprocessed(number):
+            self._once_placed(drive_id, "reprocess", "--from-frames")
+
+    def _upload(self, number: int) -> str:
         uploader = subprocess.Popen(
             [self._cluster.program, "upload", simulate(self._cluster.program, self._folder, number),
              "--segment-length=1.2", "--patience=600", f"--server={self._cluster.uploads}",
@@ -74,10 +86,7 @@ class Traffic:
         drive_id, error = uploader.communicate()
         if uploader.returncode != 0:
             raise RuntimeError(f"drive {number} was not acknowledged: {error}")
-        if self._with_second_thoughts and is_deleted(number):
-            self._once_placed(drive_id.strip(), "delete")
-        if self._with_second_thoughts and is_reprocessed(number):
-            self._once_placed(drive_id.strip(), "reprocess", "--from-frames")
+        return drive_id.strip()
 
     def _once_placed(self, drive_id: str, *command: str) -> None:
         placed = f"""SELECT 1 FROM block_segments WHERE drive_id = '{drive_id}'

@@ -5,6 +5,7 @@
 
 #include "mapping/plan/alignment_scope.h"
 #include "services/queue/jobs/publish.h"
+#include "store/losses.h"
 #include "store/passes.h"
 #include "store/revisits.h"
 #include "store/segments.h"
@@ -83,7 +84,7 @@ void RecordAlign(const Context& context, const WindowId& id, const v1::TaskResul
     if (!before || !before->fused || before->settled) continue;
     aligned.push_back(before->id);
     const bool moved = before->poses.value().sha256 != posed.poses_sha256();
-    if (moved) {
+    if (moved || store::IsLost(context.sql, before->poses->part.key())) {
       store::SetAlignedPoses(context.sql, id.drive_id, context.job.output, posed);
       context.KeepReport(kPosesStage, posed.sequence(), posed.report());
       replaced.insert(before->poses->part.key());

@@ -75,7 +75,11 @@ void RecordFusion(const Context& context, const WindowId& id, const v1::TaskResu
   std::vector<SegmentId> unsettling;
   for (const v1::FusionResult::Segment& posed : result.fusion().segments()) {
     const store::SegmentRecord before = store::FindSegment(context.sql, {id.drive_id, posed.sequence()}).value();
-    if (before.fused && before.fused->sha256 == posed.poses_sha256() && !before.unsettles) continue;
+    if (before.fused && before.fused->sha256 == posed.poses_sha256() && !before.unsettles) {
+      store::ReplaceLostFusedPoses(context.sql, id.drive_id, context.job.output, posed);
+      replaced.insert(before.fused->part.key());
+      continue;
+    }
     store::SetFusedPoses(context.sql, id.drive_id, context.job.output, posed);
     context.KeepReport(kPosesStage, posed.sequence(), posed.report());
     if (before.fused) replaced.insert(before.fused->part.key());

@@ -5,6 +5,7 @@
 #include "store/corrections.h"
 #include "store/locks.h"
 #include "store/segments.h"
+#include "store/windows.h"
 
 namespace roadweave::queue {
 
@@ -21,6 +22,8 @@ void RecordOdometry(const Context& context, const SegmentId& id, const v1::TaskR
   const store::SegmentRecord before = store::FindSegment(context.sql, id).value();
   store::SetMotion(context.sql, id, context.job.output, result.odometry().unusable_frames());
   store::DiscardIfUnused(context.sql, before.motion);
+  // In place of a lost motion. Another release may have made that, and then its poses do not fit this one.
+  if (!before.motion.empty()) store::ForgetWindows(context.sql, id.drive_id);
   store::ApplyClockCorrection(context.sql, id);
   // With no camera there are no strips, and nothing that a later release could track better.
   if (before.cameras > 0) {

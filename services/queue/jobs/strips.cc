@@ -22,7 +22,13 @@ void RecordStrips(const Context& context, const SegmentId& id, const v1::TaskRes
   store::SetStrips(context.sql, id, context.job.output, result.strips());
   store::DiscardIfUnused(context.sql, before.strips);
   context.KeepReport(kStripsStage, id.sequence, result.report());
-  if (before.fused) StartMapping(context, {id.drive_id, context.rules.windows.Of(id.sequence).index}, {id});
+  if (before.fused && before.strips.empty()) {
+    StartMapping(context, {id.drive_id, context.rules.windows.Of(id.sequence).index}, {id});
+  } else if (before.fused) {
+    // A repair has made them again, and the ties and poses still hold. If they were thinned, a survey may be lacking.
+    if (!before.awaits_alignment) context.Enqueue(store::kPlaceJob, id);
+    if (before.thinned) context.Enqueue(store::kSurveyJob, id);
+  }
   QueueWindowsReading(context, id);
 }
 

@@ -60,9 +60,20 @@ std::vector<Message> LoadEach(const BlobAccess& blobs, const auto& places) {
   return messages;
 }
 
+template <typename Message>
+std::vector<Message> LoadUnlessLost(const BlobAccess& blobs, const auto& places) {
+  std::vector<Message> messages;
+  for (const auto& where : places) {
+    worker::UnlessLost(blobs, [&] { messages.push_back(worker::Load<Message>(blobs, where)); });
+  }
+  return messages;
+}
+
 worker::Output DoAlign(const v1::AlignTask& task, const BlobAccess& blobs) {
-  return OutputOf(Align(LoadEach<v1::Poses>(blobs, task.wanted()), LoadEach<v1::Poses>(blobs, task.around()),
-                        LoadEach<v1::Revisits>(blobs, task.revisits()), LoadEach<v1::Poses>(blobs, task.settled())));
+  const auto wanted = LoadEach<v1::Poses>(blobs, task.wanted());
+  return OutputOf(Align(wanted, LoadUnlessLost<v1::Poses>(blobs, task.around()),
+                        LoadUnlessLost<v1::Revisits>(blobs, task.revisits()),
+                        LoadUnlessLost<v1::Poses>(blobs, task.settled())));
 }
 
 }  // namespace

@@ -43,8 +43,11 @@ worker::Output DoRevisit(const v1::RevisitTask& task, const BlobAccess& blobs) {
   v1::RevisitResult& result = *output.result.mutable_revisit();
   int spots = 0;
   for (const v1::PlaceTask& earlier : task.earlier()) {
-    const v1::Revisits found =
-        FindRevisits(strips, poses, Load<v1::Strips>(blobs, earlier.strips()), Load<v1::Poses>(blobs, earlier.poses()));
+    v1::Revisits found;
+    worker::UnlessLost(blobs, [&] {
+      found = FindRevisits(strips, poses, Load<v1::Strips>(blobs, earlier.strips()),
+                           Load<v1::Poses>(blobs, earlier.poses()));
+    });
     if (!found.spots().empty()) *result.add_revisits() = output.Append(found.SerializeAsString());
     spots += found.spots_size();
   }

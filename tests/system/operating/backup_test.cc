@@ -54,6 +54,36 @@ TEST(Backup, OfARunningSystemBringsBackItsMapItsTokensAndItsUnfinishedWork) {
             0);
 }
 
+TEST(Backup, OnItsOwnStoreBringsBackTheSegmentsThatCameAfterIt) {
+  System system;
+  const ScratchFolder folder;
+  const fs::path bus = folder.Write("bus.token", system.AddVehicle("bus").token);
+  Map(system, ShortDrive(1));
+  Succeed(RunRoadweave({"backup", folder / "backup", "--data", system.data()}));
+  sim::WriteDriveFolder(sim::Drive(ShortDrive(2, 1)), folder / "later");
+  const Words upload = {"upload", folder / "later", "--server",          system.AddressOf("grpc"), "--token-file",
+                        bus,      "--wait",         "--segment-length=1"};
+  Succeed(RunRoadweave(upload));
+  system.Stop();
+  system.Start();
+  const auto served = Served(system);
+  const std::int64_t segments = Count(system, "segments");
+  system.Stop();
+  fs::remove_all(system.data() / "postgres");
+
+  EXPECT_THAT(Succeed(RunRoadweave({"restore", folder / "backup", "--data", system.data(), "--reuse-store"})),
+              HasSubstr(fmt::format("queued for mapping: {}.", segments - 1)));
+  system.Start();
+  AwaitRest(system);
+
+  EXPECT_EQ(Served(system), served);
+  EXPECT_THAT(RunRoadweave(upload).error, HasSubstr("Sent 0 of")) << "its sender may go on with it";
+  EXPECT_EQ(
+      Count(system,
+            "drives JOIN accounts ON accounts.id = account_id AND (drives.name, accounts.name) = ('later', 'bus')"),
+      1);
+}
+
 // The archive holds what the release with migrations 001 to 004 stored of two simulated drives, one mapped and one
 // with its strips still to be built: pg_dump's script, the blobs, and the checksums of what that release served.
 class OldRelease : public testing::Test {
@@ -153,6 +183,45 @@ TEST_F(OldRelease, ALostDatabaseComesBackOnItsOwnStoreWithNoSuperuser) {
   Succeed(RunRoadweave(restore));
 
   EXPECT_EQ(second.Run("SELECT FROM drives, storage WHERE restored_at IS NOT NULL").size(), 2);
+}
+
+TEST_F(OldRelease, ABackupSaysWhatIsLostAndKeepsTheLastGoodCopy) {
+  store::Database record(database.address());
+  const store::Row segment = record.Run("SELECT * FROM segments WHERE strips_blob IS NOT NULL").at(0);
+  const std::string strips = segment.Text("strips_blob");
+  const std::string motion = segment.Text("motion_blob");
+  const std::string frames = segment.Text("blob");
+  const Words back_up = {"backup", backup.path(), "--data", data.path()};
+  const std::string garbage = NewBlobKey("results");
+  OpenBlobStore(data / "blobs")->Put(garbage, "unused");
+  Succeed(RunRoadweave(back_up));
+  EXPECT_FALSE(exists(backup / "blobs" / garbage));
+  const auto contents = [&](const fs::path& folder) {
+    return Sha256(ReadFile(folder / strips) + ReadFile(folder / motion) + ReadFile(folder / frames));
+  };
+  const std::string sound = contents(data / "blobs");
+
+  fs::remove(data / "blobs" / strips);
+  // It has no checksums, so only its copy shows this.
+  FlipAByteOf(data / "blobs" / motion);
+  FlipAByteOf(backup / "blobs" / frames);
+  for (int round = 0; round < 2; ++round) {
+    const Finished run = RunRoadweave(back_up);
+    EXPECT_EQ(run.status, 1);
+    EXPECT_THAT(run.error, testing::AllOf(HasSubstr("the strips of segment 0 of drive " + segment.Text("drive_id")),
+                                          HasSubstr(motion), HasSubstr("2, of which the backup has 2")));
+    EXPECT_EQ(contents(backup / "blobs"), sound);
+  }
+  const ScratchFolder second;
+  EXPECT_THAT(RunRoadweave({"backup", second / "backup", "--data", data.path()}).error, HasSubstr("has no copy"));
+  EXPECT_THAT(RunRoadweave({"restore", second / "backup", "--data", second / "data"}).error, HasSubstr(strips));
+
+  store::Migrate(record);
+  EXPECT_EQ(RunRoadweave({"check", "--data", data.path()}).status, 1);
+  Succeed(RunRoadweave({"check", "--repair", "--backup", backup.path(), "--data", data.path()}));
+  EXPECT_EQ(contents(data / "blobs"), sound);
+  EXPECT_THAT(Succeed(RunRoadweave({"check", "--data", data.path()})), testing::Not(HasSubstr("without checksums")));
+  Succeed(RunRoadweave(back_up));
 }
 
 TEST_F(OldRelease, ADamagedBackupIsRefusedAndASoundOneRestoresToABucket) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <fstream>
 #include <map>
 #include <string>
 
@@ -54,6 +55,20 @@ inline std::string Map(const System& system, const sim::Scenario& scenario) {
 
 inline std::int64_t Count(System& system, const std::string& rows) {
   return system.database().Run("SELECT count(*) FROM " + rows).front().Integer("count");
+}
+
+// Until every drive has ended, and no job is left but those that have failed.
+inline void AwaitRest(System& system) {
+  ASSERT_TRUE(Eventually([&] {
+    return Count(system,
+                 "(SELECT FROM jobs WHERE state <> 'failed' UNION SELECT FROM drives WHERE NOT ended) AS due") == 0;
+  }));
+}
+
+inline void FlipAByteOf(const std::filesystem::path& file) {
+  std::string bytes = ReadFile(file);
+  bytes.at(bytes.size() / 2) ^= 1;
+  std::ofstream(file, std::ios::binary) << bytes;
 }
 
 // The checksums of every tile and trajectory that is served, by address.

@@ -1,5 +1,6 @@
 #include <nlohmann/json.hpp>
 
+#include "services/supervisor/private_database.h"
 #include "store/migrate.h"
 #include "tests/system/operating/support.h"
 
@@ -69,6 +70,69 @@ TEST_F(Schema5Backup, IsOutdatedUntilItIsReprocessed) {
   EXPECT_GT(Count(system, "tiles WHERE z > 20"), 0);
   EXPECT_EQ(Count(system, "sections WHERE quality IS NOT NULL"), 2);
 }
+
+// The same release's backup of three drives over a pothole, on three dates, with the documents and the checksums of the
+// trajectories that it served. The parameter says whether it is opened as a backup, or as the data folder that it was.
+class Schema5Repeats : public testing::TestWithParam<bool> {
+ protected:
+  Schema5Repeats() {
+    OutputOf(
+        {"tar", "-xJf", "tests/system/operating/schema-5-repeats.tar.xz", "--no-same-owner", "-C", archive.path()});
+    system.Stop();
+    std::filesystem::remove_all(system.data());
+    if (GetParam()) {
+      Succeed(RunRoadweave({"restore", archive / "backup", "--data", system.data()}));
+    } else {
+      LayOutAsThatReleaseDid();
+    }
+    system.Start();
+    AwaitRest(system);
+  }
+
+  // With the old schema, and blobs without checksums.
+  void LayOutAsThatReleaseDid() const {
+    const supervisor::PrivateDatabase database(system.data());
+    OutputOf({"pg_restore", "--no-owner", "-d", database.address(), archive / "backup/database-813a7c5f.dump"});
+    std::filesystem::copy(archive / "backup/blobs", system.data() / "blobs", std::filesystem::copy_options::recursive);
+  }
+
+  const ScratchFolder archive;
+  System system;
+};
+
+TEST_P(Schema5Repeats, OpensWholeAndTakesAnotherPassDespiteDamage) {
+  const json served = json::parse(ReadFile(archive / "served.json"));
+  ASSERT_EQ(served.at("documents").at("/v1/defects/1").at("properties").at("history").size(), 2);
+  for (const auto& [target, document] : served["documents"].items()) {
+    ExpectAllOf(document, json::parse(system.Get(target).body), target);
+  }
+  ASSERT_EQ(served.at("trajectories").size(), 3);
+  for (const auto& [target, sha256] : served["trajectories"].items())
+    EXPECT_EQ(Sha256(system.Get(target).body), sha256);
+  EXPECT_EQ(Count(system, "jobs"), 0);
+  Succeed(system.Run({"check"}));
+
+  // The message still parses, but its pictures do not.
+  const store::Row oldest = system.database().Run("SELECT * FROM segments ORDER BY start_time").at(0);
+  const std::filesystem::path file = system.data() / "blobs" / oldest.Text("strips_blob");
+  std::string bytes = ReadFile(file);
+  for (std::size_t at = 0; (at = bytes.find("\xff\xd8\xff\xe0", at)) != std::string::npos;) bytes[at] = 0;
+  std::ofstream(file, std::ios::binary) << bytes;
+  sim::Scenario scenario = ShortDrive(4, 40);
+  scenario.road.seed = 3;
+  Map(system, scenario);
+  EXPECT_THAT(system.Get("/v1/drives/" + oldest.Text("drive_id")).body, HasSubstr("roadweave check"));
+
+  Succeed(system.Run({"check", "--repair"}));
+  AwaitRest(system);
+  Succeed(system.Run({"check"}));
+  EXPECT_EQ(Count(system, "jobs"), 0);
+  EXPECT_EQ(json::parse(system.Get("/v1/defects/1").body)["properties"]["first_seen"],
+            served["documents"]["/v1/defects/1"]["properties"]["first_seen"]);
+}
+
+INSTANTIATE_TEST_SUITE_P(As, Schema5Repeats, testing::Bool(),
+                         [](const auto& kind) { return kind.param ? "Backup" : "DataFolder"; });
 
 }  // namespace
 }  // namespace roadweave::test

@@ -1,0 +1,1 @@
+roadweave_library(PUBLIC common_blob store PRIVATE common_telemetry mapping_strip)
