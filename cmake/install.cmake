@@ -16,7 +16,7 @@ endfunction()
 roadweave_install_program(cli server)
 install(DIRECTORY ${PROJECT_BINARY_DIR}/share/roadweave DESTINATION share COMPONENT server)
 install(FILES deploy/roadweave.service deploy/roadweave-worker@.service DESTINATION lib/systemd/system COMPONENT server)
-install(FILES README.md DESTINATION share/doc/roadweave COMPONENT server)
+install(FILES README.md CONTRIBUTING.md DEVELOPERS.md DESTINATION share/doc/roadweave COMPONENT server)
 install(DIRECTORY docs DESTINATION share/doc/roadweave COMPONENT server)
 install(FILES deploy/server.env deploy/worker.env DESTINATION share/doc/roadweave/examples COMPONENT server)
 
