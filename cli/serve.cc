@@ -80,7 +80,8 @@ void ServeQueue(const ServeFlags& flags) {
   const queue::Options options = {.lease_time = queue::Seconds(flags.queue.lease_seconds),
                                   .most_attempts = flags.most_attempts,
                                   .idle_time = queue::Seconds(flags.queue.idle_seconds),
-                                  .keep_frames = flags.retention.KeepFrames()};
+                                  .keep_frames = flags.retention.KeepFrames(),
+                                  .keep_passes = flags.retention.keep_passes};
   const net::Listening listening = flags.server.ListeningAt(flags.address);
   ServeGrpc(flags, "queue", store::Role::kWorker,
             [&](store::Database& database, BlobStore& blobs) { queue::Serve(listening, database, blobs, options); });

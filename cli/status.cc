@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 #include <memory>
 
 #include <fmt/core.h>
@@ -15,9 +16,25 @@ void PrintPools(const v1::SystemStatus& status) {
   for (const auto& pool : status.pools()) fmt::print(kRow, pool.name(), pool.queued(), pool.running(), pool.failed());
 }
 
+std::string Bytes(double bytes) {
+  return std::abs(bytes) < 1e9 ? fmt::format("{:.1f} MB", bytes / 1e6) : fmt::format("{:.2f} GB", bytes / 1e9);
+}
+
+std::string OutlookOf(const v1::SystemStatus::Storage& storage) {
+  if (!storage.has_growth_bytes_per_day()) return "Its growth and the days left are shown after a day.";
+  if (storage.growth_bytes_per_day() <= 0) return "It is not growing.";
+  return fmt::format("It grows by {} a day, with {}.", Bytes(storage.growth_bytes_per_day()),
+                     storage.has_days_left() ? fmt::format("{:.1f} days left", storage.days_left()) : "no limit");
+}
+
 void PrintStorage(const v1::SystemStatus::Storage& storage) {
   fmt::print("\nSTORAGE  {:.2f} GB used{}\n", storage.used_bytes() / 1e9,
              storage.has_free_bytes() ? fmt::format(", {:.2f} GB free", storage.free_bytes() / 1e9) : "");
+  for (const auto& kind : storage.kinds()) {
+    if (kind.bytes() > 0) fmt::print("  {:<10}  {:>11}\n", kind.name(), Bytes(kind.bytes()));
+  }
+  // An earlier release tells of neither.
+  if (!storage.kinds().empty()) fmt::print("  {}\n", OutlookOf(storage));
   if (!storage.shortage().empty()) fmt::print("  ! uploads are being put off: {}\n", storage.shortage());
 }
 

@@ -26,10 +26,16 @@ void RetentionFlags::AddTo(CLI::App& command) {
       .add_option("--keep-frames-days", keep_frames_days,
                   "Drop a mapped drive's raw frames this long after their upload; by default they stay")
       ->check(CLI::Range(0.0, 36500.0));
+  command
+      .add_option("--keep-passes", keep_passes,
+                  "Keep only this many passes of each lane in full detail, and the older ones round their defects; by "
+                  "default all stay full")
+      ->check(CLI::Range(1, 10000));
 }
 
 void RetentionFlags::PassOn(std::vector<std::string>& words) const {
   if (keep_frames_days) words.push_back(fmt::format("--keep-frames-days={}", *keep_frames_days));
+  if (keep_passes) words.push_back(fmt::format("--keep-passes={}", *keep_passes));
 }
 
 std::optional<std::chrono::duration<double>> RetentionFlags::KeepFrames() const {

@@ -25,6 +25,7 @@ struct StorageFlags {
 // Of the queue.
 struct RetentionFlags {
   std::optional<double> keep_frames_days;
+  std::optional<int> keep_passes;
 
   void AddTo(CLI::App& command);
   void PassOn(std::vector<std::string>& words) const;

@@ -55,6 +55,18 @@ void RevokeAccount(Database& database, Role role, const std::string& name) {
   if (revoked.empty()) throw InputError("there is no {} named '{}'", NameOf(role), name);
 }
 
+std::vector<AccountSummary> ListAccounts(Database& database, Role role) {
+  std::vector<AccountSummary> accounts;
+  for (const Row& row : database.Run(R"(
+      SELECT name, extract(epoch FROM added_at) AS added_time, revoked_at,
+             (SELECT count(*) FROM drives WHERE account_id = accounts.id) AS drives
+      FROM accounts WHERE role = $1 ORDER BY name)",
+                                     NameOf(role))) {
+    accounts.push_back({row.Text("name"), row.Real("added_time"), row.Has("revoked_at"), row.Integer("drives")});
+  }
+  return accounts;
+}
+
 void SetBuiltInToken(Database& database, Role role, std::string_view token) {
   if (token.size() < kShortestToken) {
     throw InputError("the {} token is too short to be safe: use at least {} random characters", NameOf(role),

@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "store/database.h"
 
@@ -32,6 +33,17 @@ std::string AddAccount(Database& database, Role role, const std::string& name);
 
 // Throws InputError if there is no such account.
 void RevokeAccount(Database& database, Role role, const std::string& name);
+
+struct AccountSummary {
+  std::string name;
+  // In Unix seconds.
+  double added_time = 0;
+  bool revoked = false;
+  std::int64_t drives = 0;
+};
+
+// By name.
+std::vector<AccountSummary> ListAccounts(Database& database, Role role);
 
 // Makes `token` that of the role's built-in account, which is how a new installation gets its first tokens.
 void SetBuiltInToken(Database& database, Role role, std::string_view token);

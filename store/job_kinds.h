@@ -46,6 +46,7 @@ inline constexpr JobKind<DatedTile> kOverviewJob = {"overview", kReconstructionP
 inline constexpr JobKind<plan::SegmentId> kSurveyJob = {"survey", kReconstructionPool};
 inline constexpr JobKind<plan::SegmentId> kMoveSurveyJob = {"move_survey", kReconstructionPool};
 inline constexpr JobKind<plan::StretchId> kAssessJob = {"assess", kReconstructionPool};
+inline constexpr JobKind<plan::SegmentId> kThinJob = {"thin", kReconstructionPool};
 inline constexpr JobKind<WholeDrive> kFuseAgainJob = {"fuse_again", kQueuePool};
 inline constexpr JobKind<WholeDrive> kStartOverJob = {"start_over", kQueuePool};
 inline constexpr JobKind<WholeDrive> kDeleteJob = {"delete", kQueuePool};

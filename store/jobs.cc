@@ -56,6 +56,15 @@ int RetryFailedJobs(Database& database, const std::string& drive_id) {
   return retried.size();
 }
 
+std::vector<FailedJob> ListFailedJobs(Database& database, int limit) {
+  std::vector<FailedJob> jobs;
+  for (const Row& row : database.Run(
+           "SELECT kind, subject, attempts, error FROM jobs WHERE state = 'failed' ORDER BY id DESC LIMIT $1", limit)) {
+    jobs.push_back({row.Text("kind"), row.Text("subject"), row.Integer("attempts"), row.Text("error")});
+  }
+  return jobs;
+}
+
 std::vector<PoolLoad> CountJobs(Database& database) {
   const Rows rows = database.Run(R"(
       SELECT pool, sum(count) FILTER (WHERE state = 'queued') AS queued,

@@ -39,6 +39,16 @@ void CancelJobs(Transaction& sql, const std::string& drive_id);
 // Queues the failed jobs of a drive, or of all if the id is empty. Returns how many.
 int RetryFailedJobs(Database& database, const std::string& drive_id);
 
+struct FailedJob {
+  std::string kind;
+  std::string subject;
+  std::int64_t attempts = 0;
+  std::string error;
+};
+
+// The latest first.
+std::vector<FailedJob> ListFailedJobs(Database& database, int limit);
+
 struct PoolLoad {
   std::string pool;
   std::int64_t queued = 0;

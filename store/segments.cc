@@ -82,7 +82,8 @@ void SetMotion(Transaction& sql, const plan::SegmentId& id, const std::string& b
 
 void SetStrips(Transaction& sql, const plan::SegmentId& id, const std::string& blob, const v1::StripsResult& result) {
   sql.FindPrepared(R"(
-      UPDATE segments SET strips_blob = $3, sketches_offset = $4, sketches_size = $5, fine = $6, thinned = false
+      UPDATE segments SET strips_blob = $3, sketches_offset = $4, sketches_size = $5, fine = $6, thinned = false,
+                          considered_for_passes = DEFAULT
       WHERE (drive_id, sequence) = ($1, $2))",
                    id.drive_id, id.sequence, blob, result.sketches().offset(), result.sketches().size(), result.fine());
 }

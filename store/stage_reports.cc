@@ -24,9 +24,12 @@ std::string SelectOutdatedReports() {
   for (const auto& [stage, version, reads_frames] : kStageVersions) {
     rows.push_back(fmt::format("('{}', {}, {})", stage, version, reads_frames));
   }
+  // A thinned segment is surveyed again only once its strips have been made again.
   return fmt::format(R"(
-      SELECT drive_id, reads_frames
-      FROM stage_reports JOIN (VALUES {}) AS release (stage, latest, reads_frames) USING (stage) WHERE version < latest)",
+      SELECT drive_id, reads_frames OR (stage = 'survey' AND EXISTS (
+        SELECT FROM segments WHERE (drive_id, sequence) = (report.drive_id, report.number) AND thinned OFFSET 0)) AS reads_frames
+      FROM stage_reports AS report JOIN (VALUES {}) AS release (stage, latest, reads_frames) USING (stage)
+      WHERE version < latest)",
                      fmt::join(rows, ", "));
 }
 

@@ -15,7 +15,8 @@ namespace roadweave {
 namespace {
 
 constexpr int kLeanShrink = 4;
-constexpr BlockPrecision kLeanPrecision = {.colour_step_per_grain = 2, .relief_step_m = 4e-4};
+// Just enough grain for the asphalt to be recognised again, should the pass be reprocessed.
+constexpr BlockPrecision kLeanPrecision = {.colour_step_per_grain = 3, .relief_step_m = 4e-4};
 
 // Of a block's layers as its readers get them, and how much smaller they are stored.
 struct Shape {

@@ -137,6 +137,9 @@ class JpegWriter {
     }
     static const JHUFF_TBL kGrainTable = GrainHuffmanTable();
     *jpeg_.ac_huff_tbl_ptrs[0] = kGrainTable;
+    // A lean block or a sketch is coded in no time, and so gets its own best table.
+    constexpr std::size_t kFewCells = 150'000;
+    jpeg_.optimize_coding = colour_.total() < kFewCells ? TRUE : FALSE;
   }
 
   cv::Mat colour_;

@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC proto PRIVATE common_base mapping_condition_model mapping_placing OpenCV::imgproc)
+roadweave_library(PUBLIC proto PRIVATE mapping_condition_history mapping_placing OpenCV::imgproc)

@@ -1,8 +1,11 @@
 #include "services/ingestion/administration.h"
 
+#include <algorithm>
+
 #include "services/rpc/server.h"
 #include "store/drives.h"
 #include "store/heartbeats.h"
+#include "store/inventory.h"
 #include "store/jobs.h"
 #include "store/stage_reports.h"
 #include "store/storage.h"
@@ -40,21 +43,25 @@ v1::SystemStatus::Outdated CountOutdated(store::Transaction& sql) {
   return counts;
 }
 
+// Until the nearer limit. Empty if there is none.
+std::optional<double> RoomBytes(const v1::SystemStatus::Storage& storage, const StorageLimits& limits) {
+  std::optional<double> room;
+  if (storage.has_free_bytes()) room = 1.0 * storage.free_bytes() - limits.least_free_bytes;
+  if (!limits.most_used_bytes) return room;
+  const double below_limit = 1.0 * *limits.most_used_bytes - storage.used_bytes();
+  return std::min(below_limit, room.value_or(below_limit));
+}
+
 }  // namespace
 
 v1::ListAccountsResponse ListAccounts(store::Database& database, store::Role role) {
-  const store::Rows rows = database.Run(R"(
-      SELECT name, extract(epoch FROM added_at) AS added_time, revoked_at,
-             (SELECT count(*) FROM drives WHERE account_id = accounts.id) AS drives
-      FROM accounts WHERE role = $1 ORDER BY name)",
-                                        store::NameOf(role));
   v1::ListAccountsResponse response;
-  for (const store::Row& row : rows) {
+  for (const store::AccountSummary& stored : store::ListAccounts(database, role)) {
     auto& account = *response.add_accounts();
-    account.set_name(row.Text("name"));
-    account.set_added_time(row.Real("added_time"));
-    account.set_revoked(row.Has("revoked_at"));
-    account.set_drives(row.Integer("drives"));
+    account.set_name(stored.name);
+    account.set_added_time(stored.added_time);
+    account.set_revoked(stored.revoked);
+    account.set_drives(stored.drives);
   }
   return response;
 }
@@ -79,13 +86,12 @@ v1::SystemStatus GetStatus(store::Database& database) {
   for (const store::DriveSummary& drive : store::ListDrives(database, std::nullopt, kLatestFew)) {
     *status.add_drives() = ToStatus(drive);
   }
-  for (const store::Row& row :
-       database.Run("SELECT * FROM jobs WHERE state = 'failed' ORDER BY id DESC LIMIT $1", kLatestFew)) {
+  for (const store::FailedJob& failed : store::ListFailedJobs(database, kLatestFew)) {
     auto& job = *status.add_failed_jobs();
-    job.set_kind(row.Text("kind"));
-    job.set_subject(row.Text("subject"));
-    job.set_attempts(row.Integer("attempts"));
-    job.set_error(row.Text("error"));
+    job.set_kind(failed.kind);
+    job.set_subject(failed.subject);
+    job.set_attempts(failed.attempts);
+    job.set_error(failed.error);
   }
   for (v1::VehicleReport& vehicle : store::ListVehiclesByConcern(database, 2 * kLatestFew))
     *status.add_vehicles() = std::move(vehicle);
@@ -100,6 +106,17 @@ v1::SystemStatus::Storage GetStorage(store::Database& database, const BlobStore&
   storage.set_used_bytes(store::UsedBytes(database));
   if (const auto free_bytes = blobs.FreeBytes()) storage.set_free_bytes(*free_bytes);
   storage.set_shortage(ShortageOf(database, blobs, limits, kUsualSegmentBytes));
+
+  const store::Inventory inventory = store::ReadInventory(database);
+  for (const auto& [name, bytes] : inventory.kinds) {
+    auto& kind = *storage.add_kinds();
+    kind.set_name(name);
+    kind.set_bytes(bytes);
+  }
+  const std::optional<double> growth = inventory.growth_bytes_per_day;
+  if (growth) storage.set_growth_bytes_per_day(*growth);
+  const std::optional<double> room = RoomBytes(storage, limits);
+  if (room && growth > 0) storage.set_days_left(std::max(*room, 0.0) / *growth);
   return storage;
 }
 

@@ -5,7 +5,7 @@
 #include "common/blob/blob_store.h"
 #include "store/database.h"
 
-// A blob leaves the store in two steps: it is discarded, which is a row in the table of garbage, and later removed.
+// Giving room back. store/garbage.h says how a blob leaves the store.
 namespace roadweave::queue {
 
 struct GarbageOptions {
@@ -23,8 +23,8 @@ void CollectGarbage(store::Database& database, BlobStore& blobs, const GarbageOp
 // Discards the raw frames that were uploaded longer ago than `keep`, of drives that are wholly on the map.
 void DiscardOldFrames(store::Database& database, std::chrono::duration<double> keep);
 
-// Lists the store, if that is due: notes its size, and discards the orphans that crashed writers have left. Blobs that
-// are older than the database are never taken for orphans, so an empty database cannot empty a store.
-void TakeStock(store::Database& database, const BlobStore& blobs, const GarbageOptions& options = {});
+// Lists the store, if that is due: notes what it holds, and discards the orphans that crashed writers have left. Blobs
+// that are older than the database are never taken for orphans, so an empty database cannot empty a store.
+void UpdateInventory(store::Database& database, const BlobStore& blobs, const GarbageOptions& options = {});
 
 }  // namespace roadweave::queue

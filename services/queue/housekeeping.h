@@ -9,6 +9,7 @@
 namespace roadweave::queue {
 
 // Ticks the queue, publishes its metrics and tidies the blob store, for as long as the threads are kept.
-std::vector<std::jthread> KeepHouse(Queue& queue, store::Database& database, BlobStore& blobs, const Options& options);
+std::vector<std::jthread> StartBackgroundTasks(Queue& queue, store::Database& database, BlobStore& blobs,
+                                               const Options& options);
 
 }  // namespace roadweave::queue

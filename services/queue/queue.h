@@ -29,6 +29,8 @@ struct Options {
   Seconds longest_attempt{3600};
   // Raw frames are dropped this long after their upload, once their drive is on the map. Empty keeps them.
   std::optional<Seconds> keep_frames;
+  // A pass is thinned where this many later ones cover its road. Empty thins nothing.
+  std::optional<int> keep_passes;
 };
 
 enum class Outcome { kAccepted, kLeaseLost };

@@ -78,7 +78,7 @@ class QueueService : public v1::Queue::Service {
 void Serve(const net::Listening& address, store::Database& database, BlobStore& blobs, const Options& options) {
   Queue queue(database, options);
   QueueService service(database, queue);
-  const std::vector<std::jthread> housekeepers = KeepHouse(queue, database, blobs, options);
+  const std::vector<std::jthread> background = StartBackgroundTasks(queue, database, blobs, options);
   rpc::Serve(address, {&service, MakeJobBlobsService(database, blobs).get()});
 }
 

@@ -8,7 +8,7 @@
 
 namespace roadweave::queue {
 
-// Serves the Queue calls at `address`, and keeps house, until the process is asked to stop.
+// Serves the Queue calls at `address`, and runs the background tasks, until the process is asked to stop.
 void Serve(const net::Listening& address, store::Database& database, BlobStore& blobs, const Options& options);
 
 }  // namespace roadweave::queue

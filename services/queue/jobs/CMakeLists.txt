@@ -1,1 +1,4 @@
-roadweave_library(PUBLIC mapping_findings store PRIVATE common_base drive_logs store_condition)
+roadweave_library(
+  PUBLIC mapping_findings store
+  PRIVATE common_base common_daemon drive_logs mapping_thinning store_condition
+)

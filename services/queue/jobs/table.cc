@@ -4,6 +4,8 @@
 //       └─▶ live track            ├─────────────────────┴─┬─▶ place ─▶ render ─▶ overview
 //                                 └─▶ survey ─────────────┴─▶ move survey ─▶ assess
 //
+//   later passes, under --keep-passes ─▶ thin ─▶ place
+//
 // A job is described from the database when a worker takes it, so requests that have merged see the latest of it. Its
 // result, its end and the jobs that follow are one transaction, which holds the lock of the job's drive.
 
@@ -21,6 +23,7 @@
 #include "services/queue/jobs/revisit.h"
 #include "services/queue/jobs/strips.h"
 #include "services/queue/jobs/survey.h"
+#include "services/queue/jobs/thin.h"
 #include "services/queue/jobs/tiles.h"
 #include "services/queue/jobs/whole_drive.h"
 
@@ -98,6 +101,10 @@ std::span<const JobType> JobTypes() {
       Define(store::kAssessJob, {
           .describe = DescribeAssess, .result = Result::kAssess, .record = RecordAssess,
           .withdraw = WithdrawCondition}),
+      // If it fails, the drive is as sound as before, and the next pass over its road tries again.
+      Define(store::kThinJob, {
+          .describe = DescribeThin, .result = Result::kStrips, .record = RecordThin,
+          .keeps_failure = false}),
 
       Define(store::kFuseAgainJob, {.run = FuseAgain}),
       Define(store::kStartOverJob, {.run = StartOver}),

@@ -1,5 +1,5 @@
 roadweave_library(
   PUBLIC services_workers
   PRIVATE common_camera drive_correction mapping_condition mapping_findings mapping_revisit mapping_surface
-          mapping_tiling
+          mapping_thinning mapping_tiling
 )

@@ -13,6 +13,7 @@
 #include "mapping/revisit/revisits.h"
 #include "mapping/strip/sketch.h"
 #include "mapping/surface/reconstruction.h"
+#include "mapping/thinning/thinning.h"
 #include "mapping/tiling/tiling.h"
 
 namespace roadweave::reconstruction {
@@ -104,6 +105,16 @@ worker::Output DoMoveSurvey(const v1::MoveSurveyTask& task, const BlobAccess& bl
   return output;
 }
 
+worker::Output DoThin(const v1::ThinTask& task, const BlobAccess& blobs) {
+  const auto full = Load<v1::Strips>(blobs, task.segment().strips());
+  const v1::Strips thinned =
+      Thin(full, Load<v1::Poses>(blobs, task.segment().poses()), Load<v1::Survey>(blobs, task.survey()));
+  worker::Output output = {.blob = thinned.SerializeAsString(),
+                           .facts = {{"bytes_before", full.ByteSizeLong()}, {"bytes", thinned.ByteSizeLong()}}};
+  *output.result.mutable_strips()->mutable_sketches() = output.Append(Sketch(full).SerializeAsString());
+  return output;
+}
+
 worker::Output DoAssess(const v1::AssessTask& task, const BlobAccess& blobs) {
   std::vector<v1::Survey> surveys;
   for (const std::string& survey : task.surveys()) surveys.push_back(Load<v1::Survey>(blobs, survey));
@@ -128,6 +139,7 @@ worker::Output DoTask(const v1::Task& task, const BlobAccess& blobs) {
   if (task.has_survey()) return DoSurvey(task.survey(), blobs);
   if (task.has_move_survey()) return DoMoveSurvey(task.move_survey(), blobs);
   if (task.has_assess()) return DoAssess(task.assess(), blobs);
+  if (task.has_thin()) return DoThin(task.thin(), blobs);
   throw worker::UnknownTask();
 }
 

@@ -1,1 +1,1 @@
-roadweave_test(common_base mapping_odometry mapping_revisit mapping_surface sim)
+roadweave_test(mapping_odometry mapping_revisit mapping_surface sim)

@@ -8,6 +8,7 @@
 #include "common/base/format_version.h"
 #include "common/geometry/transform.h"
 #include "mapping/odometry/odometry.h"
+#include "mapping/strip/block.h"
 #include "mapping/surface/reconstruction.h"
 #include "sim/drive.h"
 
@@ -78,6 +79,21 @@ TEST(Revisits, TheSameAsphaltIsFoundFromTheOtherDirection) {
   EXPECT_GE(revisits.spots_size(), 10);
   for (const v1::Revisits::Spot& spot : revisits.spots()) {
     EXPECT_LT((forward.TruePlaceOf(spot.first()) - backward.TruePlaceOf(spot.second())).norm(), 0.006);
+  }
+}
+
+TEST(Revisits, TheSameAsphaltIsFoundInLeanStrips) {
+  Visit first(ShortPass(1), {2.5, -1});
+  for (v1::Strip& strip : *first.strips.mutable_strips()) {
+    for (v1::StripBlock& block : *strip.mutable_blocks()) block = LeanBlock(strip, block);
+  }
+  const Visit second(ShortPass(2), {-2, 2});
+  const v1::Revisits revisits = Between(first, second);
+
+  EXPECT_GE(revisits.spots_size(), 16);
+  for (const v1::Revisits::Spot& spot : revisits.spots()) {
+    EXPECT_LT((first.TruePlaceOf(spot.first()) - second.TruePlaceOf(spot.second())).norm(), 0.006);
+    EXPECT_NEAR(spot.first().height_m(), spot.second().height_m(), 0.006);
   }
 }
 

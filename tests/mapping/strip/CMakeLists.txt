@@ -1,1 +1,1 @@
-roadweave_test(common_base mapping_strip tests_support_simd OpenCV::imgcodecs OpenCV::imgproc)
+roadweave_test(mapping_strip tests_support_simd OpenCV::imgcodecs OpenCV::imgproc)

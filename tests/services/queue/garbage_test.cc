@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "services/ingestion/administration.h"
 #include "store/storage.h"
 #include "tests/services/queue/job_graph.h"
 #include "tests/support/s3/s3_server.h"
@@ -21,7 +22,7 @@ class Garbage : public JobGraph {
 
   std::set<std::string> SweepAndList(BlobStore& store, const GarbageOptions& options = {.grace = {}}) {
     database.Run("UPDATE storage SET due_at = now()");
-    TakeStock(database, store, options);
+    UpdateInventory(database, store, options);
     CollectGarbage(database, store, options);
     std::set<std::string> keys;
     store.List("", [&](const BlobInfo& blob) { keys.insert(blob.key); });
@@ -58,6 +59,43 @@ TEST_F(Garbage, OnlyOrphansThatAreOursAndOldGo) {
   EXPECT_EQ(SweepAndList(*blobs), kept);
   SweepAndList(*blobs);
   EXPECT_EQ(store::UsedBytes(database), 5 * kept.size());
+}
+
+TEST_F(Garbage, TheStatusSplitsTheStoreByKindAndSaysHowLongItWillLast) {
+  Visit("may", 130);
+  const store::Row segment = database.Run("SELECT * FROM segments").at(0);
+  blobs->Put(segment.Text("strips_blob"), std::string(9000, 's'));
+  blobs->Put(segment.Text("motion_blob"), std::string(500, 'm'));
+  blobs->Put(NewBlobKey("results"), std::string(700, 'u'));
+  blobs->Put("notes.txt", "a");
+  SweepAndList(*blobs);
+  const auto status = [&](const ingestion::StorageLimits& limits) { return GetStorage(database, *blobs, limits); };
+  std::map<std::string, std::int64_t> kinds;
+  const v1::SystemStatus::Storage storage = status({});
+  for (const auto& kind : storage.kinds()) {
+    if (kind.bytes() > 0) kinds[kind.name()] = kind.bytes();
+  }
+  EXPECT_EQ(
+      kinds,
+      (std::map<std::string, std::int64_t>{
+          {"strips", 9000}, {"motion", 500}, {"unused", 700}, {"foreign", 1}, {"frames", segment.Integer("size")}}));
+  EXPECT_EQ(storage.kinds(0).name(), "strips");
+  EXPECT_FALSE(storage.has_growth_bytes_per_day() || storage.has_days_left());
+
+  // Only the last week counts, from the last listing before it.
+  database.Run(R"(
+      WITH latest AS (DELETE FROM storage_history RETURNING *)
+      INSERT INTO storage_history SELECT listed_at - days * interval '24 hours', used_bytes - less
+      FROM latest, (VALUES (30, 9000), (8, 800), (2, 0)) AS past (days, less))");
+  SweepAndList(*blobs);
+  EXPECT_NEAR(status({}).growth_bytes_per_day(), 100, 0.1);
+  EXPECT_NEAR(status({.most_used_bytes = storage.used_bytes() + 2000}).days_left(), 20, 0.1);
+  const v1::SystemStatus::Storage full = status({.least_free_bytes = 2 * storage.free_bytes()});
+  EXPECT_TRUE(full.has_days_left() && full.days_left() == 0);
+
+  database.Run("UPDATE storage_history SET used_bytes = 99999 WHERE listed_at < now() - interval '7 days'");
+  EXPECT_LT(status({}).growth_bytes_per_day(), 0);
+  EXPECT_FALSE(status({}).has_days_left());
 }
 
 TEST_F(Garbage, WhatWasStoredBeforeARestoreIsNoOrphan) {

@@ -59,6 +59,7 @@ class JobGraph : public QueueTest {
     if (task.has_place()) tile::ToMessage(road_block, *result.mutable_place()->add_blocks());
     if (task.has_survey() || task.has_move_survey()) result.mutable_survey();
     if (task.has_assess()) result.mutable_assess();
+    if (task.has_thin()) result.mutable_strips();
     if (task.has_render()) AddTile(task.render().block(), task.render().segments_size(), *result.mutable_tiles());
     if (task.has_overview()) AddTile(task.overview().tile(), task.overview().children_size(), *result.mutable_tiles());
     AddReports(task, result);

@@ -1,0 +1,1 @@
+roadweave_test(client_admin common_base mapping_strip proto_rpc sim tests_support_system)
