@@ -84,6 +84,8 @@ services:
       - --tls-cert=/run/secrets/public.crt
       - --tls-key=/run/secrets/public.key
       - --redis=redis:6379
+      - --cache-folder=/srv/cache
+    volumes: ["blobs:/srv/roadweave", "tile-cache:/srv/cache"]
     secrets: [public.crt, public.key]
     ports: ["8443:8443"]
     networks: {default: {aliases: [tiles-replicas]}, stores: {}}
@@ -155,6 +157,7 @@ volumes:
   blobs:
   postgres:
   prometheus:
+  tile-cache:
 
 secrets:
   admin.token: {file: deploy/secrets/admin.token}

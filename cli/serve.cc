@@ -12,6 +12,7 @@
 #include "services/ingestion/service.h"
 #include "services/queue/service.h"
 #include "services/rpc/server.h"
+#include "services/tiles/cache.h"
 #include "services/tiles/grpc/map_service.h"
 #include "services/tiles/service.h"
 #include "store/migrate.h"
@@ -95,6 +96,8 @@ void ServeTiles(const ServeFlags& flags) {
   tiles::Options options = flags.tiles;
   options.public_read = flags.map.public_read;
   options.basemap = flags.map.basemap;
+  options.cache_mb = flags.map.cache_mb;
+  options.cache_folder_mb = flags.map.cache_folder_mb;
   options.most_requests_per_s = listening.most_calls_per_s;
   options.largest_query_km2 = flags.server.LargestQueryKm2At(flags.address);
   options.longest_query_s = flags.server.longest_query_s;
@@ -106,8 +109,8 @@ void ServeTiles(const ServeFlags& flags) {
   });
   if (!AwaitDatabase(database)) return;
   // A handler spends about half its time waiting for the database or the disk.
-  const http::Server server(listening, 2 + 2 * static_cast<int>(std::thread::hardware_concurrency()), interface.handler,
-                            interface.shortcut);
+  const http::Server server(listening, 2 + 2 * static_cast<int>(std::thread::hardware_concurrency()),
+                            interface.quick_handler, interface.shortcut, {tiles::DrawingThreads(), interface.handler});
   logging::Info("listening", {{"address", flags.address}, {"tls", listening.has_tls()}});
   is_listening = true;
   WaitForStop();
@@ -144,9 +147,7 @@ void AddQueueFlags(CLI::App& command, ServeFlags& flags) {
 void AddTilesFlags(CLI::App& command, ServeFlags& flags) {
   command.add_option("--http", flags.address, "Where to serve the API and the viewer")->default_val(kUsualHttpAddress);
   command.add_option("--redis", flags.tiles.redis, "A cache for all replicas, at HOST:PORT or unix:PATH");
-  command.add_option("--cache-mb", flags.tiles.cache_mb, "Memory for hot tiles")
-      ->check(CLI::Range(0, 1 << 20))
-      ->capture_default_str();
+  command.add_option("--cache-folder", flags.tiles.cache_folder, "Keep drawn tiles in this folder");
   flags.map.AddTo(command);
   command.add_option("--ready-with", flags.tiles.ready_with, "Be ready only while the monitors at these addresses are")
       ->delimiter(',');

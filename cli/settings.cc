@@ -143,6 +143,12 @@ void MapFlags::AddTo(CLI::App& command) {
   command.add_option("--basemap", basemap.url, "A background for the viewer, such as https://HOST/{z}/{x}/{y}.png")
       ->type_name("URL");
   command.add_option("--basemap-credit", basemap.credit, "Whom the viewer credits for it");
+  command.add_option("--cache-mb", cache_mb, "Memory for hot tiles")
+      ->check(CLI::Range(0, 1 << 20))
+      ->capture_default_str();
+  command.add_option("--cache-folder-mb", cache_folder_mb, "Disk for drawn tiles; the least recently used go first")
+      ->check(CLI::Range(0, 1 << 30))
+      ->capture_default_str();
 }
 
 void FusionFlags::AddTo(CLI::App& command) {

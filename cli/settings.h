@@ -89,6 +89,8 @@ struct QueueFlags {
 struct MapFlags {
   bool public_read = false;
   tiles::Basemap basemap;
+  int cache_mb = 256;
+  int cache_folder_mb = 1024;
 
   void AddTo(CLI::App& command);
 };

@@ -129,10 +129,12 @@ void Up(const UpFlags& flags) {
   flags.storage.PassOn(servers[0].words);
   flags.retention.PassOn(servers[1].words);
   const std::string readiness = data.Reserve("tiles", "127.0.0.1:0");
-  servers.push_back(plan.Server("tiles", {"--http", http, "--monitor", readiness, "--redis", "unix:redis.socket",
-                                          fmt::format("--public-read={}", flags.map.public_read), "--basemap",
-                                          flags.map.basemap.url, "--basemap-credit", flags.map.basemap.credit,
-                                          fmt::format("--ready-with={}", fmt::join(plan.monitors(), ","))}));
+  servers.push_back(plan.Server(
+      "tiles",
+      {"--http", http, "--monitor", readiness, "--redis", "unix:redis.socket", "--cache-folder", "cache",
+       fmt::format("--cache-mb={}", flags.map.cache_mb), fmt::format("--cache-folder-mb={}", flags.map.cache_folder_mb),
+       fmt::format("--public-read={}", flags.map.public_read), "--basemap", flags.map.basemap.url, "--basemap-credit",
+       flags.map.basemap.credit, fmt::format("--ready-with={}", fmt::join(plan.monitors(), ","))}));
 
   supervisor::Supervisor system(
       data.run_folder(),

@@ -5,7 +5,8 @@ COPY packages.txt .
 COPY tools/install-packages tools/
 RUN tools/install-packages
 COPY . .
-RUN --mount=type=cache,target=/root/.cache/ccache ./run build && deploy/image-root build /image && mkdir -p /volume/roadweave
+RUN --mount=type=cache,target=/root/.cache/ccache ./run build && deploy/image-root build /image && \
+    mkdir -p /volume/roadweave /volume/cache
 
 FROM scratch
 COPY --from=build /image /

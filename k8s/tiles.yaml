@@ -21,6 +21,8 @@ spec:
             - --tls-cert=/secrets/tls/tls.crt
             - --tls-key=/secrets/tls/tls.key
             - --redis=redis:6379
+            - --cache-folder=/cache
+            - --cache-folder-mb=1024
           ports:
             - {name: https, containerPort: 8443}
           resources:
@@ -28,8 +30,11 @@ spec:
             limits: {memory: 1Gi}
           volumeMounts:
             - {name: tls, mountPath: /secrets/tls, readOnly: true}
+            - {name: cache, mountPath: /cache}
       volumes:
         - {name: tls, secret: {secretName: public-tls}}
+        # Above --cache-folder-mb, since a pod that passes this limit is evicted.
+        - {name: cache, emptyDir: {sizeLimit: 2Gi}}
 ---
 apiVersion: v1
 kind: Service

@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "mapping/plan/ids.h"
+#include "mapping/tiling/address/period.h"
 #include "mapping/tiling/address/tile_id.h"
 
 // The names under which work is asked for. services/queue/jobs/table.cc says what each is, and what follows it.
@@ -14,10 +15,12 @@ struct WholeDrive {
   std::string drive_id;
 };
 
-// A tile as it was at the end of a day, YYYY-MM-DD.
+// What the drives of one period add to a tile.
 struct DatedTile {
   tile::TileId id;
-  std::string day;
+  tile::Period period;
+
+  auto operator<=>(const DatedTile&) const = default;
 };
 
 inline constexpr std::string_view kOdometryPool = "odometry";
@@ -41,7 +44,6 @@ inline constexpr JobKind<plan::WindowId> kFusionJob = {"fusion", kFusionPool};
 inline constexpr JobKind<plan::SegmentId> kRevisitJob = {"revisit", kReconstructionPool};
 inline constexpr JobKind<plan::WindowId> kAlignJob = {"align", kFusionPool};
 inline constexpr JobKind<plan::SegmentId> kPlaceJob = {"place", kReconstructionPool};
-inline constexpr JobKind<DatedTile> kRenderJob = {"render", kReconstructionPool};
 inline constexpr JobKind<DatedTile> kOverviewJob = {"overview", kReconstructionPool};
 inline constexpr JobKind<plan::SegmentId> kSurveyJob = {"survey", kReconstructionPool};
 inline constexpr JobKind<plan::SegmentId> kMoveSurveyJob = {"move_survey", kReconstructionPool};

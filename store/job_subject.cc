@@ -15,7 +15,9 @@ StoredSubject ToStored(const WholeDrive& drive) { return {drive.drive_id, drive.
 StoredSubject ToStored(const plan::SegmentId& segment) { return PartOfDrive(segment.drive_id, segment.sequence); }
 StoredSubject ToStored(const plan::WindowId& window) { return PartOfDrive(window.drive_id, window.index); }
 StoredSubject ToStored(const plan::StretchId& stretch) { return PartOfDrive(stretch.drive_id, stretch.number); }
-StoredSubject ToStored(const DatedTile& tile) { return {fmt::format("{}@{}", tile.id.ToString(), tile.day)}; }
+StoredSubject ToStored(const DatedTile& tile) {
+  return {fmt::format("{}@{}", tile.id.ToString(), tile.period.ToString())};
+}
 
 template <>
 WholeDrive FromStored(const StoredSubject& stored) {
@@ -25,7 +27,8 @@ WholeDrive FromStored(const StoredSubject& stored) {
 template <>
 DatedTile FromStored(const StoredSubject& stored) {
   const std::size_t at = stored.label.find('@');
-  return {tile::ParseTileId(stored.label.substr(0, at)).value(), stored.label.substr(at + 1)};
+  return {tile::ParseTileId(stored.label.substr(0, at)).value(),
+          tile::ParsePeriod(stored.label.substr(at + 1)).value()};
 }
 
 }  // namespace roadweave::store

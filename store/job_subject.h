@@ -10,7 +10,7 @@ namespace roadweave::store {
 
 // What a job is about, as the table of jobs holds it.
 struct StoredSubject {
-  // For logs and `status`, and what tells two jobs of a kind apart: DRIVE, DRIVE/NUMBER or Z/X/Y@DAY.
+  // For logs and `status`, and what tells two jobs of a kind apart: DRIVE, DRIVE/NUMBER or Z/X/Y@PERIOD.
   std::string label;
   // Empty for a tile.
   std::optional<std::string> drive_id;

@@ -1,16 +1,13 @@
--- For wrk. Asks at random for the paths in a file, or for tiles of zoom 25 in a square of some side.
-local requests, side = {}, nil
+-- For wrk. Asks at random for the paths in a file.
+local requests = {}
 
 function init(arguments)
   math.randomseed(os.time())
-  side = tonumber(arguments[1])
-  if side then return end
   for path in io.lines(arguments[1]) do requests[#requests + 1] = wrk.format("GET", path) end
 end
 
 function request()
-  if not side then return requests[math.random(#requests)] end
-  return wrk.format("GET", string.format("/v1/tiles/ortho/25/%d/%d.png", math.random(side) - 1, math.random(side) - 1))
+  return requests[math.random(#requests)]
 end
 
 function done(summary, latency)

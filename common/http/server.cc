@@ -51,9 +51,12 @@ Request FromWire(WireRequest wire) {
   return request;
 }
 
-Response Answer(const Handler& handler, const Request& request) {
+// Empty if it takes long.
+std::optional<Response> Answer(const Handler& handler, const Request& request) {
   try {
     return handler(request);
+  } catch (const TakesLong&) {
+    return std::nullopt;
   } catch (const Problem& problem) {
     return problem.ToResponse();
   } catch (const std::exception& error) {
@@ -72,9 +75,18 @@ std::optional<Problem> ProblemOf(beast::error_code error) {
   return Problem(400, "the request is not HTTP/1.1: " + error.message());
 }
 
+// A handler, and the threads that run it.
+struct Lane {
+  Lane(int threads, Handler answer, Lane* slower_lane)
+      : handler(std::move(answer)), slower(slower_lane), pool(threads) {}
+
+  Handler handler;
+  Lane* slower;
+  asio::thread_pool pool;
+};
+
 // What the connections of one server share.
 struct Shared {
-  Handler handler;
   Shortcut shortcut;
   int most_connections = 0;
   std::atomic<int> connections = 0;
@@ -101,9 +113,9 @@ std::string HeadOf(const Response& response, bool keep_alive) {
 // One connection. It is kept alive by whichever of its steps is pending: read, handle, write, and round again.
 class Connection : public std::enable_shared_from_this<Connection> {
  public:
-  Connection(Socket socket, ssl_ctx_st* tls, asio::thread_pool& pool, Shared& shared)
+  Connection(Socket socket, ssl_ctx_st* tls, Lane& lane, Shared& shared)
       : stream_(std::move(socket), tls),
-        pool_(pool),
+        lane_(lane),
         shared_(shared),
         is_surplus_(shared.connections >= shared.most_connections) {
     ++(is_surplus_ ? shared_.surplus : shared_.connections);
@@ -178,8 +190,18 @@ class Connection : public std::enable_shared_from_this<Connection> {
     }
     // The client is not to blame for the time that the handler takes.
     deadline_ = Clock::time_point::max();
-    asio::post(pool_, [self = shared_from_this()]() mutable {
-      auto response = std::make_shared<Response>(Answer(self->shared_.handler, self->request_));
+    AnswerIn(lane_);
+  }
+
+  void AnswerIn(Lane& lane) {
+    asio::post(lane.pool, [self = shared_from_this(), &lane]() mutable {
+      std::optional<Response> answer = Answer(lane.handler, self->request_);
+      if (!answer && lane.slower != nullptr) {
+        self->AnswerIn(*lane.slower);
+        return;
+      }
+      auto response = std::make_shared<Response>(
+          answer ? *std::move(answer) : Problem(503, "this server takes no slow requests").ToResponse());
       const auto executor = self->stream_.get_executor();
       asio::post(executor, [self = std::move(self), response = std::move(response)] { self->Write(response); });
     });
@@ -201,7 +223,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
   }
 
   Stream stream_;
-  asio::thread_pool& pool_;
+  Lane& lane_;
   Shared& shared_;
   bool is_surplus_;
   asio::steady_timer timer_{stream_.get_executor()};
@@ -217,12 +239,13 @@ class Connection : public std::enable_shared_from_this<Connection> {
 
 class Server::Listener {
  public:
-  Listener(const net::Listening& listening, int handler_threads, Handler handler, Shortcut shortcut)
-      : shared_{std::move(handler), std::move(shortcut), net::MakeRoomForConnections(listening.most_connections)},
+  Listener(const net::Listening& listening, int handler_threads, Handler handler, Shortcut shortcut, SlowLane slow_lane)
+      : shared_{std::move(shortcut), net::MakeRoomForConnections(listening.most_connections)},
         certificate_(listening.has_tls() ? std::optional(net::ServerCertificate(listening)) : std::nullopt),
         acceptor_(io_, Resolve(ParseAddress(listening.address))),
         port_(acceptor_.local_endpoint().port()),
-        pool_(handler_threads) {
+        slow_lane_(slow_lane.threads, std::move(slow_lane.handler), nullptr),
+        lane_(handler_threads, std::move(handler), slow_lane.threads > 0 ? &slow_lane_ : nullptr) {
     Accept();
     if (certificate_) WatchCertificate();
     io_thread_ = std::thread([this] {
@@ -257,7 +280,7 @@ class Server::Listener {
         return;
       }
       std::ignore = socket.set_option(tcp::no_delay(true), error);
-      std::make_shared<Connection>(std::move(socket), certificate_ ? certificate_->context() : nullptr, pool_, shared_)
+      std::make_shared<Connection>(std::move(socket), certificate_ ? certificate_->context() : nullptr, lane_, shared_)
           ->Start();
       Accept();
     });
@@ -278,13 +301,16 @@ class Server::Listener {
   int port_;
   asio::steady_timer pause_{io_};
   asio::steady_timer renewal_{io_};
-  asio::thread_pool pool_;
+  Lane slow_lane_;
+  Lane lane_;
   std::thread io_thread_;
 };
 
-Server::Server(const net::Listening& listening, int handler_threads, Handler handler, Shortcut shortcut) {
+Server::Server(const net::Listening& listening, int handler_threads, Handler handler, Shortcut shortcut,
+               SlowLane slow_lane) {
   try {
-    listener_ = std::make_unique<Listener>(listening, handler_threads, std::move(handler), std::move(shortcut));
+    listener_ = std::make_unique<Listener>(listening, handler_threads, std::move(handler), std::move(shortcut),
+                                           std::move(slow_lane));
   } catch (const boost::system::system_error& error) {
     throw InputError("cannot listen at {}: {}; choose another address", listening.address, error.code().message());
   }

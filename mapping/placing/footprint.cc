@@ -28,4 +28,23 @@ std::set<Square> SquaresTouched(const PlacedStrip& placed, const Projection& pro
   return squares;
 }
 
+std::vector<int> BlocksUnder(const PlacedStrip& placed, const Projection& projection, const Grid& grid) {
+  // Interpolation reads this far beyond the cells that it samples, on a grid up to ten times coarser than the strip.
+  constexpr double kRimRows = 40;
+  std::vector<Triangle> triangles;
+  for (const Quad& quad : ProjectMesh(placed, projection)) Tessellate(quad, grid, triangles);
+  std::vector<int> indices;
+  for (int index = 0; index < placed.strip->blocks_size(); ++index) {
+    const v1::StripBlock& block = placed.strip->blocks(index);
+    const auto is_near = [&](const Vertex& vertex) {
+      const double row = vertex.attributes[kRow] - block.first_row();
+      return row > -kRimRows && row < block.rows() + kRimRows;
+    };
+    if (std::ranges::any_of(triangles,
+                            [&](const Triangle& triangle) { return std::ranges::any_of(triangle, is_near); }))
+      indices.push_back(index);
+  }
+  return indices;
+}
+
 }  // namespace roadweave::reconstruction

@@ -15,4 +15,7 @@ std::vector<std::array<LatLon, 4>> Footprint(const PlacedStrip& placed);
 // Every square of this side that the footprint touches, and a few beside it.
 std::set<Square> SquaresTouched(const PlacedStrip& placed, const Projection& projection, double side);
 
+// The indices of the strip's blocks that drawing a grid reads, in order.
+std::vector<int> BlocksUnder(const PlacedStrip& placed, const Projection& projection, const Grid& grid);
+
 }  // namespace roadweave::reconstruction

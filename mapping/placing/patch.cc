@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <numeric>
 
 #include <opencv2/core.hpp>
@@ -31,9 +32,8 @@ cv::Rect WithRim(cv::Rect cells, int plane_step, int weight_step) {
 enum class Unstored { kZero, kNearest };
 
 // Copies `cells` of one layer, whose own cells are `step` wide, from the blocks that hold it.
-template <typename Layer>
-cv::Mat Gather(const v1::Strip& strip, Layer BlockLayers::* layer, cv::Rect cells, int step, Unstored unstored,
-               BlockCache& cache) {
+cv::Mat Gather(const v1::Strip& strip, cv::Rect cells, int step, Unstored unstored,
+               const std::function<cv::Mat(const v1::StripBlock&)>& layer_of) {
   const cv::Rect wanted(cells.tl() / step, cells.size() / step);
   const int columns = static_cast<int>(strip.columns()) / step;
   const int left = std::clamp(wanted.x, 0, columns - 1);
@@ -46,7 +46,7 @@ cv::Mat Gather(const v1::Strip& strip, Layer BlockLayers::* layer, cv::Rect cell
   cv::Mat gathered;
   auto block = std::min(std::ranges::upper_bound(blocks, wanted.y, {}, end_of), blocks.end() - 1);
   for (int row = wanted.y; row < wanted.br().y; ++block) {
-    const cv::Mat source = cache.Get(strip, *block).*layer;
+    const cv::Mat source = layer_of(*block);
     if (gathered.empty()) gathered = cv::Mat::zeros(wanted.height, right - left, source.type());
     const int first = static_cast<int>(block->first_row()) / step;
     // A gap between blocks is shared between them.
@@ -65,6 +65,11 @@ cv::Mat Gather(const v1::Strip& strip, Layer BlockLayers::* layer, cv::Rect cell
     cv::copyMakeBorder(gathered, gathered, 0, 0, before, wanted.width - gathered.cols - before, cv::BORDER_REPLICATE);
   }
   return gathered;
+}
+
+cv::Mat1b GatherWeight(const v1::Strip& strip, cv::Rect cells, BlockCache& cache) {
+  return Gather(strip, cells, static_cast<int>(strip.relief_step()), Unstored::kZero,
+                [&](const v1::StripBlock& block) { return cache.Weight(strip, block); });
 }
 
 cv::Mat Averaged(const cv::Mat& layer, int reduction) {
@@ -105,9 +110,14 @@ Patch ColourPatch(const v1::Strip& strip, cv::Rect cells, double spacing, BlockC
   Patch patch{.plane_step = ReductionFor(spacing), .weight_step = static_cast<int>(strip.relief_step())};
   cells = WithRim(cells, patch.plane_step, patch.weight_step);
   patch.origin = cells.tl();
-  patch.weight = Gather(strip, &BlockLayers::weight, cells, patch.weight_step, Unstored::kZero, cache);
-  std::vector<cv::Mat> channels{
-      Averaged(Gather(strip, &BlockLayers::colour, cells, 1, Unstored::kNearest, cache), patch.plane_step)};
+  patch.weight = GatherWeight(strip, cells, cache);
+  // JPEG decodes at a half, a quarter or an eighth of its size for less than the whole.
+  constexpr int kMostDecodedStep = 8;
+  const int decoded_step = std::gcd(std::gcd(patch.plane_step, kMostDecodedStep),
+                                    static_cast<int>(std::gcd(strip.rows_per_station(), strip.columns())));
+  const cv::Mat colour = Gather(strip, cells, decoded_step, Unstored::kNearest,
+                                [&](const v1::StripBlock& block) { return cache.Colour(strip, block, decoded_step); });
+  std::vector<cv::Mat> channels{Averaged(colour, patch.plane_step / decoded_step)};
   if (channels[0].channels() > 1) cv::split(cv::Mat(channels[0]), channels);
   for (const cv::Mat& channel : channels) channel.convertTo(patch.planes.emplace_back(), CV_32F);
   return patch;
@@ -119,8 +129,9 @@ Patch ReliefPatch(const v1::Strip& strip, cv::Rect cells, double spacing, BlockC
   Patch patch{.plane_step = step * reduction, .weight_step = step};
   cells = WithRim(cells, patch.plane_step, step);
   patch.origin = cells.tl();
-  patch.weight = Gather(strip, &BlockLayers::weight, cells, step, Unstored::kZero, cache);
-  cv::Mat1f relief_m = Gather(strip, &BlockLayers::relief_m, cells, step, Unstored::kZero, cache);
+  patch.weight = GatherWeight(strip, cells, cache);
+  cv::Mat1f relief_m = Gather(strip, cells, step, Unstored::kZero,
+                              [&](const v1::StripBlock& block) { return cache.Relief(strip, block); });
   cv::Mat1b seen = patch.weight > 0;
   if (reduction > 1) {
     cv::Mat1f share;

@@ -73,7 +73,7 @@ std::vector<StripPart> PartsOn(const Grid& grid, const MeshedStrip& strip) {
   return parts;
 }
 
-// From the bottom up. The strips are in order of fineness, drive and time.
+// From the top down. The strips are in order of fineness, drive and time.
 std::vector<Pass> PassesOn(const Grid& grid, const std::vector<MeshedStrip>& strips) {
   std::vector<Pass> passes;
   for (const MeshedStrip& strip : strips) {
@@ -89,7 +89,12 @@ std::vector<Pass> PassesOn(const Grid& grid, const std::vector<MeshedStrip>& str
     std::ranges::move(parts, std::back_inserter(passes.back().parts));
   }
   std::ranges::stable_sort(passes, {}, [](const Pass& pass) { return std::pair(pass.is_fine, pass.start_time); });
+  std::ranges::reverse(passes);
   return passes;
+}
+
+bool IsCovered(const cv::Mat1b& drawn) {
+  return !drawn.empty() && std::cmp_equal(cv::countNonZero(drawn), drawn.total());
 }
 
 cv::Mat ToBytes(const std::vector<cv::Mat1f>& planes) {
@@ -127,6 +132,7 @@ int Renderer::channels() const { return scene_->channels; }
 ColourRaster Renderer::RenderColour(const Grid& grid) const {
   ColourRaster raster;
   for (const Pass& pass : PassesOn(grid, scene_->strips)) {
+    if (IsCovered(raster.mask)) break;
     Canvas canvas({grid.columns, grid.rows}, channels());
     for (const StripPart& part : pass.parts) {
       canvas.DrawColour(part.triangles, ColourPatch(*part.placed->strip, part.cells, part.spacing, scene_->cache));
@@ -137,7 +143,7 @@ ColourRaster Renderer::RenderColour(const Grid& grid) const {
     if (raster.pixels.empty()) {
       raster = {pixels, drawn};
     } else {
-      pixels.copyTo(raster.pixels, drawn);
+      pixels.copyTo(raster.pixels, drawn & ~raster.mask);
       raster.mask |= drawn;
     }
   }
@@ -146,7 +152,9 @@ ColourRaster Renderer::RenderColour(const Grid& grid) const {
 
 cv::Mat1f Renderer::RenderHeights(const Grid& grid) const {
   cv::Mat1f heights_m;
+  cv::Mat1b covered;
   for (const Pass& pass : PassesOn(grid, scene_->strips)) {
+    if (IsCovered(covered)) break;
     // A whole number, which a float holds exactly.
     const double base_m = std::round(pass.parts[0].triangles[0][0].attributes[kRibbonHeight]);
     Canvas canvas({grid.columns, grid.rows}, 1);
@@ -156,10 +164,14 @@ cv::Mat1f Renderer::RenderHeights(const Grid& grid) const {
     }
     const cv::Mat1b drawn = canvas.Drawn();
     if (cv::countNonZero(drawn) == 0) continue;
-    if (heights_m.empty()) heights_m = cv::Mat1f(grid.rows, grid.columns, std::numeric_limits<float>::quiet_NaN());
+    if (heights_m.empty()) {
+      heights_m = cv::Mat1f(grid.rows, grid.columns, std::numeric_limits<float>::quiet_NaN());
+      covered = cv::Mat1b::zeros(grid.rows, grid.columns);
+    }
     cv::Mat1f means = canvas.TakeMeans()[0];
     means.convertTo(means, CV_32F, 1, base_m);
-    means.copyTo(heights_m, drawn);
+    means.copyTo(heights_m, drawn & ~covered);
+    covered |= drawn;
   }
   return heights_m;
 }

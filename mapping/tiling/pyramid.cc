@@ -1,5 +1,6 @@
 #include "mapping/tiling/pyramid.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include <opencv2/core.hpp>
@@ -69,8 +70,25 @@ cv::Mat EnlargeSeen(const cv::Mat& planes, const TileId& id, const TileId& desce
 
 }  // namespace
 
+cv::Mat1b SeenIn(const cv::Mat4b& ortho) {
+  cv::Mat1b alpha;
+  cv::extractChannel(ortho, alpha, 3);
+  return alpha;
+}
+
+cv::Mat1b SeenIn(const cv::Mat1f& elevation) {
+  cv::Mat1b seen(elevation.size());
+  for (int row = 0; row < seen.rows; ++row) {
+    std::transform(elevation[row], elevation[row] + seen.cols, seen[row],
+                   [](float height) { return std::isnan(height) ? 0 : 255; });
+  }
+  return seen;
+}
+
+cv::Rect QuarterOf(const TileId& child) { return {child.x % 2 * kHalfPx, child.y % 2 * kHalfPx, kHalfPx, kHalfPx}; }
+
 void DrawIntoParent(const TilePixels& child, const TileId& child_id, TilePixels& parent) {
-  const cv::Rect quarter(child_id.x % 2 * kHalfPx, child_id.y % 2 * kHalfPx, kHalfPx, kHalfPx);
+  const cv::Rect quarter = QuarterOf(child_id);
   Halve(child.ortho, parent.ortho(quarter));
   Halve(child.elevation, parent.elevation(quarter));
 }

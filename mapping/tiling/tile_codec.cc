@@ -23,7 +23,6 @@ namespace {
 
 // Below this the grain of asphalt turns to mush.
 constexpr float kWebpQuality = 88;
-constexpr float kHeightStepsPerM = 1 << 14;
 
 using Dataset = std::unique_ptr<void, decltype([](GDALDatasetH dataset) { GDALClose(dataset); })>;
 
@@ -78,7 +77,7 @@ cv::Mat4b DecodePng(const std::string& file) {
                            cv::IMREAD_UNCHANGED);
   }
   if (picture.type() != CV_8UC4 || picture.size() != cv::Size(kSidePx, kSidePx)) {
-    throw std::runtime_error("a stored ortho tile is damaged");
+    throw std::runtime_error("an ortho tile is damaged");
   }
   return picture;
 }

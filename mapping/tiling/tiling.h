@@ -3,33 +3,39 @@
 #include <functional>
 #include <optional>
 #include <set>
-#include <string>
 #include <vector>
 
-#include "mapping/placing/place.h"
+#include "mapping/placing/renderer.h"
 #include "mapping/tiling/pyramid.h"
-#include "proto/rpc/job.pb.h"
 
-namespace roadweave::reconstruction {
+// Tiles from strips.
+namespace roadweave::tile {
 
-struct EncodedTiles {
-  std::vector<v1::StoredTile> records;
-  // Their pictures, one after another. The records say where each lies.
-  std::string bytes;
+Grid GridOf(const TileId& id);
+
+// The renderer's projection is Web Mercator. These are empty if the tile shows nothing.
+cv::Mat4b RenderOrtho(const reconstruction::Renderer& renderer, const TileId& id);
+cv::Mat1f RenderElevation(const reconstruction::Renderer& renderer, const TileId& id);
+
+// The zoom whose pixels are about as small as the strip's cells.
+int FinestZoomOf(const reconstruction::PlacedStrip& placed);
+
+// The tiles of kBlockZoom.
+std::set<TileId> BlocksTouched(const std::vector<reconstruction::PlacedStrip>& strips);
+
+// Draws tiles of kBlockZoom from their children. A tile is split for as long as a strip in it has finer cells than its
+// pixels, so a forward camera's road ends some zooms above a downward one's, even within one tile.
+class BlockPainter {
+ public:
+  explicit BlockPainter(std::vector<reconstruction::PlacedStrip> strips, int deepest_zoom = kFinestZoom);
+
+  // Empty if it shows nothing. `keep` is given each tile that does, from the deepest up.
+  using Sink = std::function<void(const TileId&, const TilePixels&)>;
+  std::optional<TilePixels> Paint(const TileId& id, const Sink& keep = {}) const;
+
+ private:
+  std::set<TileId> split_;
+  reconstruction::Renderer renderer_;
 };
 
-std::set<tile::TileId> BlocksTouched(const std::vector<PlacedStrip>& strips);
-
-// Draws a block and the tiles beneath it. A tile is split into its children for as long as a strip in it has finer
-// cells than its pixels, so a forward camera's road ends some zooms above a downward one's, even within one block.
-EncodedTiles DrawBlock(const tile::TileId& block, std::vector<PlacedStrip> strips);
-
-// The same tiles, each handed over as it is drawn and not encoded. Returns the block's own, if it shows anything.
-using PixelSink = std::function<void(const tile::TileId&, const tile::TilePixels&)>;
-std::optional<tile::TilePixels> DrawBlockPixels(const tile::TileId& block, std::vector<PlacedStrip> strips,
-                                                const PixelSink& keep);
-
-using PartReader = std::function<std::string(const v1::BlobPart&)>;
-EncodedTiles DrawOverview(const v1::OverviewTask& task, const PartReader& read);
-
-}  // namespace roadweave::reconstruction
+}  // namespace roadweave::tile

@@ -5,8 +5,8 @@
 #include "store/held_jobs.h"
 #include "store/locks.h"
 #include "store/passes.h"
-#include "store/redrawing.h"
 #include "store/segments.h"
+#include "store/tiles/overlays.h"
 #include "store/uploads.h"
 
 namespace roadweave::ingestion {

@@ -1,7 +1,7 @@
 roadweave_library(
   PUBLIC common_blob common_http store_condition OpenCV::core
-  PRIVATE common_base common_daemon common_telemetry drive mapping_tiling nlohmann_json::nlohmann_json
-          PkgConfig::hiredis yaml-cpp
+  PRIVATE common_daemon common_telemetry drive mapping_tiling store_inspection store_tiles
+          nlohmann_json::nlohmann_json PkgConfig::hiredis yaml-cpp ZLIB::ZLIB
 )
 
 # The API's description is compiled in, as a string literal.

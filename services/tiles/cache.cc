@@ -1,73 +1,82 @@
 #include "services/tiles/cache.h"
 
+#include <algorithm>
+#include <thread>
 #include <utility>
 
-#include <hiredis/hiredis.h>
+#include <fmt/core.h>
+#include <zlib.h>
 
 #include "common/http/message.h"
-#include "common/telemetry/log.h"
 #include "common/telemetry/metrics.h"
 
 namespace roadweave::tiles {
 namespace {
 
-constexpr metrics::Counter kLookups = {"roadweave_tile_cache_total", "Look-ups in the shared cache, by result."};
-constexpr std::string_view kUnixScheme = "unix:";
-// A Redis that hangs holds up requests for this long, once in every pause.
-constexpr timeval kTimeout = {.tv_usec = 250'000};
-constexpr auto kPauseAfterLoss = std::chrono::seconds(3);
-constexpr std::string_view kKeepSeconds = "86400";
+constexpr metrics::Timer kDrawingTime = {"roadweave_tile_drawing_seconds", "Time to draw a tile that no cache had."};
+constexpr auto kJustDrawnFor = std::chrono::seconds(10);
+constexpr std::size_t kJustDrawnBytes = 16 << 20;
+constexpr auto kLongestWaitForTurn = std::chrono::seconds(10);
+constexpr std::size_t kChecksumDigits = 8;
+
+std::string ChecksumOf(std::string_view file) {
+  return fmt::format("{:08x}", crc32_z(0, reinterpret_cast<const Bytef*>(file.data()), file.size()));
+}
+
+// A kept value is the file and then its checksum. This leaves the file, if the two agree.
+std::optional<std::string> Verified(std::optional<std::string> value) {
+  if (!value || value->size() < kChecksumDigits) return std::nullopt;
+  const std::string checksum = value->substr(value->size() - kChecksumDigits);
+  value->resize(value->size() - kChecksumDigits);
+  if (checksum != ChecksumOf(*value)) return std::nullopt;
+  return value;
+}
 
 }  // namespace
 
-Cache::Cache(std::string address) : address_(std::move(address)) {
-  // A mistyped address is an error now, not a silent loss of speed.
-  if (!address_.empty() && !address_.starts_with(kUnixScheme)) http::ParseAddress(address_);
+int DrawingThreads() {
+  constexpr int kMost = 16;
+  return std::clamp(static_cast<int>(std::thread::hardware_concurrency()), 2, kMost);
 }
 
-std::string Cache::GetOrMake(const std::string& key, const std::function<std::string()>& make) {
-  std::optional<std::string> value = Send({"GET", key});
-  kLookups.Add({{"result", value ? "hit" : "miss"}});
-  if (!value) {
-    value = make();
-    Send({"SET", key, *value, "EX", kKeepSeconds});
-  }
-  return *std::move(value);
+Cache::Cache(std::string redis, std::filesystem::path folder, std::uint64_t folder_bytes)
+    : redis_(std::move(redis)), folder_(std::move(folder), folder_bytes), just_drawn_(kJustDrawnFor, kJustDrawnBytes) {}
+
+std::optional<std::string> Cache::Find(const std::string& key) {
+  if (auto file = Verified(folder_.Get(key))) return file;
+  return Verified(redis_.Get(key));
 }
 
-void Cache::Connect() {
-  if (address_.starts_with(kUnixScheme)) {
-    connection_.reset(redisConnectUnixWithTimeout(address_.substr(kUnixScheme.size()).c_str(), kTimeout), redisFree);
-  } else {
-    const http::Address address = http::ParseAddress(address_);
-    connection_.reset(redisConnectWithTimeout(address.host.c_str(), address.port, kTimeout), redisFree);
+DrawnTile Cache::DrawOnce(const std::string& key, const std::function<DrawnTile()>& draw) {
+  std::unique_lock lock(mutex_);
+  if (const auto file = just_drawn_.Fresh(key)) return {*file};
+  std::packaged_task<DrawnTile()> task([&] { return DrawAndKeep(key, draw); });
+  const auto [entry, is_first] = being_drawn_.try_emplace(key, task.get_future());
+  const std::shared_future<DrawnTile> drawn = entry->second;
+  lock.unlock();
+  if (is_first) {
+    task();
+    const std::scoped_lock relock(mutex_);
+    being_drawn_.erase(key);
   }
-  if (!connection_) throw std::bad_alloc();
-  if (!connection_->err) redisSetTimeout(connection_.get(), kTimeout);
+  return drawn.get();
 }
 
-std::optional<std::string> Cache::Send(const std::vector<std::string_view>& command) {
-  const std::scoped_lock lock(mutex_);
-  if (address_.empty() || std::chrono::steady_clock::now() < next_try_) return std::nullopt;
-  if (!connection_) Connect();
+DrawnTile Cache::DrawAndKeep(const std::string& key, const std::function<DrawnTile()>& draw) {
+  if (!turns_.try_acquire_for(kLongestWaitForTurn)) {
+    throw http::Problem(503, "the server is busy drawing other tiles; try again shortly");
+  }
+  const std::shared_ptr<void> turn(nullptr, [this](void*) { turns_.release(); });
+  const auto start = std::chrono::steady_clock::now();
+  DrawnTile drawn = draw();
+  kDrawingTime.Observe({}, start);
+  if (!drawn.is_whole) return drawn;
 
-  std::vector<const char*> words;
-  std::vector<std::size_t> sizes;
-  for (const std::string_view word : command) {
-    words.push_back(word.data());  // NOLINT(bugprone-suspicious-stringview-data-usage): the size goes with it.
-    sizes.push_back(word.size());
-  }
-  void* answer =
-      connection_->err ? nullptr : redisCommandArgv(connection_.get(), words.size(), words.data(), sizes.data());
-  if (answer == nullptr) {
-    logging::Warning("going on without the cache", {{"redis", address_}, {"error", connection_->errstr}});
-    connection_.reset();
-    next_try_ = std::chrono::steady_clock::now() + kPauseAfterLoss;
-    return std::nullopt;
-  }
-  const std::shared_ptr<redisReply> reply(static_cast<redisReply*>(answer), freeReplyObject);
-  if (reply->type != REDIS_REPLY_STRING) return std::nullopt;
-  return std::string(reply->str, reply->len);
+  const std::string value = drawn.file + ChecksumOf(drawn.file);
+  just_drawn_.Keep(key, std::make_shared<std::string>(drawn.file), key.size() + value.size(), start);
+  folder_.Put(key, value);
+  redis_.Put(key, value);
+  return drawn;
 }
 
 }  // namespace roadweave::tiles

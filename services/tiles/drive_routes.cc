@@ -9,7 +9,7 @@
 #include "drive/trajectory_csv.h"
 #include "services/tiles/filters.h"
 #include "services/tiles/routes.h"
-#include "store/drives.h"
+#include "store/surfaces.h"
 
 namespace roadweave::tiles {
 namespace {
@@ -78,19 +78,16 @@ http::Response GetDrive(const Call& call) { return http::Ok("application/json", 
 
 http::Response GetTrajectory(const Call& call) {
   const store::DriveSummary summary = RequireDrive(call);
-  const store::Rows segments = call.sources.database.Run(R"(
-      SELECT poses_blob, poses_offset, poses_size, poses_final FROM segments
-      WHERE drive_id = $1 AND poses_blob IS NOT NULL ORDER BY sequence)",
-                                                         summary.id);
   std::string csv(drive::kTrajectoryHeadings);
   bool is_final = summary.state == "done";
-  for (const store::Row& segment : segments) {
+  for (const store::TrajectoryPart& segment : store::FindTrajectory(call.sources.database, summary.id)) {
+    const v1::Extent& extent = segment.poses.extent();
     v1::Poses poses;
-    const bool parsed = poses.ParseFromString(call.sources.blobs.GetPart(
-        segment.Text("poses_blob"), segment.Integer("poses_offset"), segment.Integer("poses_size")));
+    const bool parsed =
+        poses.ParseFromString(call.sources.blobs.GetPart(segment.poses.key(), extent.offset(), extent.size()));
     RequireReadableVersion(parsed ? poses.version() : 0, "a stored Poses");
     csv += drive::TrajectoryRows(poses);
-    is_final &= segment.Flag("poses_final");
+    is_final &= segment.is_final;
   }
   http::Response response = http::Ok("text/csv", std::move(csv));
   response.headers["roadweave-track"] = is_final ? "final" : "provisional";

@@ -5,8 +5,8 @@
 #include <nlohmann/json.hpp>
 
 #include "services/tiles/condition_routes.h"
-#include "services/tiles/coverage.h"
 #include "services/tiles/routes.h"
+#include "store/tiles/coverage.h"
 
 // OGC API Features, part 1 (OGC 17-069r4): the same features as elsewhere, with the links by which a GIS finds them.
 namespace roadweave::tiles {
@@ -50,7 +50,7 @@ OgcJson DescribeCollection(const Call& call, const OgcCollection& collection) {
       {"itemType", "feature"},
       {"links",
        {OgcLink(call, "self", collection.Path()), OgcLink(call, "items", collection.Path() + "/items", kGeoJsonType)}}};
-  if (const std::optional<Coverage> coverage = FindCoverage(call.sources.database)) {
+  if (const auto coverage = store::FindMapCoverage(call.sources.database)) {
     description["extent"]["spatial"]["bbox"].push_back(coverage->bounds);
   }
   return description;

@@ -4,6 +4,7 @@
 #include <charconv>
 #include <chrono>
 #include <cmath>
+#include <limits>
 #include <numbers>
 #include <vector>
 
@@ -98,6 +99,12 @@ std::optional<std::string> DateParameter(const http::Request& request, std::stri
   if (!StartOfDay(request.Query(name)))
     throw http::Problem(400, fmt::format("{} must be a day, such as 2024-05-01", name));
   return std::string(request.Query(name));
+}
+
+double EndOfDateParameter(const http::Request& request) {
+  constexpr double kDayS = 86'400;
+  const std::optional<std::string> date = DateParameter(request);
+  return date ? StartOfDay(*date).value() + kDayS : std::numeric_limits<double>::infinity();
 }
 
 store::Period PeriodParameter(const http::Request& request) {

@@ -26,6 +26,8 @@ void RequireAreaWithin(const http::Request& request, double largest_km2);
 
 // YYYY-MM-DD.
 std::optional<std::string> DateParameter(const http::Request& request, std::string_view name = "date");
+// The midnight with which date= ends, in Unix seconds. Infinity if there is none.
+double EndOfDateParameter(const http::Request& request);
 
 // datetime=, as OGC API has it: a time, or START/END with either as "..". A date stands for all of that day, in UTC.
 store::Period PeriodParameter(const http::Request& request);

@@ -24,6 +24,8 @@ struct Call {
   // What the * in the route's pattern stands for.
   std::string_view wildcard;
   const Sources& sources;
+  // If not, a route that has slow work to do throws http::TakesLong.
+  bool may_take_long = true;
 };
 
 enum class Access {

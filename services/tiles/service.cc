@@ -6,12 +6,14 @@
 #include "common/daemon/monitor.h"
 #include "common/http/client.h"
 #include "common/http/representation.h"
+#include "common/http/server.h"
 #include "common/net/rate_limit.h"
 #include "common/telemetry/log.h"
 #include "common/telemetry/metrics.h"
 #include "services/tiles/filters.h"
 #include "services/tiles/gate.h"
 #include "services/tiles/viewer_files.h"
+#include "store/ping.h"
 #include "store/time_limit.h"
 
 namespace roadweave::tiles {
@@ -60,7 +62,7 @@ class TileService {
  public:
   TileService(store::Database& database, const BlobStore& blobs, const Options& options)
       : options_(options),
-        cache_(options.redis),
+        cache_(options.redis, options.cache_folder, static_cast<std::uint64_t>(options.cache_folder_mb) << 20),
         sources_{database, blobs, cache_},
         gate_(database, options.public_read, options.fresh_for),
         rate_(options.most_requests_per_s),
@@ -88,10 +90,10 @@ class TileService {
     return response;
   }
 
-  http::Response Answer(const http::Request& request) {
+  http::Response Answer(const http::Request& request, bool may_take_long) {
     const auto start = Clock::now();
     const Route* route = FindRoute(request.path);
-    http::Response response = AnswerOrExplain(request, route);
+    http::Response response = AnswerOrExplain(request, route, may_take_long);
     AddCommonHeaders(route, response);
     if (auto unchanged = http::NotModified(request, response)) response = *std::move(unchanged);
     Account(request, route, response.status, start);
@@ -99,7 +101,7 @@ class TileService {
   }
 
   void CheckReady() const {
-    sources_.database.Run("SELECT");
+    store::Ping(sources_.database);
     for (const std::string& peer : options_.ready_with) {
       const std::optional<http::Response> answer = http::Get(peer, "/readyz", kPeerTimeout);
       if (!answer || answer->status != 200)
@@ -113,10 +115,12 @@ class TileService {
     return !rate_.Allows(gate_.CallerOf(request));
   }
 
-  http::Response AnswerOrExplain(const http::Request& request, const Route* route) {
+  http::Response AnswerOrExplain(const http::Request& request, const Route* route, bool may_take_long) {
     try {
       const store::TimeLimit limit(options_.longest_query_s);
-      return Dispatch(request, route);
+      return Dispatch(request, route, may_take_long);
+    } catch (const http::TakesLong&) {
+      throw;
     } catch (const http::Problem& problem) {
       return problem.ToResponse();
     } catch (const InputError& error) {
@@ -134,7 +138,7 @@ class TileService {
     }
   }
 
-  http::Response Dispatch(const http::Request& request, const Route* route) {
+  http::Response Dispatch(const http::Request& request, const Route* route, bool may_take_long) {
     if (request.method == "OPTIONS") return AnswerPreflight();
     const std::string_view allowed = route != nullptr ? route->method : "GET";
     if (request.method != allowed && (request.method != "HEAD" || allowed != "GET")) return RefuseMethod(allowed);
@@ -142,7 +146,7 @@ class TileService {
       gate_.Admit(request, route->access);
       RequireOwnFilters(request, request.path);
       RequireAreaWithin(request, options_.largest_query_km2);
-      return route->is_hot ? FollowAndKeep(request, *route) : Follow(request, *route);
+      return route->is_hot ? FollowAndKeep(request, *route, may_take_long) : Follow(request, *route, may_take_long);
     }
     if (auto response = AnswerMonitor(request, [this] { CheckReady(); })) return *std::move(response);
     http::Response file = viewer_.Get(request.path);
@@ -150,14 +154,14 @@ class TileService {
     return file;
   }
 
-  http::Response Follow(const http::Request& request, const Route& route) const {
-    http::Response response = route.answer({request, *route.Match(request.path), sources_});
+  http::Response Follow(const http::Request& request, const Route& route, bool may_take_long) const {
+    http::Response response = route.answer({request, *route.Match(request.path), sources_, may_take_long});
     http::Represent(request, response);
     return response;
   }
 
   // Asks the route as any cache would: with the tag of the copy that it holds, if it holds one.
-  http::Response FollowAndKeep(const http::Request& request, const Route& route) {
+  http::Response FollowAndKeep(const http::Request& request, const Route& route, bool may_take_long) {
     std::string key = HotKeyOf(request);
     std::shared_ptr<const http::Response> kept = hot_.EvenIfStale(key);
     if (kept && !kept->headers.contains("etag")) kept = nullptr;
@@ -165,7 +169,7 @@ class TileService {
     if (kept) inquiry.headers["if-none-match"] = kept->headers.at("etag");
 
     const auto asked_at = Clock::now();
-    http::Response response = Follow(inquiry, route);
+    http::Response response = Follow(inquiry, route, may_take_long);
     if (response.status != 304) {
       AddCommonHeaders(&route, response);
       kept = std::make_shared<http::Response>(std::move(response));
@@ -190,9 +194,10 @@ class TileService {
 
 Interface MakeInterface(store::Database& database, const BlobStore& blobs, const Options& options) {
   const auto service = std::make_shared<TileService>(database, blobs, options);
-  return {.handler = [service](const http::Request& request) { return service->Answer(request); },
+  return {.handler = [service](const http::Request& request) { return service->Answer(request, true); },
           .shortcut = [service](const http::Request& request) { return service->AnswerAtOnce(request); },
-          .check_ready = [service] { service->CheckReady(); }};
+          .check_ready = [service] { service->CheckReady(); },
+          .quick_handler = [service](const http::Request& request) { return service->Answer(request, false); }};
 }
 
 }  // namespace roadweave::tiles

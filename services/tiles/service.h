@@ -27,6 +27,10 @@ struct Options {
   int cache_mb = 256;
   std::chrono::milliseconds fresh_for = std::chrono::seconds(1);
 
+  // Where drawn tiles are kept, and how much room they may take. Empty for nowhere.
+  std::filesystem::path cache_folder;
+  int cache_folder_mb = 1024;
+
   // From one token or, without a valid one, from one address. 0 for no limit.
   double most_requests_per_s = 0;
   // Of a bbox. 0 for no limit.
@@ -42,6 +46,8 @@ struct Interface {
   http::Shortcut shortcut;
   // Throws the reason that /readyz would give.
   std::function<void()> check_ready;
+  // As `handler`, but it throws http::TakesLong where that would draw a tile.
+  http::Handler quick_handler;
 };
 
 // The stores must outlive it.

@@ -4,94 +4,46 @@
 #include <nlohmann/json.hpp>
 
 #include "common/http/representation.h"
-#include "mapping/tiling/pyramid.h"
+#include "common/http/server.h"
+#include "common/telemetry/log.h"
 #include "mapping/tiling/tile_codec.h"
-#include "services/tiles/coverage.h"
-#include "services/tiles/relief.h"
+#include "mapping/tiling/tile_drawing.h"
 #include "services/tiles/routes.h"
+#include "store/inspection/inspection.h"
+#include "store/tiles/coverage.h"
+#include "store/tiles/overlays.h"
 
 namespace roadweave::tiles {
 namespace {
 
+using tile::TileDrawing;
 using tile::TileId;
 
-// The stored tile from which a wanted one is made: itself, or the finest ancestor where the road was seen less finely.
-class TileSource {
- public:
-  static std::optional<TileSource> Find(const Sources& sources, const TileId& wanted, const std::string& day) {
-    const auto latest = [](std::string_view address) {
-      return fmt::format(
-          R"(SELECT z, finest_zoom, version, blob, ortho_offset, ortho_size, elevation_offset, elevation_size
-                            FROM tiles WHERE (z, x, y) = ({}) AND day <= $4 ORDER BY day DESC LIMIT 1)",
-          address);
-    };
-    static const std::string kItself = latest("$1, $2, $3");
-    static const std::string kAncestor = fmt::format(
-        "SELECT found.* FROM generate_series({}, $1::integer - 1) AS zoom, LATERAL ({}) AS found WHERE z = finest_zoom",
-        tile::kBlockZoom, latest("zoom, $2::integer >> ($1 - zoom), $3::integer >> ($1 - zoom)"));
-    store::Rows rows = sources.database.Read(kItself, wanted.z, wanted.x, wanted.y, day);
-    if (rows.empty() && wanted.z > tile::kBlockZoom)
-      rows = sources.database.Read(kAncestor, wanted.z, wanted.x, wanted.y, day);
-    if (rows.empty()) return std::nullopt;
-    return TileSource(sources.blobs, rows.front(), wanted);
-  }
-
-  const TileId& wanted() const { return wanted_; }
-  bool IsStored() const { return stored_ == wanted_; }
-  std::string Version() const { return row_.Text("version"); }
-
-  std::string Read(const std::string& layer) const {
-    return blobs_.GetPart(row_.Text("blob"), row_.Integer(layer + "_offset"), row_.Integer(layer + "_size"));
-  }
-
-  // These are empty if the wanted tile shows nothing.
-  cv::Mat4b Ortho() const { return Fit(tile::DecodePng(Read("ortho"))); }
-  cv::Mat1f Elevation() const { return Fit(tile::DecodeHeights(Read("elevation"))); }
-  // Shaded before it is enlarged, or the interpolation's facets would show.
-  cv::Mat4b Relief() const { return Fit(ShadeRelief(tile::DecodeHeights(Read("elevation")), stored_.PixelSizeM())); }
-
- private:
-  TileSource(const BlobStore& blobs, store::Row row, const TileId& wanted)
-      : blobs_(blobs), row_(std::move(row)), wanted_(wanted), stored_(wanted.AncestorAt(row_.Integer("z"))) {}
-
-  template <typename Layer>
-  Layer Fit(const Layer& layer) const {
-    return IsStored() ? layer : tile::Enlarge(layer, stored_, wanted_);
-  }
-
-  const BlobStore& blobs_;
-  store::Row row_;
-  TileId wanted_;
-  TileId stored_;
-};
-
-template <cv::Mat4b (TileSource::*kDraw)() const, std::string (*kEncode)(const cv::Mat4b&)>
-std::string MakePicture(const TileSource& source) {
-  const cv::Mat4b picture = (source.*kDraw)();
+template <cv::Mat4b (TileDrawing::*kDraw)() const, std::string (*kEncode)(const cv::Mat4b&)>
+std::string MakePicture(const TileDrawing& drawing, const TileId& /*id*/) {
+  const cv::Mat4b picture = (drawing.*kDraw)();
   return picture.empty() ? "" : kEncode(picture);
 }
 
-std::string MakeElevation(const TileSource& source) {
-  const cv::Mat1f heights = source.Elevation();
-  return heights.empty() ? "" : tile::EncodeHeights(heights, source.wanted());
+std::string MakeElevation(const TileDrawing& drawing, const TileId& id) {
+  const cv::Mat1f heights = drawing.Elevation();
+  return heights.empty() ? "" : tile::EncodeHeights(heights, id);
 }
 
 struct TileFormat {
   std::string_view layer;
   std::string_view extension;
   std::string_view content_type;
-  // Whether tiles are stored in it, and need no making.
-  bool is_stored;
-  std::string (*make)(const TileSource&);
+  std::string (*make)(const TileDrawing&, const TileId&);
 };
 
 // A layer's TileJSON offers its first format.
 constexpr std::array<TileFormat, 5> kFormats = {{
-    {"ortho", "png", "image/png", true, MakePicture<&TileSource::Ortho, tile::EncodePng>},
-    {"ortho", "webp", "image/webp", false, MakePicture<&TileSource::Ortho, tile::EncodeWebp>},
-    {"elevation", "tif", "image/tiff", true, MakeElevation},
-    {"relief", "png", "image/png", false, MakePicture<&TileSource::Relief, tile::EncodePng>},
-    {"relief", "webp", "image/webp", false, MakePicture<&TileSource::Relief, tile::EncodeWebp>},
+    {"ortho", "png", "image/png", MakePicture<&TileDrawing::Ortho, tile::EncodePng>},
+    {"ortho", "webp", "image/webp", MakePicture<&TileDrawing::Ortho, tile::EncodeWebp>},
+    {"elevation", "tif", "image/tiff", MakeElevation},
+    {"relief", "png", "image/png", MakePicture<&TileDrawing::Relief, tile::EncodePng>},
+    {"relief", "webp", "image/webp", MakePicture<&TileDrawing::Relief, tile::EncodeWebp>},
 }};
 
 const TileFormat& FindFormat(std::string_view layer, std::optional<std::string_view> extension) {
@@ -102,6 +54,34 @@ const TileFormat& FindFormat(std::string_view layer, std::optional<std::string_v
     throw http::Problem(404, "the layers are ortho and relief, as .png or .webp, and elevation, as .tif");
   }
   return *found;
+}
+
+DrawnTile DrawTile(const TileFormat& format, const TileId& id, const std::vector<v1::StoredTile>& overlays,
+                   const Sources& sources) {
+  DrawnTile drawn;
+  const auto note_loss = [&](const BlobLost& lost) {
+    drawn.is_whole = false;
+    if (!store::ConfirmLoss(sources.database, sources.blobs, lost.key())) {
+      logging::Warning("a blob could not be read", {{"tile", id.ToString()}, {"error", lost.what()}});
+    }
+  };
+  const auto read = [&](const v1::BlobPart& part) {
+    return sources.blobs.GetPart(part.key(), part.extent().offset(), part.extent().size());
+  };
+  try {
+    drawn.file = format.make(TileDrawing(id, overlays, read, note_loss), id);
+  } catch (const BlobLost& lost) {
+    note_loss(lost);
+    throw http::Problem(503,
+                        "this tile's data are damaged; the operator can mend them with `roadweave check --repair`");
+  }
+  return drawn;
+}
+
+DrawnTile FindOrDraw(const Call& call, const std::string& key, const std::function<DrawnTile()>& draw) {
+  if (std::optional<std::string> file = call.sources.cache.Find(key)) return {*std::move(file)};
+  if (!call.may_take_long) throw http::TakesLong();
+  return call.sources.cache.DrawOnce(key, draw);
 }
 
 }  // namespace
@@ -115,14 +95,12 @@ http::Response GetTileJson(const Call& call) {
       {"tilejson", "3.0.0"}, {"name", format.layer},      {"tiles", {LinkTo(call.request, pattern)}},
       {"scheme", "xyz"},     {"tileSize", tile::kSidePx}, {"minzoom", 0},
       {"maxzoom", 0}};
-  if (const std::optional<Coverage> coverage = FindCoverage(call.sources.database, date.value_or(kLatestDay))) {
+  if (const auto coverage = store::FindMapCoverage(call.sources.database, EndOfDateParameter(call.request))) {
     document["maxzoom"] = coverage->finest_zoom;
     document["bounds"] = coverage->bounds;
     document["data_version"] = coverage->version;
   }
-  for (const store::Row& world : call.sources.database.Read("SELECT day FROM tiles WHERE z = 0 ORDER BY day")) {
-    document["dates"].push_back(world.Text("day"));
-  }
+  for (const std::string& day : store::ListMappedDays(call.sources.database)) document["dates"].push_back(day);
   return http::Ok("application/json", document.dump());
 }
 
@@ -134,20 +112,23 @@ http::Response GetTile(const Call& call) {
   const std::optional<TileId> id = tile::ParseTileId(call.wildcard.substr(slash + 1, dot - slash - 1));
   if (!id) throw http::Problem(400, "a tile's z is a whole number from 0 to 30, and its x and y are from 0 to 2^z - 1");
 
-  const std::optional<TileSource> source =
-      TileSource::Find(call.sources, *id, DateParameter(call.request).value_or(kLatestDay));
-  if (!source) return {.status = 204};
-  const std::string etag = fmt::format("\"{}\"", source->Version());
+  const std::vector<v1::StoredTile> overlays =
+      store::FindShownOverlays(call.sources.database, tile::StoredTileFor(*id), EndOfDateParameter(call.request));
+  if (overlays.empty()) return {.status = 204};
+  const std::string version = tile::VersionOf(overlays);
+  const std::string etag = fmt::format("\"{}\"", version);
   if (http::HasCopy(call.request, etag)) return {.status = 304, .headers = {{"etag", etag}}};
 
-  const std::string key =
-      fmt::format("roadweave/{}/{}/{}.{}", source->Version(), format.layer, id->ToString(), format.extension);
-  std::string file = format.is_stored && source->IsStored()
-                         ? source->Read(std::string(format.layer))
-                         : call.sources.cache.GetOrMake(key, [&] { return format.make(*source); });
-  if (file.empty()) return {.status = 204};
-  http::Response response = http::Ok(std::string(format.content_type), std::move(file));
-  response.headers["etag"] = etag;
+  const std::string key = fmt::format("roadweave/{}/{}/{}.{}", version, format.layer, id->ToString(), format.extension);
+  DrawnTile drawn = FindOrDraw(call, key, [&] { return DrawTile(format, *id, overlays, call.sources); });
+  if (drawn.file.empty()) return {.status = 204};
+  http::Response response = http::Ok(std::string(format.content_type), std::move(drawn.file));
+  // One that lacks something must not pass for the whole one, later on.
+  if (drawn.is_whole) {
+    response.headers["etag"] = etag;
+  } else {
+    response.headers["roadweave-tile"] = "degraded";
+  }
   return response;
 }
 

@@ -2,8 +2,8 @@
 
 #include "common/geo/projection.h"
 #include "mapping/tiling/address/tile_id.h"
-#include "services/tiles/coverage.h"
 #include "services/tiles/routes.h"
+#include "store/tiles/coverage.h"
 
 // WMTS 1.0.0 (OGC 07-057r7) in its RESTful form, whose tiles are the XYZ ones.
 namespace roadweave::tiles {
@@ -32,7 +32,7 @@ std::string XmlLink(const http::Request& request, std::string target, const std:
   return escaped;
 }
 
-std::string DescribeLayer(const WmtsLayer& layer, const Coverage& coverage, const std::string& link) {
+std::string DescribeLayer(const WmtsLayer& layer, const store::MapCoverage& coverage, const std::string& link) {
   const auto [west, south, east, north] = coverage.bounds;
   return fmt::format(R"(    <Layer>
       <ows:Title>{0}</ows:Title>
@@ -67,8 +67,8 @@ std::string DescribeMatrix(int zoom) {
 
 http::Response GetWmtsCapabilities(const Call& call) {
   const std::optional<std::string> date = DateParameter(call.request);
-  const Coverage coverage =
-      FindCoverage(call.sources.database, date.value_or(kLatestDay)).value_or(Coverage{.bounds = {-180, -85, 180, 85}});
+  const store::MapCoverage coverage = store::FindMapCoverage(call.sources.database, EndOfDateParameter(call.request))
+                                          .value_or(store::MapCoverage{.bounds = {-180, -85, 180, 85}});
   std::string layers;
   for (const WmtsLayer& layer : kWmtsLayers) {
     const std::string tiles =

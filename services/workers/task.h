@@ -55,17 +55,23 @@ inline std::string Fetch(const BlobAccess& blobs, const v1::BlobPart& part) {
 inline const std::string& KeyOf(const std::string& key) { return key; }
 inline const std::string& KeyOf(const v1::BlobPart& part) { return part.key(); }
 
-// Reads a stored message from a blob or a part of one.
+// `key` names the blob that the bytes come from.
 template <typename Message>
-Message Load(const BlobAccess& blobs, const auto& where) {
+Message Parse(const std::string& bytes, const std::string& key) {
   Message message;
   const std::string what = "a stored " + Message::descriptor()->name();
   // All that shows damage in a blob without checksums.
-  if (!message.ParseFromString(Fetch(blobs, where)) || message.version() == 0) {
-    throw BlobDamaged(KeyOf(where), "does not read as " + what);
+  if (!message.ParseFromString(bytes) || message.version() == 0) {
+    throw BlobDamaged(key, "does not read as " + what);
   }
   RequireReadableVersion(message.version(), what);
   return message;
+}
+
+// Reads a stored message from a blob or a part of one.
+template <typename Message>
+Message Load(const BlobAccess& blobs, const auto& where) {
+  return Parse<Message>(Fetch(blobs, where), KeyOf(where));
 }
 
 // Runs a step that reads another segment's blobs. If one of them is lost, the job goes on without that step.

@@ -89,7 +89,7 @@ class Traffic:
         return drive_id.strip()
 
     def _once_placed(self, drive_id: str, *command: str) -> None:
-        placed = f"""SELECT 1 FROM block_segments WHERE drive_id = '{drive_id}'
+        placed = f"""SELECT 1 FROM tiles WHERE drive_id = '{drive_id}'
                      UNION SELECT 1 FROM jobs WHERE state = 'failed' AND '{drive_id}' = ANY (drive_ids)"""
 
         def is_taken() -> bool:

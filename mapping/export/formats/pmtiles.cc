@@ -136,7 +136,7 @@ class PyramidPainter {
   PyramidPainter(const StripSource& source, const Progress& progress) : source_(source), progress_(progress) {
     for (int batch = 0; batch < source.batches; ++batch) {
       const std::vector<PlacedStrip> strips = source.load(batch);
-      for (const TileId& block : BlocksTouched(strips)) {
+      for (const TileId& block : tile::BlocksTouched(strips)) {
         batches_by_block_[block].push_back(batch);
         for (int zoom = 0; zoom <= block.z; ++zoom) touched_.insert(block.AncestorAt(zoom));
       }
@@ -168,8 +168,9 @@ class PyramidPainter {
     std::vector<PlacedStrip> strips;
     for (const int batch : batches_by_block_.at(block))
       std::ranges::move(source_.load(batch), std::back_inserter(strips));
-    return DrawBlockPixels(block, std::move(strips),
-                           [&](const TileId& id, const tile::TilePixels& pixels) { archive.Add(id, pixels.ortho); });
+    return tile::BlockPainter(std::move(strips)).Paint(block, [&](const TileId& id, const tile::TilePixels& pixels) {
+      archive.Add(id, pixels.ortho);
+    });
   }
 
   const StripSource& source_;

@@ -11,8 +11,8 @@
 namespace roadweave::tile {
 
 inline constexpr int kSidePx = 512;
-// A block is a tile of this zoom, 19 m wide at the equator. One job draws it with every tile beneath it, from strips;
-// the tiles above are drawn from their children. Changing this means drawing every map again.
+// A tile of this zoom is 19 m wide at the equator. Each segment's road is stored as overlays of such tiles. Finer tiles
+// are drawn from strips, and coarser ones from their children. Changing this means drawing every map again.
 inline constexpr int kBlockZoom = 21;
 // A pixel of about 1 mm.
 inline constexpr int kFinestZoom = 26;

@@ -1,7 +1,7 @@
 // Every kind of job, and what follows it:
 //
 //   odometry ─▶ strips ─▶ fusion ─┬─▶ revisit ─▶ align ─┐
-//       └─▶ live track            ├─────────────────────┴─┬─▶ place ─▶ render ─▶ overview
+//       └─▶ live track            ├─────────────────────┴─┬─▶ place ─▶ overview
 //                                 └─▶ survey ─────────────┴─▶ move survey ─▶ assess
 //
 //   later passes, under --keep-passes ─▶ thin ─▶ place
@@ -87,12 +87,10 @@ std::span<const JobType> JobTypes() {
           .describe = DescribeAlign, .result = Result::kFusion, .record = RecordAlign,
           .give_up = PublishUnaligned}),
       Define(store::kPlaceJob, {
-          .describe = DescribePlace, .result = Result::kPlace, .record = RecordPlace,
+          .describe = DescribePlace, .result = Result::kTiles, .record = RecordPlace,
           .withdraw = WithdrawPlaces}),
-      Define(store::kRenderJob, {
-          .describe = DescribeRender, .result = Result::kTiles, .record = RecordTiles}),
       Define(store::kOverviewJob, {
-          .describe = DescribeOverview, .result = Result::kTiles, .record = RecordTiles}),
+          .describe = DescribeOverview, .result = Result::kTiles, .record = RecordOverview}),
       Define(store::kSurveyJob, {
           .describe = DescribeSurvey, .result = Result::kSurvey, .record = RecordSurvey,
           .withdraw = WithdrawSurveys}),

@@ -2,23 +2,21 @@
 
 #include "services/queue/jobs/context.h"
 
-// The jobs that lead from strips and poses to the map:
+// The jobs that draw the overlays from which tiles are stacked; see docs/tiles.md.
 //
-//   place ──▶ render, for each block that the strips touch or used to ──▶ overview, for each zoom out to 0
+//   place a segment ──▶ overview of its day, for each zoom out to 0 ──▶ overview of 16 days ──▶ of 256
 //
-// A tile is kept once for each day (UTC) on which road in it was driven, showing that day's strips over all earlier
-// ones. A day with no strips of its own draws nothing, so that the day before it shows.
+// No job reads or redraws another day's overlays, but to merge a period that is over.
 //
 // Jobs are taken in the order they were asked for, so the busier the workers are, the more requests for one tile merge.
 namespace roadweave::queue {
 
+// A segment that has lost its strips or poses, or is gone, is thereby taken off the map.
 Description DescribePlace(const Context& context, const SegmentId& id);
 void RecordPlace(const Context& context, const SegmentId& id, const v1::TaskResult& result);
-// Has the blocks that a drive's strips touch drawn without them.
 void WithdrawPlaces(const Context& context, const std::string& drive_id);
 
-Description DescribeRender(const Context& context, const store::DatedTile& dated);
-Description DescribeOverview(const Context& context, const store::DatedTile& dated);
-void RecordTiles(const Context& context, const store::DatedTile& top, const v1::TaskResult& result);
+Description DescribeOverview(const Context& context, const store::DatedTile& overview);
+void RecordOverview(const Context& context, const store::DatedTile& overview, const v1::TaskResult& result);
 
 }  // namespace roadweave::queue

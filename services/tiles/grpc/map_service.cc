@@ -12,6 +12,7 @@
 #include "services/tiles/filters.h"
 #include "services/tiles/parameters.h"
 #include "services/tiles/service.h"
+#include "store/surfaces.h"
 #include "store/time_limit.h"
 
 namespace roadweave::tiles {
@@ -33,8 +34,6 @@ constexpr auto kMapReaders = {store::Role::kReader, store::Role::kAdmin, store::
 constexpr auto kFleetReaders = {store::Role::kReader, store::Role::kAdmin};
 // Some 5,000 km.
 constexpr int kMostSurfaces = 100'000;
-// A forward camera's strips reach some tens of metres from its track.
-constexpr double kTrackMarginDeg = 0.001;
 
 http::Request RequestFor(std::string path, const v1::Selection& selection = {}) {
   http::Request request = {.method = "GET", .path = std::move(path), .headers = {{"host", "grpc"}}};
@@ -142,58 +141,42 @@ class MapService : public v1::Map::Service {
       }
       const http::Request request = RequestFor("", *selection);
       RequireAreaWithin(request, largest_query_km2_);
-      const auto [west, south, east, north] =
-          BboxParameter(request).value_or(std::array<double, 4>{-180, -90, 180, 90});
-      const store::Period period = PeriodParameter(request);
-      const store::Rows rows = database_.Run(R"(
-          SELECT drive_id, sequence FROM segments
-          WHERE poses_final AND strips_blob IS NOT NULL AND $1 IN ('', drive_id)
-            AND track && ST_Expand(ST_MakeEnvelope($2, $3, $4, $5, 4326), $6)
-            AND coalesce(end_time >= $7, true) AND coalesce(start_time <= $8, true)
-          ORDER BY start_time, drive_id, sequence LIMIT $9)",
-                                             selection->drive(), west, south, east, north, kTrackMarginDeg, period.from,
-                                             period.to, kMostSurfaces + 1);
-      if (std::ssize(rows) > kMostSurfaces)
+      const std::vector<plan::SegmentId> segments = store::ListSurfaces(
+          database_, {.drive_id = selection->drive(),
+                      .bbox = BboxParameter(request).value_or(std::array<double, 4>{-180, -90, 180, 90}),
+                      .period = PeriodParameter(request),
+                      .limit = kMostSurfaces + 1});
+      if (std::ssize(segments) > kMostSurfaces)
         throw InputError("that is more than {} segments: choose a smaller area or period", kMostSurfaces);
-      for (const store::Row& row : rows) {
+      for (const plan::SegmentId& segment : segments) {
         v1::SurfaceName& name = *list->add_surfaces();
-        name.set_drive(row.Text("drive_id"));
-        name.set_sequence(row.Integer("sequence"));
+        name.set_drive(segment.drive_id);
+        name.set_sequence(segment.sequence);
       }
     });
   }
 
   Status GetSurface(ServerContext* call, const v1::SurfaceName* name, v1::StoredSurface* surface) override {
     return Answer(call, "GetSurface", kFleetReaders, [&] {
-      store::Rows rows;
-      if (store::IsDriveId(name->drive())) {
-        rows = database_.Run(R"(SELECT * FROM segments
-                                WHERE drive_id = $1 AND sequence = $2::bigint AND poses_final AND strips_blob IS NOT NULL)",
-                             name->drive(), name->sequence());
-      }
-      if (rows.empty()) throw rpc::Refusal(rpc::Refusal::kNotFound, "that segment has no surface");
-      const store::Row& row = rows.front();
-      const std::string key = row.Text("strips_blob");
+      const std::optional<v1::PlaceTask> stored = store::FindSurface(database_, {name->drive(), name->sequence()});
+      if (!stored) throw rpc::Refusal(rpc::Refusal::kNotFound, "that segment has no surface");
+      const std::string& key = stored->strips();
       surface->set_strips(name->accepts_packed() ? blobs_.Get(key) : PlainStrips(blobs_, key));
-      surface->set_poses(
-          blobs_.GetPart(row.Text("poses_blob"), row.Integer("poses_offset"), row.Integer("poses_size")));
+      const v1::BlobPart& poses = stored->poses();
+      surface->set_poses(blobs_.GetPart(poses.key(), poses.extent().offset(), poses.extent().size()));
     });
   }
 
   Status ReadFrames(ServerContext* call, const v1::FramesQuery* query,
                     grpc::ServerWriter<v1::RawFrame>* frames) override {
     return rpc::Handle(database_, *call, "ReadFrames", {store::Role::kAdmin}, [&](const store::Account& admin) {
-      store::Rows rows;
-      if (store::IsDriveId(query->drive())) {
-        rows = database_.Run(R"(SELECT blob FROM segments WHERE drive_id = $1 AND blob IS NOT NULL
-                                  AND coalesce(sequence = $2::bigint, true) ORDER BY sequence)",
-                             query->drive(), query->has_sequence() ? std::optional(query->sequence()) : std::nullopt);
-      }
-      if (rows.empty())
+      const std::vector<std::string> keys = store::ListFrameBlobs(
+          database_, query->drive(), query->has_sequence() ? std::optional(query->sequence()) : std::nullopt);
+      if (keys.empty())
         throw rpc::Refusal(rpc::Refusal::kNotFound,
                            "there is no such drive or segment, or its frames are no longer kept");
-      logging::Info("frames read", {{"by", admin.name}, {"drive", query->drive()}, {"segments", rows.size()}});
-      for (const store::Row& row : rows) SendOwnFrames(blobs_.Get(row.Text("blob")), *frames);
+      logging::Info("frames read", {{"by", admin.name}, {"drive", query->drive()}, {"segments", keys.size()}});
+      for (const std::string& key : keys) SendOwnFrames(blobs_.Get(key), *frames);
     });
   }
 

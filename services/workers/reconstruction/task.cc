@@ -1,7 +1,6 @@
 #include "services/workers/reconstruction/task.h"
 
 #include <algorithm>
-#include <iterator>
 
 #include "common/camera/mount.h"
 #include "drive/correction/correction.h"
@@ -14,7 +13,7 @@
 #include "mapping/strip/sketch.h"
 #include "mapping/surface/reconstruction.h"
 #include "mapping/thinning/thinning.h"
-#include "mapping/tiling/tiling.h"
+#include "mapping/tiling/overlay_drawing.h"
 
 namespace roadweave::reconstruction {
 namespace {
@@ -56,30 +55,34 @@ worker::Output DoRevisit(const v1::RevisitTask& task, const BlobAccess& blobs) {
   return output;
 }
 
+worker::Output OutputOf(tile::EncodedOverlays overlays) {
+  worker::Output output = {.blob = std::move(overlays.bytes), .facts = {{"overlays", overlays.records.size()}}};
+  output.result.mutable_tiles()->mutable_tiles()->Assign(overlays.records.begin(), overlays.records.end());
+  return output;
+}
+
 worker::Output DoPlace(const v1::PlaceTask& task, const BlobAccess& blobs) {
-  worker::Output output;
-  v1::PlaceResult& result = *output.result.mutable_place();
-  for (const tile::TileId& block : BlocksTouched(LoadPlaced(task, blobs))) tile::ToMessage(block, *result.add_blocks());
-  output.facts = {{"blocks", result.blocks_size()}};
-  return output;
+  if (task.strips().empty()) return OutputOf({});
+  const std::string stored = blobs.Get(task.strips());
+  tile::EncodedOverlays overlays = tile::DrawSegment(
+      Place(worker::Parse<v1::Strips>(stored, task.strips()), Load<v1::Poses>(blobs, task.poses())), stored);
+  for (v1::StoredTile& overlay : overlays.records) overlay.set_strips(task.strips());
+  return OutputOf(std::move(overlays));
 }
 
-worker::Output OutputOf(EncodedTiles tiles) {
-  worker::Output output = {.blob = std::move(tiles.bytes)};
-  output.result.mutable_tiles()->mutable_tiles()->Assign(tiles.records.begin(), tiles.records.end());
-  return output;
-}
-
-worker::Output DoRender(const v1::RenderTask& task, const BlobAccess& blobs) {
-  std::vector<PlacedStrip> strips;
-  for (const v1::PlaceTask& segment : task.segments()) {
-    std::ranges::move(LoadPlaced(segment, blobs), std::back_inserter(strips));
+worker::Output DoOverview(v1::OverviewTask task, const BlobAccess& blobs) {
+  while (true) {
+    try {
+      return OutputOf(tile::DrawOverview(task, [&](const v1::BlobPart& part) { return worker::Fetch(blobs, part); }));
+    } catch (const BlobLost& lost) {
+      auto& sources = *task.mutable_children();
+      const auto of_lost =
+          std::ranges::remove(sources, lost.key(), [](const auto& source) { return source.ortho().key(); });
+      if (of_lost.empty()) throw;
+      sources.erase(of_lost.begin(), of_lost.end());
+      blobs.ReportLoss(lost);
+    }
   }
-  return OutputOf(DrawBlock(tile::FromMessage(task.block()), std::move(strips)));
-}
-
-worker::Output DoOverview(const v1::OverviewTask& task, const BlobAccess& blobs) {
-  return OutputOf(DrawOverview(task, [&](const v1::BlobPart& part) { return worker::Fetch(blobs, part); }));
 }
 
 worker::Output DoSurvey(const v1::PlaceTask& task, const BlobAccess& blobs) {
@@ -134,7 +137,6 @@ worker::Output DoTask(const v1::Task& task, const BlobAccess& blobs) {
   if (task.has_strips()) return DoStrips(task.strips(), blobs);
   if (task.has_revisit()) return DoRevisit(task.revisit(), blobs);
   if (task.has_place()) return DoPlace(task.place(), blobs);
-  if (task.has_render()) return DoRender(task.render(), blobs);
   if (task.has_overview()) return DoOverview(task.overview(), blobs);
   if (task.has_survey()) return DoSurvey(task.survey(), blobs);
   if (task.has_move_survey()) return DoMoveSurvey(task.move_survey(), blobs);

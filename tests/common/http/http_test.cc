@@ -44,6 +44,30 @@ TEST(Http, FailuresAreProblemDocumentsThatGiveNoInsidesAway) {
   EXPECT_EQ(Ask(server, "/two words").status, 400);
 }
 
+TEST(Http, NoNumberOfSlowRequestsHoldsUpAQuickOne) {
+  constexpr int kSlowRequests = 5;
+  std::latch all_passed_on(kSlowRequests);
+  std::latch quick_one_answered(1);
+  const Handler quick = [&](const Request& request) {
+    if (request.path == "/quick") return Ok("text/plain", "quick");
+    all_passed_on.count_down();
+    throw TakesLong();
+  };
+  const Handler slow = [&](const Request&) {
+    quick_one_answered.wait();
+    return Ok("text/plain", "slow");
+  };
+  const Server server("127.0.0.1:0", 1, quick, {}, {.threads = 1, .handler = slow});
+  std::vector<std::future<Response>> waiting(kSlowRequests);
+  for (auto& answer : waiting) answer = std::async(std::launch::async, [&] { return Ask(server, "/slow"); });
+  all_passed_on.wait();
+
+  EXPECT_EQ(Ask(server, "/quick").body, "quick");
+
+  quick_one_answered.count_down();
+  for (auto& answer : waiting) EXPECT_EQ(answer.get().body, "slow");
+}
+
 TEST(Http, ASlowHandlerHoldsUpNoOther) {
   std::latch both_arrived(2);
   const Server server("127.0.0.1:0", 2, [&](const Request&) {

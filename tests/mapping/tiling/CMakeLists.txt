@@ -1,1 +1,1 @@
-roadweave_test(mapping_tiling OpenCV::imgcodecs)
+roadweave_test(mapping_tiling tests_mapping_made_road OpenCV::imgcodecs)

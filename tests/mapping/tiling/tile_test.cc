@@ -4,6 +4,7 @@
 #include <opencv2/imgcodecs.hpp>
 
 #include "mapping/tiling/pyramid.h"
+#include "mapping/tiling/relief.h"
 #include "mapping/tiling/tile_codec.h"
 
 namespace roadweave::tile {
@@ -79,6 +80,20 @@ TEST(Pyramid, EnlargingKeepsPlaceAndDoesNotSagAtTheEdge) {
 
   EXPECT_TRUE(Enlarge(pixels.ortho, id, {23, 42, 40}).empty());
   EXPECT_TRUE(Enlarge(pixels.elevation, id, {23, 42, 40}).empty());
+}
+
+TEST(Relief, SlopesThatFaceTheSunAreBrightAndAJoinBetweenDrivesCastsNoShade) {
+  cv::Mat1f heights(8, 12, 100.0F);
+  heights.col(2) = 100.001;
+  heights.colRange(8, 12) = 100.3;
+
+  const cv::Mat4b shaded = ShadeRelief(heights, 0.002);
+
+  const uchar level = shaded(4, 5)[0];
+  EXPECT_GT(shaded(4, 1)[0], level + 20);
+  EXPECT_LT(shaded(4, 3)[0], level - 20);
+  EXPECT_EQ(shaded(4, 7)[0], level);
+  EXPECT_EQ(shaded(4, 8)[0], level);
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include "mapping/findings/stage_version.h"
 #include "mapping/tiling/address/tile_id.h"
+#include "mapping/tiling/mask/mask.h"
 #include "tests/services/queue/queue_fixture.h"
 
 namespace roadweave::queue {
@@ -56,12 +57,11 @@ class JobGraph : public QueueTest {
       // With no ties they stay as a drive of one segment was fused.
       result.mutable_fusion()->add_segments()->set_poses_sha256(ties > 0 ? fmt::format("tied {}", ties) : "1");
     }
-    if (task.has_place()) tile::ToMessage(road_block, *result.mutable_place()->add_blocks());
+    if (task.has_place()) AddSegmentsOverlay(task.place(), *result.mutable_tiles());
     if (task.has_survey() || task.has_move_survey()) result.mutable_survey();
     if (task.has_assess()) result.mutable_assess();
     if (task.has_thin()) result.mutable_strips();
-    if (task.has_render()) AddTile(task.render().block(), task.render().segments_size(), *result.mutable_tiles());
-    if (task.has_overview()) AddTile(task.overview().tile(), task.overview().children_size(), *result.mutable_tiles());
+    if (task.has_overview()) AddOverview(task.overview(), *result.mutable_tiles());
     AddReports(task, result);
     return result;
   }
@@ -97,11 +97,30 @@ class JobGraph : public QueueTest {
     }
   }
 
-  static void AddTile(const v1::TileAddress& address, int sources, v1::TilesResult& result) {
-    if (sources > 0) *result.add_tiles()->mutable_address() = address;
+  void AddSegmentsOverlay(const v1::PlaceTask& task, v1::TilesResult& result) const {
+    if (task.strips().empty()) return;
+    v1::StoredTile& overlay = *result.add_tiles();
+    tile::ToMessage(road_block, *overlay.mutable_address());
+    overlay.set_strips(task.strips());
+    overlay.set_mask(tile::EncodeMask({{road_pixel, road_pixel + 1}}));
+  }
+
+  // It has its sources' pixels, which are not halved.
+  static void AddOverview(const v1::OverviewTask& task, v1::TilesResult& result) {
+    if (task.children().empty()) return;
+    std::vector<std::uint8_t> details(1000);
+    for (const v1::StoredTile& source : task.children()) {
+      for (const tile::Run& run : tile::DecodeMask(source.mask()))
+        std::fill(&details[run.first], &details[run.end], run.detail);
+    }
+    v1::StoredTile& overlay = *result.add_tiles();
+    *overlay.mutable_address() = task.tile();
+    overlay.set_mask(tile::EncodeMask(tile::MaskOf(details)));
   }
 
   tile::TileId road_block = {tile::kBlockZoom, 5, 7};
+  // The one pixel that is seen there.
+  int road_pixel = 0;
   // Pairs of longitude and latitude.
   std::vector<double> road = {8, 49, 8, 49.0004};
   bool fine = false;

@@ -20,9 +20,8 @@ TEST_F(JobGraph, AWholeDriveDoesEachPieceOfWorkOnce) {
   EXPECT_EQ(done["strips"].size(), 6);
   EXPECT_EQ(done["place"].size(), 6);
   EXPECT_EQ(tasks["assess drive/0"].assess().surveys_size(), 6);
-  EXPECT_THAT(done["render"], ElementsAre("21/5/7@1970-01-01"));
   EXPECT_EQ(done["overview"].size(), 21);
-  EXPECT_EQ(Count("tiles"), 22);
+  EXPECT_EQ(Count("tiles"), 6 + 21);
   EXPECT_EQ(Drive().state, "done");
 }
 
@@ -99,25 +98,26 @@ TEST_F(JobGraph, StripsThatMoveLeaveNoTileBehind) {
   EXPECT_EQ(Drive().state, "receiving");
   Close(2);
 
-  EXPECT_THAT(WorkOff()["render"], UnorderedElementsAre("21/5/7@1970-01-01", "21/1048576/7@1970-01-01"));
-  EXPECT_EQ(Count("tiles"), 22);
+  EXPECT_THAT(WorkOff()["overview"], testing::IsSupersetOf({"20/2/3@1970-01-01", "20/524288/3@1970-01-01"}));
+  EXPECT_EQ(Count("tiles"), 2 + 21);
   EXPECT_EQ(Count("tiles WHERE (z, x) = (1, 0)"), 0);
   EXPECT_EQ(Count("tiles JOIN garbage USING (blob)"), 0);
 }
 
-TEST_F(JobGraph, ABlockThatChangesWhileItIsDrawnIsDrawnAgainAfterwards) {
+TEST_F(JobGraph, ATileThatChangesWhileItIsDrawnIsDrawnAgainAfterwards) {
   Upload({0}, "first");
   Close(1, "first");
-  WorkOff("render");
+  WorkOff("overview");
+  road_pixel = 1;
   Upload({0}, "second");
   Close(1, "second");
-  EXPECT_THAT(WorkOff()["render"], IsEmpty());
+  EXPECT_THAT(WorkOff()["overview"], IsEmpty());
   EXPECT_EQ(Drive("second").state, "processing");
 
   queue.Complete(held.attempt(), ResultOf(held.task()));
-  WorkOff("render");
+  WorkOff("overview");
 
-  EXPECT_EQ(held.task().render().segments_size(), 2);
+  EXPECT_EQ(held.task().overview().children_size(), 2);
 }
 
 TEST_F(JobGraph, AWindowWaitsForItsStripsButNotForOnesThatCannotBeBuilt) {
@@ -147,7 +147,7 @@ TEST_F(JobGraph, ARepeatDriveMovesBothWhicheverArrivesFirst) {
   EXPECT_EQ(tasks["align may/0"].align().around_size(), 2);
   EXPECT_EQ(tasks["align june/0"].align().wanted(0).key(), fused);
   EXPECT_NE(tasks["place june/0"].place().poses().key(), fused);
-  EXPECT_THAT(done["render"], testing::IsSupersetOf({"21/5/7@1970-05-11", "21/5/7@1970-06-10"}));
+  EXPECT_THAT(done["overview"], testing::IsSupersetOf({"20/2/3@1970-05-11", "20/2/3@1970-06-10"}));
 
   // The aligned poses are replaced, and the fused ones stay what every pass is compared by.
   Visit("july", 190);
@@ -170,23 +170,6 @@ TEST_F(JobGraph, ResurfacedOrDistantRoadMovesNothing) {
 
   road = {8.0004, 49, 8.0004, 49.0004};
   EXPECT_THAT(Visit("next_street", 190)["revisit"], IsEmpty());
-}
-
-TEST_F(JobGraph, EachDayKeepsItsOwnMapOnTopOfTheEarlierOnes) {
-  Visit("first", 1);
-  EXPECT_THAT(Visit("third", 3)["render"], ElementsAre("21/5/7@1970-01-04"));
-  EXPECT_EQ(tasks["render 21/5/7@1970-01-04"].render().segments_size(), 2);
-
-  // Far away, and sent late: the world of the third day changes with it.
-  road = {90, 0, 90, 0.0004};
-  road_block = {tile::kBlockZoom, 1 << 20, 7};
-  Visit("second", 2);
-
-  EXPECT_EQ(Count("tiles WHERE z = 0"), 3);
-  EXPECT_EQ(tasks["overview 0/0/0@1970-01-02"].overview().children_size(), 1);
-  EXPECT_EQ(tasks["overview 0/0/0@1970-01-03"].overview().children_size(), 2);
-  EXPECT_EQ(tasks["overview 0/0/0@1970-01-04"].overview().children_size(), 2);
-  EXPECT_EQ(Count("tiles WHERE z = 1"), 3);
 }
 
 }  // namespace

@@ -44,13 +44,11 @@ TEST_F(Shares, ATileThatTwoVehiclesWaitForDoesNotWaitBehindTheBacklogOfOne) {
   Upload({0, 1, 2});
   Send(EmptySegment("van", 0), van);
   for (const tile::TileId id : {tile::TileId{9, 1, 1}, {9, 2, 2}, {9, 3, 3}, {0, 0, 0}}) {
-    database.Transact(
-        [&](store::Transaction& sql) { store::Enqueue(sql, store::kOverviewJob, {id, "2025-01-01"}, {"drive"}); });
+    database.Transact([&](store::Transaction& sql) { store::Enqueue(sql, store::kOverviewJob, {id, {}}, {"drive"}); });
   }
-  database.Transact(
-      [](store::Transaction& sql) { store::Enqueue(sql, store::kOverviewJob, {{}, "2025-01-01"}, {"van"}); });
+  database.Transact([](store::Transaction& sql) { store::Enqueue(sql, store::kOverviewJob, {{}, {}}, {"van"}); });
 
-  EXPECT_THAT(TakeSome(2, "reconstruction"), testing::Contains("0/0/0@2025-01-01"));
+  EXPECT_THAT(TakeSome(2, "reconstruction"), testing::Contains("0/0/0@1970-01-01"));
 }
 
 }  // namespace

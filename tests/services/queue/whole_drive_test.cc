@@ -65,9 +65,8 @@ TEST_F(WholeDrive, DeletingADriveRedrawsItsDayAndLaterOnesAndFreesThePassesThatI
   EXPECT_THAT(done["revisit"], ElementsAre("july/0"));
   EXPECT_EQ(tasks["revisit july/0"].revisit().earlier_size(), 1);
   EXPECT_EQ(Count("segments WHERE poses_sha256 = 'tied 1'"), 2);
-  EXPECT_EQ(tasks["render 21/5/7@1970-07-10"].render().segments_size(), 2);
   EXPECT_EQ(Count("tiles WHERE day = '1970-06-10'"), 0);
-  EXPECT_EQ(Count("tiles"), 44);
+  EXPECT_EQ(Count("tiles WHERE days = 1"), 44);
   EXPECT_EQ(Count("blobs_in_use JOIN garbage USING (blob)"), 0);
 }
 
@@ -131,12 +130,14 @@ TEST_F(WholeDrive, DeletingADriveWhileWorkersAreAtItLeavesNothing) {
 
 TEST_F(WholeDrive, ADriveWithMoreBlocksThanTheDatabaseHasLocksIsDeleted) {
   Visit("drive", 1);
-  database.Run(R"(INSERT INTO block_segments (x, y, drive_id, sequence, day)
-                  SELECT x, 100, 'drive', 0, '1970-01-02' FROM generate_series(1, 30000) AS x)");
+  database.Run(R"(
+      INSERT INTO tiles (z, x, y, drive_id, sequence, time, version, finest_zoom, mask, west, south, east, north, blob,
+                         ortho_offset, ortho_size, elevation_offset, elevation_size)
+      SELECT 21, x, 100, 'drive', x / 10, 0, '', 21, '', 0, 0, 0, 0, '', 0, 0, 0, 0 FROM generate_series(0, 19999) AS x)");
 
   Delete("drive");
 
-  EXPECT_EQ(Count("jobs WHERE kind = 'render'"), 30001);
+  EXPECT_EQ(Count("jobs WHERE kind = 'place'"), 2000);
 }
 
 TEST_F(WholeDrive, WhileOneIsBeingDeletedAnotherIsMapped) {
@@ -176,7 +177,7 @@ TEST_F(WholeDrive, WithNoCorrectionOnlyFusionIsRepeated) {
   auto done = WorkOff();
   EXPECT_THAT(done["fusion"], UnorderedElementsAre("drive/0", "drive/1"));
   EXPECT_THAT(done["odometry"], IsEmpty());
-  EXPECT_THAT(done["render"], IsEmpty()) << "the poses came out the same";
+  EXPECT_THAT(done["place"], IsEmpty()) << "the poses came out the same";
 }
 
 TEST_F(WholeDrive, ACorrectedClockBringsEachSegmentTheFixesOfItsNewTimeAndMovesItsDay) {
@@ -203,7 +204,7 @@ TEST_F(WholeDrive, ACorrectedClockBringsEachSegmentTheFixesOfItsNewTimeAndMovesI
   EXPECT_EQ(segment.log().fixes(0).time(), kStart + 13);
   EXPECT_EQ(segment.log().fixes(14).time(), kStart + 27);
   EXPECT_EQ(Drive().start_time, kStart + 15);
-  EXPECT_EQ(Count("tiles WHERE day = '1970-01-02'"), 22);
+  EXPECT_EQ(Count("tiles WHERE day = '1970-01-02' AND z < 21"), 21);
   EXPECT_EQ(Drive().state, "done");
 }
 

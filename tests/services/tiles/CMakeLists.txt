@@ -1,3 +1,4 @@
 roadweave_test(
-  ONE_PROCESS mapping_tiling services_supervisor services_tiles tests_support_database nlohmann_json::nlohmann_json
+  ONE_PROCESS mapping_tiling services_supervisor services_tiles store_tiles tests_mapping_made_road
+  tests_support_database nlohmann_json::nlohmann_json
 )

@@ -1,59 +1,16 @@
 #include <set>
-#include <thread>
 
-#include <gmock/gmock.h>
 #include <nlohmann/json.hpp>
 
-#include "mapping/tiling/pyramid.h"
-#include "mapping/tiling/tile_codec.h"
-#include "services/supervisor/private_stores.h"
-#include "services/tiles/cache.h"
 #include "services/tiles/recent.h"
-#include "services/tiles/relief.h"
 #include "services/tiles/routes.h"
-#include "services/tiles/service.h"
-#include "tests/support/database/stores.h"
+#include "tests/services/tiles/api.h"
 
 namespace roadweave::tiles {
 namespace {
 
 using nlohmann::json;
 using store::Role;
-
-class Api : public testing::Test, protected test::Stores {
- protected:
-  static http::Request RequestFor(const std::string& target, const std::string& token, http::Fields headers = {}) {
-    http::Request request = {.method = "GET", .headers = std::move(headers)};
-    request.headers["host"] = "maps.example:8080";
-    if (!token.empty()) request.headers["authorization"] = "Bearer " + token;
-    http::ParseTarget(target, request);
-    return request;
-  }
-
-  // From a replica that has just started.
-  http::Response Get(const std::string& target, const std::string& token, http::Fields headers = {}) {
-    return MakeInterface(database, *blobs, options).handler(RequestFor(target, token, std::move(headers)));
-  }
-  http::Response Get(const std::string& target) { return Get(target, reader.token); }
-
-  // Its left half shows road.
-  void AddTile(const tile::TileId& id, int finest_zoom, const std::string& day = "2024-05-01", float height_m = 120.5) {
-    tile::TilePixels pixels;
-    pixels.ortho.colRange(0, 256) = cv::Vec4b(1, 2, 3, 255);
-    pixels.elevation.colRange(0, 256) = height_m;
-    const std::string ortho = tile::EncodePng(pixels.ortho);
-    const std::string elevation = tile::EncodeHeights(pixels.elevation, id);
-    const std::string blob = NewBlobKey("results");
-    blobs->Put(blob, ortho + elevation);
-    database.Run(
-        "INSERT INTO tiles VALUES ($1, $2, $3, 'v1', ST_MakeEnvelope(8, 49, 8.5, 49.5, 4326), $4, $5, 0, $6, $7, $8, "
-        "$9)",
-        id.z, id.x, id.y, finest_zoom, blob, ortho.size(), ortho.size(), elevation.size(), day);
-  }
-
-  Options options = {.viewer_folder = folder.Write("viewer/index.html", "<h1>Viewer</h1>").parent_path()};
-  const Login reader = AddLogin(Role::kReader, "office");
-};
 
 TEST_F(Api, EachRouteTakesOnlyItsRoles) {
   const std::string vehicle = AddLogin(Role::kVehicle, "bus").token;
@@ -75,106 +32,6 @@ TEST_F(Api, EachRouteTakesOnlyItsRoles) {
   options.public_read = true;
   EXPECT_EQ(Get("/v1/tiles/ortho.json", "").status, 200);
   EXPECT_EQ(Get("/v1/drives", "").status, 401);
-}
-
-TEST_F(Api, TileJsonGivesTheDataAndLinksThatWorkForTheSameClient) {
-  EXPECT_FALSE(json::parse(Get("/v1/tiles/ortho.json").body).contains("bounds"));
-  AddTile({0, 0, 0}, 25);
-
-  const json document = json::parse(Get("/v1/tiles/elevation.json?token=" + reader.token, "").body);
-
-  EXPECT_EQ(document["tilejson"], "3.0.0");
-  EXPECT_EQ(document["maxzoom"], 25);
-  EXPECT_EQ(document["bounds"], json::parse("[8, 49, 8.5, 49.5]"));
-  EXPECT_EQ(document["tiles"],
-            json::array({"http://maps.example:8080/v1/tiles/elevation/{z}/{x}/{y}.tif?token=" + reader.token}));
-}
-
-TEST_F(Api, ServesEachFormatAndSaysWhenTheClientsCopyStillHolds) {
-  AddTile({21, 4, 6}, 21);
-  const http::Response png = Get("/v1/tiles/ortho/21/4/6.png");
-  EXPECT_EQ(tile::DecodePng(png.body)(0, 0), cv::Vec4b(1, 2, 3, 255));
-  EXPECT_EQ(tile::DecodeHeights(Get("/v1/tiles/elevation/21/4/6.tif").body)(0, 0), 120.5);
-  EXPECT_EQ(tile::DecodePng(Get("/v1/tiles/relief/21/4/6.png").body)(0, 255), cv::Vec4b(180, 180, 180, 255));
-  EXPECT_EQ(Get("/v1/tiles/ortho/21/4/6.webp").body.substr(8, 4), "WEBP");
-
-  const http::Fields has_copy = {{"if-none-match", png.headers.at("etag")}};
-  EXPECT_EQ(Get("/v1/tiles/ortho/21/4/6.png", reader.token, has_copy).status, 304);
-  database.Run("UPDATE tiles SET version = 'v2'");
-  EXPECT_EQ(Get("/v1/tiles/ortho/21/4/6.png", reader.token, has_copy).status, 200);
-}
-
-TEST_F(Api, RoadThatWasSeenCoarselyIsStillThereAtFinerZooms) {
-  AddTile({21, 4, 6}, 21);
-  EXPECT_EQ(tile::DecodePng(Get("/v1/tiles/ortho/23/17/24.png").body)(511, 511), cv::Vec4b(1, 2, 3, 255));
-  EXPECT_EQ(Get("/v1/tiles/ortho/23/18/24.png").status, 204);
-
-  // This one has finer tiles, so where they are missing there is no road.
-  AddTile({21, 5, 6}, 25);
-  EXPECT_EQ(Get("/v1/tiles/ortho/23/20/24.png").status, 204);
-}
-
-TEST_F(Api, ADateGivesTheMapAsItWasThatEvening) {
-  for (const tile::TileId id : {tile::TileId{0, 0, 0}, tile::TileId{21, 4, 6}}) {
-    AddTile(id, 21, "2024-05-01", 5);
-    AddTile(id, 21, "2024-06-01", 6);
-  }
-  const auto height = [&](const std::string& target) { return tile::DecodeHeights(Get(target).body)(0, 0); };
-
-  EXPECT_EQ(height("/v1/tiles/elevation/21/4/6.tif"), 6);
-  EXPECT_EQ(height("/v1/tiles/elevation/21/4/6.tif?date=2024-06-01"), 6);
-  EXPECT_EQ(height("/v1/tiles/elevation/21/4/6.tif?date=2024-05-31"), 5);
-  EXPECT_EQ(height("/v1/tiles/elevation/22/8/12.tif?date=2024-05-31"), 5);
-  EXPECT_EQ(Get("/v1/tiles/elevation/21/4/6.tif?date=2024-04-30").status, 204);
-  const json document = json::parse(Get("/v1/tiles/ortho.json?date=2024-05-31").body);
-  EXPECT_EQ(document["dates"], json::array({"2024-05-01", "2024-06-01"}));
-  EXPECT_THAT(document["tiles"][0].get<std::string>(), testing::EndsWith(".png?date=2024-05-31"));
-}
-
-TEST_F(Api, AHotTileNeedsNoDatabaseButStillNeedsItsToken) {
-  AddTile({21, 4, 6}, 21);
-  options.fresh_for = std::chrono::hours(1);
-  const Interface replica = MakeInterface(database, *blobs, options);
-  const std::string target = "/v1/tiles/ortho/21/4/6.png";
-  EXPECT_EQ(replica.shortcut(RequestFor(target, reader.token)), nullptr);
-  const http::Response first = replica.handler(RequestFor(target, reader.token));
-  database.Run("DELETE FROM tiles");
-
-  const auto hot = replica.shortcut(RequestFor(target + "?token=" + reader.token, ""));
-
-  ASSERT_NE(hot, nullptr);
-  EXPECT_EQ(hot->body, first.body);
-  EXPECT_EQ(hot->headers, first.headers);
-  EXPECT_EQ(replica.shortcut(RequestFor(target, reader.token, {{"if-none-match", first.headers.at("etag")}}))->status,
-            304);
-  EXPECT_EQ(replica.shortcut(RequestFor(target, "")), nullptr);
-  EXPECT_EQ(replica.shortcut(RequestFor(target, "rw_other")), nullptr);
-}
-
-TEST_F(Api, WithinTwoSecondsAReplicaDropsAChangedTileAndARevokedToken) {
-  AddTile({21, 4, 6}, 21);
-  AddTile({21, 5, 6}, 21);
-  const std::string leaver = AddLogin(Role::kReader, "leaver").token;
-  const Interface replica = MakeInterface(database, *blobs, options);
-  const auto get = [&](const std::string& tile, const std::string& token) {
-    const http::Request request = RequestFor("/v1/tiles/elevation/" + tile + ".tif", token);
-    const auto hot = replica.shortcut(request);
-    return hot ? *hot : replica.handler(request);
-  };
-  ASSERT_EQ(get("21/4/6", leaver).status, 200);
-  ASSERT_EQ(get("21/6/6", leaver).status, 204);
-  const std::string unchanged = get("21/5/6", leaver).body;
-
-  AddTile({21, 4, 6}, 21, "2024-06-01", 6);
-  AddTile({21, 6, 6}, 21);
-  database.Run("UPDATE tiles SET version = 'v2' WHERE x = 4");
-  store::RevokeAccount(database, Role::kReader, "leaver");
-  std::this_thread::sleep_for(std::chrono::seconds(2));
-
-  EXPECT_EQ(tile::DecodeHeights(get("21/4/6", reader.token).body)(0, 0), 6);
-  EXPECT_EQ(get("21/6/6", reader.token).status, 200);
-  EXPECT_EQ(get("21/5/6", reader.token).body, unchanged);
-  EXPECT_EQ(get("21/4/6", leaver).status, 401);
 }
 
 TEST_F(Api, DocumentsAreCompressedAndTaggedAndOpenToOtherSites) {
@@ -350,31 +207,6 @@ TEST_F(Api, WithoutItsDatabaseItIsAliveButNotReady) {
   });
 }
 
-TEST(Cache, SharesWhatItMadeAndOnlyCostsTimeWhenRedisIsLost) {
-  const test::ScratchFolder folder;
-  subprocess::Child redis(supervisor::PrepareRedis(folder.path()));
-  const std::string address = "unix:" + (folder / "redis.socket").string();
-  const std::string value("a\0b", 3);
-  // Until Redis has started, nothing is kept.
-  const auto fails = []() -> std::string { throw std::runtime_error("made again"); };
-  std::optional<Cache> replica;
-  int misses = 0;
-  for (std::string shared; shared != value;) {
-    ASSERT_FALSE(redis.Wait(std::chrono::milliseconds(20)));
-    Cache(address).GetOrMake("key", [&] { return value; });
-    try {
-      shared = replica.emplace(address).GetOrMake("key", fails);
-    } catch (const std::runtime_error&) {
-      ASSERT_LT(++misses, 5000);
-    }
-  }
-
-  // As in a service, a write to a peer that has gone must be an error and not a signal.
-  std::signal(SIGPIPE, SIG_IGN);
-  redis.Stop();
-  EXPECT_EQ(replica->GetOrMake("key", [] { return "made again"; }), "made again");
-}
-
 TEST(Recent, DropsTheLeastRecentlyUsedAndKeepsTheLaterLookUp) {
   Recent<int> recent(std::chrono::hours(1), 10);
   const auto now = std::chrono::steady_clock::now();
@@ -387,20 +219,6 @@ TEST(Recent, DropsTheLeastRecentlyUsedAndKeepsTheLaterLookUp) {
 
   EXPECT_EQ(recent.Fresh("b"), nullptr);
   EXPECT_NE(recent.Fresh("a"), nullptr);
-}
-
-TEST(Relief, SlopesThatFaceTheSunAreBrightAndAJoinBetweenDrivesCastsNoShade) {
-  cv::Mat1f heights(8, 12, 100.0F);
-  heights.col(2) = 100.001;
-  heights.colRange(8, 12) = 100.3;
-
-  const cv::Mat4b shaded = ShadeRelief(heights, 0.002);
-
-  const uchar level = shaded(4, 5)[0];
-  EXPECT_GT(shaded(4, 1)[0], level + 20);
-  EXPECT_LT(shaded(4, 3)[0], level - 20);
-  EXPECT_EQ(shaded(4, 7)[0], level);
-  EXPECT_EQ(shaded(4, 8)[0], level);
 }
 
 }  // namespace

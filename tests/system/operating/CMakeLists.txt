@@ -1,4 +1,4 @@
 roadweave_test(
-  common_base drive services_supervisor sim tests_support_s3 tests_support_system nlohmann_json::nlohmann_json
+  drive mapping_tiling services_supervisor sim tests_support_s3 tests_support_system nlohmann_json::nlohmann_json
   OpenCV::imgcodecs
 )

@@ -127,7 +127,7 @@ TEST_F(OldRelease, WhatItStoredOpensWhole) {
   system.Start();
 
   EXPECT_EQ(Count(system, "migrations"), store::LatestSchema());
-  EXPECT_EQ(Served(system), served);
+  ExpectServedAsBefore(system, served);
   EXPECT_THAT(system.Run({"vehicles", "list"}).out, testing::ContainsRegex("bus .* 2\n"));
   EXPECT_EQ(Count(system, "jobs JOIN accounts ON share = accounts.id WHERE name = 'bus'"), 1);
   for (const auto& [key, size] : SizesIn(*OpenBlobStore(data / "blobs"))) {

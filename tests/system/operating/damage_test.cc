@@ -34,6 +34,7 @@ class Damage : public testing::Test {
   // All that is served, from a tile service with nothing in its caches.
   std::map<std::string, std::string> WholeMap() {
     system.Stop();
+    std::filesystem::remove_all(system.data() / "cache");
     system.Start();
     std::map<std::string, std::string> map = Served(system);
     map["defects"] = system.Get("/v1/defects").body;

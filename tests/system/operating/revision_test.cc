@@ -85,10 +85,11 @@ TEST(Revision, AWrongClockAndRigAndAMissingPriorArePutRightWithNoNewUpload) {
   EXPECT_NEAR(error_m(), 1.5, 0.3);
   Succeed(system.Run({"reprocess", id, "--rig", folder / "right.yaml", "--wait"}));
   EXPECT_LT(error_m(), 0.3);
-  EXPECT_EQ(Count(system,
-                  "tiles WHERE z = finest_zoom AND NOT EXISTS (SELECT FROM block_segments AS block WHERE "
-                  "(block.x, block.y) = (tiles.x >> (z - 21), tiles.y >> (z - 21)))"),
-            0);
+  EXPECT_EQ(
+      Count(system,
+            "tiles WHERE NOT EXISTS (SELECT FROM tiles AS placed WHERE placed.z = 21 AND "
+            "(placed.x >> (21 - tiles.z), placed.y >> (21 - tiles.z), placed.day) = (tiles.x, tiles.y, tiles.day))"),
+      0);
 
   const std::string strips = stored("strips_blob");
   const std::string poses = stored("poses_sha256");

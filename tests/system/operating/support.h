@@ -71,17 +71,33 @@ inline void FlipAByteOf(const std::filesystem::path& file) {
   std::ofstream(file, std::ios::binary) << bytes;
 }
 
-// The checksums of every tile and trajectory that is served, by address.
+// The checksums of every trajectory that is served, and of every tile down to the first zoom that is drawn from strips,
+// by address.
 inline std::map<std::string, std::string> Served(System& system) {
   std::map<std::string, std::string> served;
   for (const store::Row& row : system.database().Run(R"(
-      SELECT format('/v1/tiles/ortho/%s/%s/%s.png', z, x, y) AS target FROM tiles
-      UNION SELECT format('/v1/tiles/elevation/%s/%s/%s.tif', z, x, y) FROM tiles
+      WITH tile AS (
+        SELECT z, x, y FROM tiles
+        UNION SELECT 22, 2 * x + child % 2, 2 * y + child / 2 FROM tiles, generate_series(0, 3) AS child WHERE z = 21)
+      SELECT format('/v1/tiles/ortho/%s/%s/%s.png', z, x, y) AS target FROM tile
+      UNION SELECT format('/v1/tiles/elevation/%s/%s/%s.tif', z, x, y) FROM tile
       UNION SELECT format('/v1/drives/%s/trajectory.csv', drive_id) FROM segments WHERE poses_final)")) {
     const http::Response response = system.Get(row.Text("target"));
     served[row.Text("target")] = response.status == 200 ? Sha256(response.body) : std::to_string(response.status);
   }
   return served;
+}
+
+// `old` has the checksums of what an earlier release served. Its tiles are drawn anew, and only those of the finest
+// zoom come out with the very same bytes; old_pictures_test.cc compares the pixels of others.
+inline void ExpectServedAsBefore(System& system, const std::map<std::string, std::string>& old) {
+  ASSERT_TRUE(Eventually([&] { return Count(system, "jobs WHERE kind IN ('place', 'overview')") == 0; }));
+  for (const auto& [target, sha256] : old) {
+    const http::Response response = system.Get(target);
+    EXPECT_EQ(response.status, 200) << target;
+    if (target.starts_with("/v1/tiles/") && target.find("/25/") == std::string::npos) continue;
+    EXPECT_EQ(Sha256(response.body), sha256) << target;
+  }
 }
 
 }  // namespace roadweave::test

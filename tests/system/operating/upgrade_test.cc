@@ -34,6 +34,7 @@ class Schema5Backup : public testing::Test {
     std::filesystem::remove_all(system.data());
     Succeed(RunRoadweave({"restore", archive / "backup", "--data", system.data()}));
     system.Start();
+    EXPECT_TRUE(Eventually([&] { return Count(system, "jobs") == 0; })) << "the map is drawn anew";
   }
 
   const ScratchFolder archive;
@@ -44,7 +45,7 @@ TEST_F(Schema5Backup, OpensWhole) {
   const json served = json::parse(ReadFile(archive / "served.json"));
 
   EXPECT_EQ(Count(system, "migrations"), store::LatestSchema());
-  EXPECT_EQ(json(Served(system)), served.at("checksums"));
+  ExpectServedAsBefore(system, served.at("checksums"));
   ASSERT_EQ(served.at("documents").size(), 4);
   for (const auto& [target, document] : served["documents"].items()) {
     ExpectAllOf(document, json::parse(system.Get(target).body), target);
@@ -54,7 +55,7 @@ TEST_F(Schema5Backup, OpensWhole) {
 
 TEST_F(Schema5Backup, IsOutdatedUntilItIsReprocessed) {
   system.database().Run("UPDATE segments SET blob = NULL FROM drives WHERE drive_id = id AND name = 'first'");
-  system.database().Run("CREATE TABLE before AS SELECT blob FROM blobs_in_use WHERE blob LIKE 'results/%'");
+  system.database().Run("CREATE TABLE before AS SELECT DISTINCT blob FROM blobs_in_use WHERE blob LIKE 'results/%'");
   const std::string status = Succeed(system.Run({"status"}));
   EXPECT_THAT(status, HasSubstr("would improve 2 drives; run `roadweave reprocess --outdated`"));
   EXPECT_THAT(status, HasSubstr("1 again from the frames, and 1 from fusion on"));
@@ -65,7 +66,7 @@ TEST_F(Schema5Backup, IsOutdatedUntilItIsReprocessed) {
   EXPECT_THAT(Succeed(system.Run({"status"})),
               testing::AllOf(Not(HasSubstr("OUTDATED")), HasSubstr("would track 1 drive better")));
   EXPECT_EQ(Count(system, "segments WHERE poses_sha256 <> fused_sha256"), 2) << "they are aligned again";
-  EXPECT_EQ(Count(system, "before JOIN blobs_in_use USING (blob)"), 2)
+  EXPECT_EQ(Count(system, "before WHERE blob IN (SELECT blob FROM blobs_in_use)"), 2)
       << "the first's motion and strips alone are kept";
   EXPECT_GT(Count(system, "tiles WHERE z > 20"), 0);
   EXPECT_EQ(Count(system, "sections WHERE quality IS NOT NULL"), 2);

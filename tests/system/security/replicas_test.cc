@@ -105,7 +105,7 @@ TEST_F(Replicas, TwoOfEachServiceMapADriveAndOutliveOneAnother) {
   ASSERT_TRUE(Eventually([&] { return progress()["state"] == "done" || progress()["state"] == "failed"; }));
   EXPECT_EQ(progress()["state"], "done");
   EXPECT_EQ(Count("segments WHERE poses_final AND strips_blob IS NOT NULL"), segments.size());
-  const store::Rows drawn = database.Run("SELECT z, x, y FROM tiles WHERE z = 0 OR z = finest_zoom");
+  const store::Rows drawn = database.Run("SELECT DISTINCT z, x, y FROM tiles");
   EXPECT_GT(drawn.size(), 10);
   for (const store::Row& tile : drawn) {
     const std::string target =

@@ -1,10 +1,10 @@
-#include "services/tiles/relief.h"
+#include "mapping/tiling/relief.h"
 
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 
-namespace roadweave::tiles {
+namespace roadweave::tile {
 namespace {
 
 // A road is nearly flat, and at true scale would be an even grey.
@@ -48,4 +48,4 @@ cv::Mat4b ShadeRelief(const cv::Mat1f& heights_m, double pixel_m) {
   return shaded;
 }
 
-}  // namespace roadweave::tiles
+}  // namespace roadweave::tile

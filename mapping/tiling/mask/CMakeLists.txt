@@ -1,0 +1,1 @@
+roadweave_library(PRIVATE mapping_tiling_address PkgConfig::libzstd)

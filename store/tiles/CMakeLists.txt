@@ -1,0 +1,1 @@
+roadweave_library(PUBLIC store PRIVATE mapping_tiling_mask)
