@@ -1,4 +1,4 @@
 roadweave_test(
   ONE_PROCESS common_base drive_correction mapping_tiling_mask services_ingestion services_queue services_queue_jobs
-  services_rpc store_condition store_tiles tests_mapping_thinning tests_support_database tests_support_s3
+  services_rpc store_condition store_tiles tests_support_database tests_support_s3
 )
