@@ -10,6 +10,7 @@
 #include "common/geometry/angle.h"
 #include "common/geometry/transform.h"
 #include "mapping/strip/block.h"
+#include "mapping/strip/relief_coding.h"
 
 namespace roadweave::test {
 namespace {
@@ -79,7 +80,10 @@ v1::StripBlock MadeBlock(const MadePass& pass, int first_row) {
     layers.weight(row, column) = pass.sees(world) ? std::min({1 + strip_row, rows - strip_row, 255}) : 0;
   });
   // As exactly as can be, so that the tests see the errors of what reads it.
-  return EncodeBlock(layers, first_row, {.colour_step_per_grain = 0, .relief_step_m = 2e-5});
+  v1::StripBlock block = EncodeBlock(layers, first_row, {.colour_step_per_grain = 0});
+  block.clear_packed();
+  block.set_relief(EncodePlainRelief(layers.relief_m));
+  return block;
 }
 
 }  // namespace
