@@ -84,7 +84,8 @@ void RemakeShare(store::Transaction& sql, const SegmentRecord& segment, const st
     case BlobKind::kMotion:
       return ask_for(RepairStep::kMotion, store::kOdometryJob);
     case BlobKind::kStrips:
-      return ask_for(RepairStep::kStrips, store::kStripsJob);
+      // Its overlays may still name strips that have been replaced.
+      return ask_for(RepairStep::kStrips, segment.strips == lost.key ? store::kStripsJob : store::kPlaceJob);
     case BlobKind::kPoses:
       return RemakePoses(sql, segment, lost.key);
     case BlobKind::kRevisits:

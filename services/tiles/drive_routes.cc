@@ -85,7 +85,8 @@ http::Response GetTrajectory(const Call& call) {
     v1::Poses poses;
     const bool parsed =
         poses.ParseFromString(call.sources.blobs.GetPart(segment.poses.key(), extent.offset(), extent.size()));
-    RequireReadableVersion(parsed ? poses.version() : 0, "a stored Poses");
+    if (!parsed || poses.version() == 0) throw BlobDamaged(segment.poses.key(), "does not read as a stored Poses");
+    RequireReadableVersion(poses.version(), "a stored Poses");
     csv += drive::TrajectoryRows(poses);
     is_final &= segment.is_final;
   }

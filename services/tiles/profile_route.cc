@@ -10,6 +10,7 @@
 #include "services/tiles/feature_pages.h"
 #include "services/tiles/posted_line.h"
 #include "store/condition/surveys_along.h"
+#include "store/inspection/inspection.h"
 
 namespace roadweave::tiles {
 namespace {
@@ -53,6 +54,7 @@ v1::Survey ReadSurvey(const Call& call, const condition::ListedSurvey& listed) {
     }
   } catch (const BlobLost& error) {
     logging::Error("a profile goes without a survey", {{"drive", listed.drive_id}, {"error", error.what()}});
+    store::ConfirmLoss(call.sources.database, call.sources.blobs, error.key());
     return {};
   }
   RequireReadableVersion(survey.version(), "a stored Survey");

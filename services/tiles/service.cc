@@ -13,6 +13,7 @@
 #include "services/tiles/filters.h"
 #include "services/tiles/gate.h"
 #include "services/tiles/viewer_files.h"
+#include "store/inspection/inspection.h"
 #include "store/ping.h"
 #include "store/time_limit.h"
 
@@ -118,7 +119,8 @@ class TileService {
   http::Response AnswerOrExplain(const http::Request& request, const Route* route, bool may_take_long) {
     try {
       const store::TimeLimit limit(options_.longest_query_s);
-      return Dispatch(request, route, may_take_long);
+      return store::NotingLoss(sources_.database, sources_.blobs,
+                               [&] { return Dispatch(request, route, may_take_long); });
     } catch (const http::TakesLong&) {
       throw;
     } catch (const http::Problem& problem) {
@@ -129,6 +131,9 @@ class TileService {
       return http::Problem(504, error.what()).ToResponse();
     } catch (const store::Unavailable&) {
       return http::Problem(503, "the server cannot reach its database; try again shortly").ToResponse();
+    } catch (const BlobLost&) {
+      return http::Problem(503, "these data are damaged; the operator can mend them with `roadweave check --repair`")
+          .ToResponse();
     } catch (const BlobsUnavailable& error) {
       logging::Error("storage is unavailable", {{"error", error.what()}});
       return http::Problem(503, "the server cannot reach its storage; try again shortly").ToResponse();

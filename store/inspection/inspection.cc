@@ -104,7 +104,7 @@ std::optional<Loss> ConfirmLoss(Database& database, const BlobStore& blobs, cons
     ReadSound(database, blobs, *use);
     return std::nullopt;
   } catch (const BlobLost& lost) {
-    const Loss loss = {*use, lost.what()};
+    Loss loss = {*use, lost.what()};
     NoteLoss(database, key, loss.error);
     logging::Error("blob lost", {{"blob", key}, {"drive", use->drive_id}, {"error", Describe(loss)}});
     return loss;

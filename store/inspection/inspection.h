@@ -22,4 +22,14 @@ void RequireAnyOf(const BlobStore& blobs, const std::vector<BlobUse>& uses);
 // For a blob in doubt: if it is in use and lost, notes and logs that.
 std::optional<Loss> ConfirmLoss(Database& database, const BlobStore& blobs, const std::string& key);
 
+// Answers a request. If that fails for a lost blob, the loss is confirmed before the error passes on.
+auto NotingLoss(Database& database, const BlobStore& blobs, const auto& answer) {
+  try {
+    return answer();
+  } catch (const BlobLost& lost) {
+    ConfirmLoss(database, blobs, lost.key());
+    throw;
+  }
+}
+
 }  // namespace roadweave::store

@@ -12,6 +12,7 @@
 #include "services/tiles/filters.h"
 #include "services/tiles/parameters.h"
 #include "services/tiles/service.h"
+#include "store/inspection/inspection.h"
 #include "store/surfaces.h"
 #include "store/time_limit.h"
 
@@ -176,7 +177,9 @@ class MapService : public v1::Map::Service {
         throw rpc::Refusal(rpc::Refusal::kNotFound,
                            "there is no such drive or segment, or its frames are no longer kept");
       logging::Info("frames read", {{"by", admin.name}, {"drive", query->drive()}, {"segments", keys.size()}});
-      for (const std::string& key : keys) SendOwnFrames(blobs_.Get(key), *frames);
+      store::NotingLoss(database_, blobs_, [&] {
+        for (const std::string& key : keys) SendOwnFrames(blobs_.Get(key), *frames);
+      });
     });
   }
 
@@ -186,7 +189,7 @@ class MapService : public v1::Map::Service {
     return rpc::Handle(database_, *call, method, roles, [&](const store::Account&) {
       const store::TimeLimit limit(longest_query_s_);
       try {
-        handler();
+        store::NotingLoss(database_, blobs_, handler);
       } catch (const http::Problem& problem) {
         ThrowAsRefusal(problem.ToResponse());
       }

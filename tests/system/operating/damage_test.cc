@@ -87,7 +87,8 @@ TEST_F(Damage, ToEveryResultIsRepairedFromTheFrames) {
     if (turn % 3 == 2) remove(file);
     ++turn;
   }
-  EXPECT_GE(system.Get("/v1/drives/" + first + "/trajectory.csv").status, 500);
+  EXPECT_EQ(system.Get("/v1/drives/" + first + "/trajectory.csv").status, 503);
+  EXPECT_THAT(DriveOf(first)["warnings"].dump(), HasSubstr("the poses from segment 0"));
   EXPECT_THAT(system.Run({"check"}).out, HasSubstr(fmt::format("damaged: {}.", results.size())));
 
   Succeed(system.Run({"check", "--repair"}));
