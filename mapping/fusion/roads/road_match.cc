@@ -48,7 +48,7 @@ std::optional<OnRoad> Consensus(std::span<const Particle> particles) {
       best_weight = lane_weight;
     }
   }
-  if (on_map < 0.5) return std::nullopt;
+  if (best == nullptr || on_map < 0.5) return std::nullopt;
   pull_m /= on_map;
   return OnRoad{.lane_id = *best->lane_id,
                 .distance_m = best->distance_m,
