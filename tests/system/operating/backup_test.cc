@@ -131,9 +131,11 @@ TEST_F(OldRelease, WhatItStoredOpensWhole) {
   EXPECT_THAT(system.Run({"vehicles", "list"}).out, testing::ContainsRegex("bus .* 2\n"));
   EXPECT_EQ(Count(system, "jobs JOIN accounts ON share = accounts.id WHERE name = 'bus'"), 1);
   for (const auto& [key, size] : SizesIn(*OpenBlobStore(data / "blobs"))) {
-    EXPECT_EQ(Count(system,
-                    fmt::format("(TABLE blobs_in_use UNION SELECT blob FROM garbage) AS known WHERE blob = '{}'", key)),
-              1);
+    EXPECT_EQ(
+        Count(system,
+              fmt::format("(SELECT blob FROM blobs_in_use UNION SELECT blob FROM garbage) AS known WHERE blob = '{}'",
+                          key)),
+        1);
   }
 
   system.database().Run("UPDATE jobs SET due_at = now()");

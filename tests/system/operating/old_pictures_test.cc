@@ -48,9 +48,12 @@ TEST(OldPictures, AreDrawnAgainForEveryDateAndTheirSpaceIsGivenBack) {
     const bool is_picture = name.ends_with(".png");
     const Likeness likeness = is_picture ? Compare(tile::DecodePng(served), tile::DecodePng(old))
                                          : Compare(tile::DecodeHeights(served), tile::DecodeHeights(old));
-    std::cout << target << ' ' << likeness.overlap << ' ' << likeness.mean_difference << '\n';
-    EXPECT_GT(likeness.overlap, 0.95) << target;
-    EXPECT_LT(likeness.mean_difference, is_picture ? 2.5 : 0.0002) << target;
+    // Zoom 22 is interpolated from strips, where that release halved finer tiles. At zoom 21 the pictures of any two of
+    // the dates differ by more than is allowed here.
+    const bool is_interpolated = name.find("/22/") != std::string::npos;
+    const double most_grey_levels = is_interpolated ? 4 : 1;
+    EXPECT_GT(likeness.overlap, is_interpolated ? 0.95 : 0.98) << target;
+    EXPECT_LT(likeness.mean_difference, is_picture ? most_grey_levels : 0.0002) << target;
     ++compared;
   }
   EXPECT_EQ(compared, 12);
