@@ -6,6 +6,8 @@
 
 #include "common/base/input_error.h"
 #include "common/geo/earth.h"
+#include "common/geo/find_pose.h"
+#include "common/geometry/transform.h"
 #include "mapping/condition/axis.h"
 #include "mapping/condition/model/height_coding.h"
 #include "mapping/condition/model/lane.h"
@@ -13,11 +15,20 @@
 namespace roadweave::condition {
 namespace {
 
-const v1::Pose& PoseAtTime(const v1::Poses& poses, double time) {
-  for (const auto* list : {&poses.owned(), &poses.repeated()}) {
-    const auto found = std::ranges::lower_bound(*list, time, {}, &v1::Pose::time);
-    if (found != list->end() && found->time() == time) return *found;
+// As in placing, the scale is that of the road within about this distance.
+constexpr double kScaleReachM = 12;
+constexpr double kShortestTravelM = 0.05;
+
+double CameraHeightM(const v1::Poses& poses) {
+  double mean_m = 0;
+  for (const v1::Transform& mount : poses.vehicle_from_camera()) {
+    mean_m += FromProto(mount).translation().z() / poses.vehicle_from_camera_size();
   }
+  return mean_m;
+}
+
+const v1::Pose& PoseAtTime(const v1::Poses& poses, double time) {
+  if (const v1::Pose* pose = FindPose(poses, time)) return *pose;
   throw InputError("a survey does not belong to its segment's poses: reprocess the drive from its frames");
 }
 
@@ -25,10 +36,23 @@ const v1::Pose& PoseAtTime(const v1::Poses& poses, double time) {
 class RoadMotion {
  public:
   RoadMotion(const v1::Survey& survey, const v1::Poses& from, const v1::Poses& to) {
+    std::vector<Eigen::Isometry3d> before;
+    std::vector<Eigen::Isometry3d> after;
     for (const v1::LaneAxis::Arrival& arrival : survey.axis().arrivals()) {
-      const double time = arrival.spot().time();
       seen_at_m_.push_back(arrival.along_m() + survey.cameras_ahead_m());
-      motions_.push_back(EarthFromVehicle(PoseAtTime(to, time)) * EarthFromVehicle(PoseAtTime(from, time)).inverse());
+      before.push_back(EarthFromVehicle(PoseAtTime(from, arrival.spot().time())));
+      after.push_back(EarthFromVehicle(PoseAtTime(to, arrival.spot().time())));
+    }
+    for (std::size_t i = 0; i < seen_at_m_.size(); ++i) {
+      const std::size_t first = std::ranges::lower_bound(seen_at_m_, seen_at_m_[i] - kScaleReachM) - seen_at_m_.begin();
+      const std::size_t last =
+          std::ranges::upper_bound(seen_at_m_, seen_at_m_[i] + kScaleReachM) - seen_at_m_.begin() - 1;
+      const double before_m = (before[last].translation() - before[first].translation()).norm();
+      const double after_m = (after[last].translation() - after[first].translation()).norm();
+      // A longer path means a larger road, which lies further below the cameras.
+      const double scale = before_m > kShortestTravelM ? after_m / before_m : 1;
+      const Eigen::Translation3d lift(0, 0, CameraHeightM(to) - scale * CameraHeightM(from));
+      motions_.push_back(after[i] * lift * before[i].inverse());
     }
   }
 

@@ -7,6 +7,7 @@
 #include "common/base/format_version.h"
 #include "common/base/input_error.h"
 #include "common/geo/earth.h"
+#include "common/geo/find_pose.h"
 #include "common/geometry/transform.h"
 #include "mapping/strip/block.h"
 
@@ -26,10 +27,7 @@ struct Anchor {
 };
 
 const v1::Pose& PoseAt(const v1::Poses& poses, double time) {
-  for (const auto* list : {&poses.owned(), &poses.repeated()}) {
-    const auto found = std::ranges::lower_bound(*list, time, {}, &v1::Pose::time);
-    if (found != list->end() && found->time() == time) return *found;
-  }
+  if (const v1::Pose* pose = FindPose(poses, time)) return *pose;
   throw InputError("segment {} has a strip but no pose at {:.6f}: reprocess the drive", poses.sequence(), time);
 }
 

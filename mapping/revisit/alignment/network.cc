@@ -7,18 +7,11 @@
 #include "common/base/format_version.h"
 #include "common/base/input_error.h"
 #include "common/geo/earth.h"
+#include "common/geo/find_pose.h"
 #include "common/geometry/transform.h"
 
 namespace roadweave::fusion {
 namespace {
-
-const v1::Pose* FindPose(const v1::Poses& poses, double time) {
-  for (const auto* list : {&poses.owned(), &poses.repeated()}) {
-    const auto found = std::ranges::lower_bound(*list, time, {}, &v1::Pose::time);
-    if (found != list->end() && found->time() == time) return &*found;
-  }
-  return nullptr;
-}
 
 bool HasPair(const v1::Poses& poses) {
   // A camera that looks down by less than 45 degrees sees no grain.
