@@ -1,0 +1,1 @@
+roadweave_test(client_upload mapping_local sim tests_support_system nlohmann_json::nlohmann_json)
