@@ -1,1 +1,2 @@
-roadweave_library(PUBLIC OpenCV::core PRIVATE OpenCV::imgcodecs OpenCV::imgproc PkgConfig::libturbojpeg)
+find_package(JPEG REQUIRED)
+roadweave_library(PUBLIC OpenCV::core PRIVATE JPEG::JPEG OpenCV::imgcodecs OpenCV::imgproc PkgConfig::libturbojpeg)

@@ -8,6 +8,8 @@
 #include <opencv2/imgproc.hpp>
 #include <turbojpeg.h>
 
+#include "common/image/jpeg_decoder.h"
+
 namespace roadweave {
 namespace {
 
@@ -17,28 +19,6 @@ const std::uint8_t* BytesOf(std::string_view file) { return reinterpret_cast<con
 
 cv::Size ReducedSize(cv::Size size, int reduction) {
   return {(size.width + reduction - 1) / reduction, (size.height + reduction - 1) / reduction};
-}
-
-DecodedImage DecodeJpeg(std::string_view file, cv::Size expected_size, const DecodeOptions& options) {
-  const TurboHandle decoder(tjInitDecompress(), tjDestroy);
-  cv::Size size;
-  int subsampling = 0;
-  int colour_space = 0;
-  if (tjDecompressHeader3(decoder.get(), BytesOf(file), file.size(), &size.width, &size.height, &subsampling,
-                          &colour_space) != 0 ||
-      size.empty()) {
-    return {.fault = FrameFault::kCorrupt};
-  }
-  if (size != expected_size) return {.fault = FrameFault::kWrongSize};
-
-  const bool grey = options.as_grey || colour_space == TJCS_GRAY;
-  cv::Mat pixels(ReducedSize(size, options.reduction), grey ? CV_8UC1 : CV_8UC3);
-  // A truncated file is only a warning to libjpeg, which would fill the rest of the picture with grey.
-  if (tjDecompress2(decoder.get(), BytesOf(file), file.size(), pixels.data, pixels.cols, static_cast<int>(pixels.step),
-                    pixels.rows, grey ? TJPF_GRAY : TJPF_BGR, TJFLAG_STOPONWARNING | TJFLAG_LIMITSCANS) != 0) {
-    return {.fault = FrameFault::kCorrupt};
-  }
-  return {.pixels = pixels};
 }
 
 DecodedImage DecodePng(std::string_view file, cv::Size expected_size, const DecodeOptions& options) {

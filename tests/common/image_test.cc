@@ -44,6 +44,22 @@ TEST(Codec, NamesTheFaultOfAnUnusableFile) {
   }
 }
 
+TEST(Codec, AWebcamsStrayBytesSpoilNoPixelAndHideNoLoss) {
+  std::vector<uchar> bytes;
+  cv::imencode(".jpg", test::NoisePicture(kFrameSize, 1, 3), bytes, {cv::IMWRITE_JPEG_RST_INTERVAL, 2});
+  const std::string clean(bytes.begin(), bytes.end());
+  std::string padded = clean;
+  for (const char* marker : {"\xff\xd0", "\xff\xd2"}) padded.insert(padded.find(marker), std::string(20, '\x55'));
+  padded.insert(padded.size() - 2, std::string(500, '\0'));
+
+  const DecodedImage decoded = DecodeImage(padded, kFrameSize);
+  ASSERT_EQ(decoded.fault, FrameFault::kNone);
+  EXPECT_EQ(cv::norm(decoded.pixels, DecodeImage(clean, kFrameSize).pixels, cv::NORM_INF), 0);
+  EXPECT_EQ(DecodeImage(padded.substr(0, padded.find("\xff\xd4")), kFrameSize).fault, FrameFault::kCorrupt);
+  const std::size_t lost = padded.find("\xff\xd3") + 2;
+  EXPECT_EQ(DecodeImage(padded.erase(lost, padded.find("\xff\xd4") - lost), kFrameSize).fault, FrameFault::kCorrupt);
+}
+
 // OpenCV would write a file with this mark to disk, for GDAL to try all its drivers on.
 TEST(Codec, AFrameThatOnlyStartsLikeAPngGoesToNoOtherDecoder) {
   const test::ScratchFolder folder;
