@@ -1,7 +1,9 @@
 #include "mapping/odometry/downward/runs.h"
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
+#include <map>
 #include <optional>
 #include <utility>
 
@@ -45,9 +47,14 @@ class ShiftFinder {
     return (step * fine_.centre() - fine_.centre()).norm() < kMinSpacing * length_m_;
   }
 
+  // The pictures show that the vehicle stood in this time, whatever the odometer makes of it.
+  void NoteRest(double from_time, double to_time) {
+    rests_m_[to_time] = odometer_.DistanceBetween(from_time, to_time).value_or(0);
+  }
+
   std::optional<Eigen::Isometry2d> Find(const LinkedFrame& previous, const LinkedFrame& current) {
     const double duration_s = current.time - previous.time;
-    const std::optional<double> odometer_m = odometer_.DistanceBetween(previous.time, current.time);
+    const std::optional<double> odometer_m = DistanceBetween(previous.time, current.time);
     const double min_length_m = kMinShareOfOdometer * std::min(odometer_m.value_or(0), length_m_ / 2);
 
     std::optional<Shift> shift;
@@ -65,6 +72,14 @@ class ShiftFinder {
   }
 
  private:
+  std::optional<double> DistanceBetween(double from_time, double to_time) const {
+    std::optional<double> distance_m = odometer_.DistanceBetween(from_time, to_time);
+    for (auto rest = rests_m_.upper_bound(from_time); distance_m && rest != rests_m_.end(); ++rest) {
+      distance_m = std::max(0.0, *distance_m - rest->second);
+    }
+    return distance_m;
+  }
+
   // The likeliest first. The odometer has no sign, so the vehicle may have begun to reverse.
   std::vector<Eigen::Isometry2d> Predictions(std::optional<double> odometer_m, double duration_s) const {
     const Eigen::Isometry2d course =
@@ -128,6 +143,8 @@ class ShiftFinder {
   GroundView coarse_;
   double length_m_;
   std::optional<LastStep> last_;
+  // What the odometer gave for each step at rest, by its end.
+  std::map<double, double> rests_m_;
 };
 
 // Whether `frame` is joined to `run`. It is added only if it lies well apart from the last.
@@ -139,6 +156,27 @@ bool Extend(Run& run, LinkedFrame frame, ShiftFinder& finder) {
     run.push_back(std::move(frame));
   }
   return step.has_value();
+}
+
+bool MayRest(const Odometer& odometer, double time) {
+  // A receiver at rest reads less.
+  constexpr double kRestingMps = 1.5;
+  return odometer.SpeedAt(time).value_or(0) <= kRestingMps;
+}
+
+// Whether the picture is the last one again. A frozen camera repeats it exactly, whatever the speed. At a standstill
+// only noise parts them, but GPS's speeds add up to a distance that only the dearest search would show to be false.
+bool ShowsSameRoad(const LinkedFrame& last, const LinkedFrame& frame, const Odometer& odometer) {
+  // Of the grain's contrast. A shift of one pixel changes more.
+  constexpr double kMostChange = 0.6;
+  const double change = cv::norm(last.picture.coarse, frame.picture.coarse) / std::sqrt(frame.picture.coarse.total());
+  if (change == 0) return true;
+  // At speed, lengthwise grooves could look the same while they pass.
+  if (!MayRest(odometer, frame.time)) return false;
+  cv::Scalar mean;
+  cv::Scalar contrast;
+  cv::meanStdDev(frame.picture.coarse, mean, contrast);
+  return change < kMostChange * contrast[0];
 }
 
 std::vector<Run> Link(const CameraFrames& frames, const std::function<Picture(int)>& picture_of) {
@@ -153,12 +191,16 @@ std::vector<Run> Link(const CameraFrames& frames, const std::function<Picture(in
   std::vector<Run> runs(1);
   // A frame that does not join the open run may be a bad one, or the first after a gap. The next frame tells which.
   Run candidate;
-  cv::Mat1b last_grain;
+  const Odometer odometer(frames.log());
+  std::optional<LinkedFrame> last;
   const auto link = [&](const LinkedFrame& frame) {
     if (frame.picture.empty()) return;
-    // A frozen camera repeats its picture, which no search would join to a moving vehicle's run.
-    const cv::Mat1b before = std::exchange(last_grain, frame.picture.coarse);
-    if (!before.empty() && cv::norm(before, last_grain, cv::NORM_INF) == 0) return;
+    if (last && ShowsSameRoad(*last, frame, odometer)) {
+      if (MayRest(odometer, frame.time)) finder.NoteRest(last->time, frame.time);
+      last->time = frame.time;
+      return;
+    }
+    last = frame;
     if (Extend(runs.back(), frame, finder)) {
       candidate.clear();
     } else if (Extend(candidate, frame, finder)) {

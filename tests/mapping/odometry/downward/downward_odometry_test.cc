@@ -84,6 +84,20 @@ TEST(DownwardOdometry, KeepsOneChainThroughAStandstillAndReversing) {
   ExpectTrueSteps(drive, motion.chains(0));
 }
 
+TEST(DownwardOdometry, KeepsOneChainThroughAStandstillInWhichGpsSeemsToMove) {
+  sim::Scenario scenario = ShortDrive();
+  scenario.driving = {.speed_mps = 4, .stop = sim::Stop{.at_m = 3, .duration_s = 2}};
+  scenario.capture.rate_hz = 12;
+  scenario.gps.rate_hz = 5;
+  const sim::Drive drive(scenario);
+  v1::Segment segment = drive.MakeSegment();
+  segment.mutable_log()->clear_samples();
+  const v1::Motion motion = Track(segment);
+
+  ASSERT_EQ(motion.chains_size(), 1);
+  EXPECT_LE(motion.frames().untracked(), 1);
+}
+
 TEST(DownwardOdometry, FindsItsWayByDescriptorsWithNoSpeedToPredictFrom) {
   const sim::Drive drive(ShortDrive());
   v1::Segment segment = drive.MakeSegment();
