@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "mapping/fusion/crosscheck/crosscheck.h"
+#include "mapping/fusion/crosscheck/heights.h"
 #include "mapping/fusion/filter/filter.h"
 #include "mapping/fusion/graph/smoother.h"
 
@@ -11,11 +12,13 @@ namespace roadweave::fusion {
 namespace {
 
 // The filters take from the roads only their names, and where not to believe the DEM.
-Estimate Filtered(const Recording& recording, const Priors& priors, bool adaptive, std::optional<RoadMatch>& roads) {
-  Estimate estimate = Filter(recording, {priors.dem}, adaptive);
+Estimate Filtered(const Recording& recording, const Priors& priors, Terrain terrain, bool adaptive,
+                  std::optional<RoadMatch>& roads) {
+  Estimate estimate = Filter(recording, terrain, adaptive);
   if (priors.roads == nullptr) return estimate;
   roads.emplace(estimate.nodes, recording.gps.frame, *priors.roads);
-  return Filter(recording, {priors.dem, roads->OnBridgesAndInTunnels()}, adaptive);
+  terrain.off_the_ground = roads->OnBridgesAndInTunnels();
+  return Filter(recording, terrain, adaptive);
 }
 
 std::vector<const v1::Sketches*> SketchesOf(Motions motions, std::span<const v1::Sketches> all) {
@@ -28,11 +31,10 @@ std::vector<const v1::Sketches*> SketchesOf(Motions motions, std::span<const v1:
 }
 
 // A front end that needs to know roughly where the vehicle was matches against a first solution.
-Estimate Smoothed(Motions motions, const Recording& recording, const Priors& priors, std::optional<RoadMatch>& roads,
-                  std::optional<aerial::Matches>& matches) {
-  Smoother smoother(recording, Filter(recording, {priors.dem}, /*adaptive=*/true));
+Estimate Smoothed(Motions motions, const Recording& recording, const Priors& priors, Terrain terrain,
+                  std::optional<RoadMatch>& roads, std::optional<aerial::Matches>& matches) {
+  Smoother smoother(recording, Filter(recording, terrain, /*adaptive=*/true));
   smoother.Use(priors.placements);
-  Terrain terrain{priors.dem};
   const Estimate* first = priors.roads != nullptr || priors.aerial != nullptr ? &smoother.Solve() : nullptr;
   if (priors.aerial != nullptr) {
     matches = aerial::Match(*priors.aerial, SketchesOf(motions, priors.sketches), recording, *first);
@@ -61,12 +63,13 @@ bool HasFix(Motions motions) {
 
 Solution Solution::Of(Motions motions, const Priors& priors, const Options& options) {
   Recording recording = Gather(motions);
-  const std::vector<std::string> warnings = CrossCheck(recording);
+  std::vector<std::string> warnings = CrossCheck(recording);
+  const Terrain terrain = CheckHeights(priors.dem, recording.gps, warnings);
   std::optional<RoadMatch> roads;
   std::optional<aerial::Matches> matches;
   Estimate estimate = options.method == Method::kSmoother
-                          ? Smoothed(motions, recording, priors, roads, matches)
-                          : Filtered(recording, priors, options.method == Method::kAekf, roads);
+                          ? Smoothed(motions, recording, priors, terrain, roads, matches)
+                          : Filtered(recording, priors, terrain, options.method == Method::kAekf, roads);
   estimate.warnings.insert(estimate.warnings.begin(), warnings.begin(), warnings.end());
   if (recording.speed_factor != 1) estimate.speed_scale = estimate.speed_scale.value_or(1) * recording.speed_factor;
   if (matches) {
@@ -74,7 +77,8 @@ Solution Solution::Of(Motions motions, const Priors& priors, const Options& opti
       estimate.prior_readings.push_back({v1::PriorUse::AERIAL, time, /*used=*/false});
   }
   Trajectory trajectory(recording, estimate);
-  return {std::move(recording.gps), std::move(estimate), std::move(trajectory), std::move(roads), std::move(matches)};
+  return {std::move(recording.gps), std::move(estimate), std::move(trajectory),
+          std::move(roads),         std::move(matches),  terrain};
 }
 
 Eigen::Isometry3d Solution::PoseIn(const MapFrame& other, double time) const {

@@ -31,6 +31,8 @@ struct Solution {
   std::optional<RoadMatch> roads;
   // Empty if no imagery was matched against.
   std::optional<aerial::Matches> aerial;
+  // The DEM, as far as the fixes bore it out.
+  Terrain terrain;
 };
 
 }  // namespace roadweave::fusion

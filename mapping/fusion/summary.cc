@@ -8,7 +8,6 @@
 
 #include <fmt/core.h>
 
-#include "common/base/median.h"
 #include "common/camera/mount.h"
 #include "common/geometry/angle.h"
 
@@ -29,36 +28,16 @@ Extent ExtentOf(const GpsTrack& gps) {
   return extent;
 }
 
-void WarnOfDatums(const GpsTrack& gps, const Dem& dem, v1::FusionSummary& summary) {
-  // Five times a consumer receiver's error.
-  constexpr double kOddHeightM = 25;
-  std::vector<double> above_m;
-  for (const Fix& fix : gps.fixes) {
-    const Place place = gps.frame.Locate(fix.position);
-    const auto ground_m = dem.HeightAt(place.lat, place.lon);
-    if (fix.height_m && ground_m) above_m.push_back(*fix.height_m - *ground_m);
-  }
-  if (above_m.empty()) return;
-  const double usual_m = Median(std::move(above_m));
-  if (std::abs(usual_m) < kOddHeightM) return;
-  summary.add_warnings(
-      fmt::format("the fixes lie {:.0f} m {} the DEM, which was followed; check that both give metres above sea level",
-                  std::abs(usual_m), usual_m > 0 ? "above" : "below"));
-}
-
-void DescribeHeights(const GpsTrack& gps, const Dem* dem, v1::FusionSummary& summary) {
-  if (dem != nullptr) {
-    const auto covered = std::ranges::count_if(gps.fixes, [&](const Fix& fix) {
-      const Place place = gps.frame.Locate(fix.position);
-      return dem->HeightAt(place.lat, place.lon).has_value();
-    });
-    if (2 * covered < std::ssize(gps.fixes)) {
+void DescribeHeights(const GpsTrack& gps, const Terrain& terrain, v1::FusionSummary& summary) {
+  if (const Dem* dem = terrain.dem) {
+    const auto covered = std::ranges::count_if(
+        gps.fixes, [&](const Fix& fix) { return terrain.Under(fix.time, gps.frame.Locate(fix.position)).has_value(); });
+    if (2 * covered < std::ssize(gps.fixes) && !terrain.zero_is_gap) {
       summary.add_warnings(fmt::format("the DEM has heights under only {} of {} fixes: it covers {}, and they span {}",
                                        covered, gps.fixes.size(), dem->extent().Describe(), ExtentOf(gps).Describe()));
     }
     if (covered > 0) {
       summary.set_height_datum(dem->datum());
-      WarnOfDatums(gps, *dem, summary);
       return;
     }
   }
@@ -168,7 +147,7 @@ void WarnOfMounts(const v1::Rig& rig, const Estimate& estimate, v1::FusionSummar
 v1::FusionSummary SummariseWindow(Motions motions, const Solution& solution, const Priors& priors) {
   const Estimate& estimate = solution.estimate;
   v1::FusionSummary summary;
-  DescribeHeights(solution.gps, priors.dem, summary);
+  DescribeHeights(solution.gps, solution.terrain, summary);
   if (priors.roads != nullptr) WarnOfRoads(solution, *priors.roads, summary);
   if (priors.aerial != nullptr) WarnOfImagery(solution, *priors.aerial, summary);
   if (estimate.gyro_bias_radps) summary.set_gyro_bias_dps(Degrees(*estimate.gyro_bias_radps));

@@ -47,12 +47,16 @@ class HeightRaster : public GeoRaster {
     metres_per_unit_ = MetresPerUnit(band(), crs(), path.string());
   }
 
-  std::optional<double> HeightAt(LatLon place) const {
-    std::optional<double> height_m = Interpolate(PixelOf(place));
-    if (height_m && ellipsoidal_) *height_m -= GeoidHeightAt(place.lat, place.lon);
-    return height_m;
+  // Without the size of a cell.
+  std::optional<Dem::Sample> SampleAt(LatLon place) const {
+    std::optional<Dem::Sample> sample = Interpolate(PixelOf(place));
+    if (sample && ellipsoidal_) sample->height_m -= GeoidHeightAt(place.lat, place.lon);
+    return sample;
   }
 
+  bool holds_bytes() const {
+    return band().GetRasterDataType() == GDT_Byte && band().GetScale() == 1 && band().GetOffset() == 0;
+  }
   std::string datum() const { return DatumName(crs(), ellipsoidal_); }
 
  private:
@@ -62,7 +66,7 @@ class HeightRaster : public GeoRaster {
   }
 
   // Bilinear among the cells that have a height, so that a void does not spread beyond its own cell.
-  std::optional<double> Interpolate(Pixel pixel) const {
+  std::optional<Dem::Sample> Interpolate(Pixel pixel) const {
     const auto [column, row] = pixel;
     if (!CellAt(std::floor(column), std::floor(row))) return std::nullopt;
 
@@ -70,6 +74,7 @@ class HeightRaster : public GeoRaster {
     const double top = std::floor(row - 0.5);
     double sum_m = 0;
     double total_weight = 0;
+    bool touches_zero = false;
     for (const double i : {left, left + 1}) {
       for (const double j : {top, top + 1}) {
         const std::optional<double> height_m = CellAt(i, j);
@@ -77,9 +82,10 @@ class HeightRaster : public GeoRaster {
         const double weight = (1 - std::abs(column - 0.5 - i)) * (1 - std::abs(row - 0.5 - j));
         sum_m += weight * *height_m;
         total_weight += weight;
+        touches_zero |= *height_m == 0;
       }
     }
-    return sum_m / total_weight;
+    return Dem::Sample{.height_m = sum_m / total_weight, .touches_zero = touches_zero};
   }
 
   std::optional<double> CellAt(double column, double row) const {
@@ -112,7 +118,10 @@ class Dem::Rasters : public RasterSet<HeightRaster> {
 
 Dem::Dem(std::span<const std::filesystem::path> files) {
   std::set<std::string> datums;
-  rasters_ = std::make_unique<Rasters>(files, [&](const HeightRaster& raster) { datums.insert(raster.datum()); });
+  rasters_ = std::make_unique<Rasters>(files, [&](const HeightRaster& raster) {
+    datums.insert(raster.datum());
+    holds_bytes_ |= raster.holds_bytes();
+  });
   datum_ = fmt::to_string(fmt::join(datums, " or "));
 }
 
@@ -121,8 +130,8 @@ Dem::~Dem() = default;
 std::optional<Dem::Sample> Dem::SampleAt(double lat, double lon) const {
   std::optional<Sample> sample;
   rasters_->Visit({lon, lat, lon, lat}, [&](const HeightRaster& raster, double cell_m) {
-    if (const auto height_m = raster.HeightAt({lat, lon}))
-      sample = {*height_m, std::max(std::round(100 * cell_m), 1.0) / 100};
+    sample = raster.SampleAt({lat, lon});
+    if (sample) sample->cell_size_m = std::max(std::round(100 * cell_m), 1.0) / 100;
     return sample.has_value();
   });
   return sample;

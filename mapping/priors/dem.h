@@ -19,6 +19,8 @@ class Dem {
     double height_m = 0;
     // The longer side of a cell, at its raster's centre, to the centimetre.
     double cell_size_m = 0;
+    // One of those cells is exactly 0, which many files have in their gaps without saying so.
+    bool touches_zero = false;
   };
 
   // Throws InputError if a file is no raster or has no place on Earth.
@@ -35,11 +37,14 @@ class Dem {
   Extent extent() const;
   // Names the datum of the heights, for people.
   std::string datum() const { return datum_; }
+  // Some raster has eight bits a cell and no scale, as a hillshade has.
+  bool holds_bytes() const { return holds_bytes_; }
 
  private:
   class Rasters;
   std::unique_ptr<Rasters> rasters_;
   std::string datum_;
+  bool holds_bytes_ = false;
 };
 
 }  // namespace roadweave

@@ -19,6 +19,9 @@ struct Terrain {
   const Dem* dem = nullptr;
   // When the vehicle was on a bridge or in a tunnel.
   std::vector<Period> off_the_ground;
+  // What the fixes have shown of a file that does not say.
+  double metres_per_unit = 1;
+  bool zero_is_gap = false;
 
   std::optional<Dem::Sample> Under(double time, const Place& place) const;
 };

@@ -1,8 +1,10 @@
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <functional>
 #include <string>
 
+#include <gdal_priv.h>
 #include <gmock/gmock.h>
 
 #include "common/camera/lens.h"
@@ -174,14 +176,62 @@ TEST(Summary, WarnsOfALongOutage) {
                    "no usable fix for 5");
 }
 
-TEST(Summary, WarnsOfADemFarFromTheFixes) {
-  const SyntheticDrive drive({.duration_s = 20});
-  const test::ScratchFolder folder;
-  drive.WriteDem(folder / "dem.tif", [](const Eigen::Vector2d&) { return 1400; });
-  const Dem dem(folder / "dem.tif");
-  const std::vector<v1::Poses> poses = drive.Fused({&dem});
-  ExpectOneWarning(poses, "m below the DEM, which was followed");
-  EXPECT_NEAR(drive.ErrorsOf(poses).mean_height_m, 1400, 1);
+class DemAgainstGps : public testing::Test {
+ protected:
+  // The cells of the drive's DEM, each changed by its column.
+  void Rewrite(const std::function<float(float height_m, int column)>& change, GDALDataType type = GDT_Float32) {
+    drive.WriteDem(folder / "true.tif", [&](const Eigen::Vector2d&) { return kLiftM; });
+    const GDALDatasetUniquePtr source(GDALDataset::Open((folder / "true.tif").c_str()));
+    const int side = source->GetRasterXSize();
+    std::vector<float> cells(side * side);
+    ASSERT_EQ(
+        source->GetRasterBand(1)->RasterIO(GF_Read, 0, 0, side, side, cells.data(), side, side, GDT_Float32, 0, 0),
+        CE_None);
+    for (int i = 0; i < side * side; ++i) cells[i] = change(cells[i], i % side);
+    const GDALDatasetUniquePtr changed(
+        source->GetDriver()->Create((folder / "dem.tif").c_str(), side, side, 1, type, nullptr));
+    std::array<double, 6> crs_from_pixel{};
+    source->GetGeoTransform(crs_from_pixel.data());
+    changed->SetGeoTransform(crs_from_pixel.data());
+    changed->SetSpatialRef(source->GetSpatialRef());
+    ASSERT_EQ(
+        changed->GetRasterBand(1)->RasterIO(GF_Write, 0, 0, side, side, cells.data(), side, side, GDT_Float32, 0, 0),
+        CE_None);
+  }
+
+  void ExpectFused(const std::string& warning, double height_error_m, double gps_factor = 1) {
+    SyntheticDrive lifted = drive;
+    Spoil(lifted, EachFix([&](v1::Fix& fix) { fix.set_height_m(gps_factor * (fix.height_m() + kLiftM)); }));
+    const Dem dem(folder / "dem.tif");
+    const std::vector<v1::Poses> poses = lifted.Fused({&dem});
+    ExpectOneWarning(poses, warning);
+    EXPECT_NEAR(drive.ErrorsOf(poses).mean_height_m, kLiftM + height_error_m, 5) << warning;
+  }
+
+  static constexpr double kLiftM = 400;
+  const SyntheticDrive drive{{.duration_s = 20}};
+  test::ScratchFolder folder;
+};
+
+TEST_F(DemAgainstGps, TheOneThatIsInFeetIsNamedAndConverted) {
+  Rewrite([](float height_m, int) { return height_m / 0.3048; });
+  ExpectFused("the DEM, whose heights are in feet", 0);
+  Rewrite([](float height_m, int) { return height_m; });
+  ExpectFused("the track's heights are in feet", 0, 1 / 0.3048);
+}
+
+TEST_F(DemAgainstGps, ItIsFollowedWithinWhatDatumsExplainAndNoFurther) {
+  Rewrite([](float height_m, int) { return height_m + 60; });
+  ExpectFused("m below the DEM, which was followed", 60);
+  Rewrite([](float height_m, int) { return height_m + 3000; });
+  ExpectFused("m below the DEM, which was not used", 0);
+}
+
+TEST_F(DemAgainstGps, GapsOfZeroAndAHillshadeAreLeftOut) {
+  Rewrite([](float height_m, int column) { return column % 12 < 8 ? 0 : height_m; });
+  ExpectFused("filled with 0", 0);
+  Rewrite([](float, int column) { return 150 + column % 50; }, GDT_Byte);
+  ExpectFused("hillshade", 0);
 }
 
 TEST(Summary, WarnsWhenMostFixesAreFarOff) {
