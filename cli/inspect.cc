@@ -30,6 +30,9 @@ drive::Json DescribeFootage(const footage::Facts& facts) {
                                               {"height", facts.size.height},
                                               {"duration_s", facts.duration_s}};
   if (facts.start_time) pictures["time"] = *facts.start_time;
+  if (facts.streams > 1) pictures["streams"] = facts.streams;
+  if (facts.speed_up != 1) pictures["speed_up"] = facts.speed_up;
+  if (!facts.notes.empty()) pictures["notes"] = facts.notes;
   if (facts.focal_px) pictures["focal_px"] = *facts.focal_px;
   if (facts.dropped.total() > 0) pictures["dropped_by_reason"] = facts.dropped.by_reason;
   return json;

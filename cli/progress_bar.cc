@@ -30,7 +30,9 @@ std::string FormatProgress(std::string_view activity, double share, double elaps
 
 ProgressBar::ProgressBar() : on_terminal_(isatty(STDERR_FILENO) != 0) {}
 
-ProgressBar::~ProgressBar() {
+ProgressBar::~ProgressBar() { Wipe(); }
+
+void ProgressBar::Wipe() const {
   if (on_terminal_) std::cerr << kWipeLine;
 }
 

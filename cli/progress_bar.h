@@ -18,6 +18,8 @@ class ProgressBar {
   ProgressBar& operator=(const ProgressBar&) = delete;
 
   void Show(std::string_view activity, double share) const;
+  // Makes way for other output, until the next Show.
+  void Wipe() const;
 
  private:
   bool on_terminal_;

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <filesystem>
+#include <iterator>
 #include <string>
 #include <vector>
 
@@ -39,9 +41,21 @@ struct DriveFlags : TimeFlags {
         ->check(CLI::Range(-2e9, 2e9).description(""));
   }
 
-  // More than one if long pauses split the folder.
-  std::vector<drive::DriveFolder> Read(const std::filesystem::path& folder) const {
-    return drive::SplitAtLongGaps(drive::ReadDriveFolder(folder, Reader(), time_offset_s));
+  // More than one if it is a folder of drive folders, or if long pauses split it.
+  std::vector<drive::DriveFolder> Read(const std::filesystem::path& path) const {
+    std::vector<drive::DriveFolder> drives;
+    for (const std::filesystem::path& folder : FoldersOf(path)) {
+      std::ranges::move(drive::SplitAtLongGaps(drive::ReadDriveFolder(folder, Reader(), time_offset_s)),
+                        std::back_inserter(drives));
+    }
+    return drives;
+  }
+
+ private:
+  static std::vector<std::filesystem::path> FoldersOf(const std::filesystem::path& path) {
+    std::vector<std::filesystem::path> folders = drive::DriveFoldersIn(path);
+    if (folders.empty() || drive::IsDriveFolder(path)) return {path};
+    return folders;
   }
 };
 

@@ -8,6 +8,7 @@
 #include "cli/waiting.h"
 #include "client/upload/ingestion_client.h"
 #include "common/base/input_error.h"
+#include "common/text/encoding.h"
 #include "drive/logs/fix_quality.h"
 #include "drive/segmenter.h"
 
@@ -81,7 +82,8 @@ void WaitUntilMapped(const UploadFlags& flags, const drive::Segmenter& segmenter
 
 void Send(const UploadFlags& flags, const drive::Segmenter& segmenter) {
   const upload::IngestionClient server(flags.client.Endpoint());
-  const upload::DriveLabel label = {segmenter.drive_id(), flags.name.empty() ? segmenter.drive().name : flags.name};
+  const upload::DriveLabel label = {segmenter.drive_id(),
+                                    flags.name.empty() ? segmenter.drive().name : AsUtf8(flags.name)};
   std::uint64_t bytes = 0;
   int added = 0;
   {
@@ -110,9 +112,10 @@ void Upload(const UploadFlags& flags, const drive::Segmenter& segmenter) {
 
 void AddUpload(CLI::App& app) {
   const auto flags = std::make_shared<UploadFlags>();
-  CLI::App& command = *app.add_subcommand("upload", "Send a drive folder to a server, and print the drive's id");
+  CLI::App& command = *app.add_subcommand("upload", "Send drives to a server, and print their ids");
   flags->client.AddTo(command);
-  command.add_option("DRIVE", flags->folder, "The drive folder")->required();
+  command.add_option("DRIVE", flags->folder, "A drive folder, or a folder of them as `import` makes of a card")
+      ->required();
   command.add_flag("--wait", flags->wait, "Wait until it is on the map, and print its warnings");
   command.add_option("--name", flags->name, "The drive's name, if not the folder's");
   flags->times.AddTo(command);

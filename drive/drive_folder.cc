@@ -7,6 +7,8 @@
 #include <utility>
 
 #include "common/base/input_error.h"
+#include "common/text/encoding.h"
+#include "common/text/natural_order.h"
 #include "common/text/text.h"
 #include "drive/logs/cleaning.h"
 #include "drive/rig_file.h"
@@ -100,14 +102,37 @@ void ReadVehicle(DriveFolder& drive, const TimeReader& times) {
     drive.warnings.emplace_back(
         "vehicle.csv gives no speed of the vehicle's own; check its speed_kmh or speed_mps column");
   }
+  for (const std::string& note : drive.vehicle.notes) drive.warnings.push_back(file->filename().string() + ": " + note);
   KeepNearFixes(drive.vehicle.samples, &v1::VehicleSample::time, drive.gps.fixes, *file, drive.vehicle.dropped);
   WarnOfDropped(*file, drive.vehicle.dropped, drive);
+}
+
+void ReadImportWarnings(DriveFolder& drive) {
+  const std::optional<fs::path> file = FindInFolder(drive.path, {kImportWarningsFile});
+  const std::string text = file ? ReadText(*file, kMostSettingsBytes) : "";
+  for (std::string_view rest = text; !rest.empty();) {
+    if (const std::string_view line = Trim(TakeLine(rest)); !line.empty())
+      drive.warnings.push_back(AsUtf8(std::string(line)));
+  }
 }
 
 }  // namespace
 
 bool IsDriveFolder(const fs::path& path) {
   return fs::is_directory(path) && FindInFolder(path, {"rig.yaml", "rig.yml"});
+}
+
+std::vector<fs::path> DriveFoldersIn(const fs::path& path) {
+  std::vector<fs::path> folders;
+  std::error_code error;
+  for (fs::directory_iterator entry(path, error); entry != fs::directory_iterator(); entry.increment(error)) {
+    const bool is_hidden = entry->path().filename().string().starts_with('.');
+    if (!is_hidden && (fs::exists(entry->path() / "rig.yaml", error) || fs::exists(entry->path() / "rig.yml", error))) {
+      folders.push_back(*entry);
+    }
+  }
+  SortNaturally(folders);
+  return folders;
 }
 
 DriveFolder ReadDriveFolder(const fs::path& path, const TimeReader& times, double time_offset_s) {
@@ -117,11 +142,12 @@ DriveFolder ReadDriveFolder(const fs::path& path, const TimeReader& times, doubl
                      error.message());
   }
   DriveFolder drive{.path = path,
-                    .name = (fs::absolute(path) / "").lexically_normal().parent_path().filename().string()};
+                    .name = AsUtf8((fs::absolute(path) / "").lexically_normal().parent_path().filename().string())};
   drive.rig =
       ReadRig(RequireInFolder(path, {"rig.yaml", "rig.yml"}, "a drive folder needs one to describe its sensors"));
 
-  const fs::path track = RequireInFolder(path, {"gps.nmea", "gps.gpx", "gps.csv"}, "add it, or gps.gpx or gps.csv");
+  const fs::path track = RequireInFolder(path, {"gps.nmea", "gps.gpx", "gps.csv", "gps.kml", "gps.tcx", "gps.ubx"},
+                                         "add it, or a track that ends in .gpx, .csv, .kml, .tcx or .ubx");
   drive.gps = ReadSensorLog(track, times);
   if (drive.gps.fixes.empty())
     throw InputError("{}: holds no fixes; it needs 'lat' and 'lon' columns with values", track.string());
@@ -129,6 +155,7 @@ DriveFolder ReadDriveFolder(const fs::path& path, const TimeReader& times, doubl
   WarnOfDropped(track, drive.gps.dropped, drive);
   ReadFrames(drive, times, time_offset_s);
   ReadVehicle(drive, times);
+  ReadImportWarnings(drive);
   return drive;
 }
 

@@ -23,8 +23,14 @@ struct DriveFolder {
   std::vector<std::string> warnings;
 };
 
+// What `import` warned of, a sentence a line. It joins the drive's warnings.
+inline constexpr std::string_view kImportWarningsFile = "import-warnings.txt";
+
 // Whether it has a rig.
 bool IsDriveFolder(const std::filesystem::path& path);
+
+// The drive folders directly within a folder, as `import` makes them of a memory card, in the order of their names.
+std::vector<std::filesystem::path> DriveFoldersIn(const std::filesystem::path& path);
 
 // Throws InputError for a drive that cannot be used: one with a broken rig, no fixes, or files that do not overlap in
 // time. `times` knows the zone of times that name none, and `time_offset_s` is added to those of the frames.

@@ -1,38 +1,26 @@
 #include "drive/frame_order.h"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <map>
 #include <numeric>
 #include <span>
-#include <string_view>
 #include <utility>
 
 #include <Eigen/Cholesky>
 #include <fmt/core.h>
 
 #include "common/base/median.h"
+#include "common/text/natural_order.h"
 
 namespace roadweave::drive {
 namespace {
 
-// Sorts "9.jpg" before "10.jpg", and "1.25.jpg" before "1.5.jpg".
-std::vector<std::pair<std::string_view, double>> NaturalKey(std::string_view name) {
-  std::vector<std::pair<std::string_view, double>> key;
-  while (!name.empty()) {
-    const std::size_t letters = std::min(name.find_first_of("0123456789"), name.size());
-    double& number = key.emplace_back(name.substr(0, letters), 0).second;
-    name = {std::from_chars(name.begin() + letters, name.end(), number, std::chars_format::fixed).ptr, name.end()};
-  }
-  return key;
-}
-
 // One camera's frames in the order of their names.
 struct Reel {
   explicit Reel(std::span<ListedFrame* const> by_time) : ranks(by_time.size()) {
-    std::vector<std::vector<std::pair<std::string_view, double>>> keys;
-    for (const ListedFrame* frame : by_time) keys.push_back(NaturalKey(frame->file));
+    std::vector<NaturalKey> keys;
+    for (const ListedFrame* frame : by_time) keys.push_back(NaturalKeyOf(frame->file));
     std::iota(ranks.begin(), ranks.end(), 0);
     std::ranges::stable_sort(ranks, {}, [&](int rank) -> const auto& { return keys[rank]; });
     for (const int rank : ranks) frames.push_back(by_time[rank]);

@@ -95,8 +95,6 @@ CsvColumn CsvHeadings::Require(CsvNames names) const {
 
 CsvTable::CsvTable(std::string text, std::filesystem::path file, CsvNames key_names)
     : file_(std::move(file)), text_(std::move(text)) {
-  // A power cut leaves the end of a file filled with zeros.
-  text_.erase(text_.find_last_not_of('\0') + 1);
   int number = 1;
   for (std::string_view lines = text_; !lines.empty(); ++number) {
     if (TakeLine(lines).size() <= kLongestLine) continue;

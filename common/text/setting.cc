@@ -11,6 +11,22 @@
 #include "common/text/text.h"
 
 namespace roadweave {
+namespace {
+
+// yaml-cpp spends most of a kilobyte on each value, so they are counted first, by the marks that start one.
+void RequireFewValues(const std::string& text, const std::filesystem::path& file) {
+  constexpr int kMostValues = 100'000;
+  int values = 0;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const bool is_item = text[i] == '-' && (text[i + 1] == ' ' || text[i + 1] == '\n' || text[i + 1] == '\t');
+    if (is_item || std::string_view(",:?[]{}!&*'\"").find(text[i]) != std::string_view::npos) ++values;
+  }
+  if (values > kMostValues) {
+    throw InputError("{}: is over the limit of {} values; check that it is the right file", file.string(), kMostValues);
+  }
+}
+
+}  // namespace
 
 Setting::Setting(const YAML::Node& node, std::string name, std::string file, bool is_root)
     : node_(node), name_(std::move(name)), file_(std::move(file)), is_root_(is_root) {}
@@ -20,6 +36,7 @@ Setting Setting::Load(const std::filesystem::path& file, std::string title) {
 }
 
 Setting Setting::Parse(const std::string& text, const std::filesystem::path& file, std::string title) {
+  RequireFewValues(text, file);
   try {
     // Text that is copied from a web page has no-break spaces.
     return {YAML::Load(absl::StrReplaceAll(text, {{"\u00a0", " "}})), std::move(title), file.string(), true};

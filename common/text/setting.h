@@ -26,6 +26,7 @@ class Setting {
   bool Has(const std::string& key) const { return node_.IsMap() && node_[key] && !node_[key].IsNull(); }
   Setting operator[](const std::string& key) const;
 
+  bool IsList() const { return node_.IsSequence(); }
   std::vector<Setting> Items() const;
   std::string Text() const;
   double Number(double least, double most) const;

@@ -1,57 +1,17 @@
 #include "common/text/text.h"
 
 #include <algorithm>
-#include <cerrno>
 #include <charconv>
 #include <cmath>
-#include <fstream>
 #include <numeric>
 #include <system_error>
 #include <utility>
 #include <vector>
 
 #include <fmt/format.h>
-#include <iconv.h>
-
-#include "common/base/input_error.h"
 
 namespace roadweave {
 namespace {
-
-// Bytes that are not of the encoding are left out, and `whole` tells whether there were none.
-std::string ToUtf8(std::string_view bytes, const char* encoding, bool* whole = nullptr) {
-  std::string text(3 * bytes.size(), '\0');
-  char* in = const_cast<char*>(bytes.data());
-  char* out = text.data();
-  std::size_t in_left = bytes.size();
-  std::size_t out_left = text.size();
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  while (iconv(converter, &in, &in_left, &out, &out_left) == static_cast<std::size_t>(-1) && in_left > 0) {
-    if (whole) *whole = false;
-    ++in;
-    --in_left;
-  }
-  iconv_close(converter);
-  text.resize(text.size() - out_left);
-  return text;
-}
-
-std::string InUtf8(std::string bytes) {
-  using std::string_view_literals::operator""sv;
-  if (bytes.starts_with("\xff\xfe\0\0"sv) || bytes.starts_with("\0\0\xfe\xff"sv)) return ToUtf8(bytes, "UTF-32");
-  if (bytes.starts_with("\xff\xfe")) return ToUtf8(std::string_view(bytes).substr(2), "UTF-16LE");
-  if (bytes.starts_with("\xfe\xff")) return ToUtf8(std::string_view(bytes).substr(2), "UTF-16BE");
-  if (bytes.starts_with("\xef\xbb\xbf")) return bytes.substr(3);
-  // Without a mark, UTF-16 shows by every other byte being 0.
-  if (bytes.size() >= 4 && (bytes[0] == 0) == (bytes[2] == 0) && (bytes[1] == 0) == (bytes[3] == 0) &&
-      (bytes[0] == 0) != (bytes[1] == 0)) {
-    return ToUtf8(bytes, bytes[0] == 0 ? "UTF-16BE" : "UTF-16LE");
-  }
-  if (std::ranges::all_of(bytes, [](unsigned char byte) { return byte < 0x80; })) return bytes;
-  bool is_utf8 = true;
-  ToUtf8(bytes, "UTF-8", &is_utf8);
-  return is_utf8 ? bytes : ToUtf8(bytes, "WINDOWS-1252");
-}
 
 // Takes out the marks between thousands, as in 1,234.5, 1.234.567 or 1 234. One lone point or comma is a decimal mark.
 std::string Ungrouped(std::string number) {
@@ -86,32 +46,6 @@ std::size_t EditDistance(std::string_view a, std::string_view b) {
 }
 
 }  // namespace
-
-std::string DecodeText(std::string bytes) {
-  std::string text = InUtf8(std::move(bytes));
-  std::size_t kept = 0;
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    if (text[i] == '\r' && text[i + 1] == '\n') continue;
-    text[kept++] = text[i] == '\r' ? '\n' : text[i];
-  }
-  text.resize(kept);
-  return text;
-}
-
-std::string ReadText(const std::filesystem::path& file, std::uintmax_t most_bytes) {
-  std::error_code error;
-  const std::uintmax_t size = std::filesystem::file_size(file, error);
-  if (error) throw InputError("{}: cannot be read: {}", file.string(), error.message());
-  if (size > most_bytes) {
-    throw InputError("{}: is over the limit of {} MiB; check that it is the right file, or split it", file.string(),
-                     most_bytes >> 20);
-  }
-  std::string bytes(size, '\0');
-  if (!std::ifstream(file, std::ios::binary).read(bytes.data(), static_cast<std::streamsize>(size))) {
-    throw InputError("{}: cannot be read: {}", file.string(), std::generic_category().message(errno));
-  }
-  return DecodeText(std::move(bytes));
-}
 
 std::string_view TakeLine(std::string_view& text) {
   const std::string_view line = text.substr(0, text.find('\n'));

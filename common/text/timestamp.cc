@@ -1,10 +1,13 @@
 #include "common/text/timestamp.h"
 
+#include <algorithm>
+
 #include <absl/time/time.h>
 
 #include "common/base/input_error.h"
 #include "common/text/text.h"
 #include "common/text/written_date.h"
+#include "common/text/zone_abbreviation.h"
 
 namespace roadweave {
 namespace {
@@ -26,6 +29,32 @@ std::optional<double> FromUnixCount(double count, std::string_view text) {
     return count / per_second;
   }
   return std::nullopt;
+}
+
+std::string FormatOffset(int offset_s) {
+  return fmt::format("{}{:02}:{:02}", offset_s < 0 ? '-' : '+', std::abs(offset_s) / 3600,
+                     std::abs(offset_s) / 60 % 60);
+}
+
+// What the text says of its zone outranks the user's, which only chooses among several meanings.
+int OffsetOfAbbreviation(const std::string& abbreviation, absl::CivilSecond civil, const absl::TimeZone* zone,
+                         std::string_view text) {
+  const std::vector<int> meanings = OffsetsOfZone(abbreviation);
+  if (zone != nullptr) {
+    const absl::TimeZone::TimeInfo found = zone->At(civil);
+    for (const absl::Time time : {found.pre, found.post}) {
+      const absl::TimeZone::CivilInfo local = zone->At(time);
+      const bool fits = meanings.empty() ? local.offset != 0 : std::ranges::count(meanings, local.offset) > 0;
+      if (fits || Lowercase(local.zone_abbr) == abbreviation) return local.offset;
+    }
+  }
+  if (meanings.size() == 1) return meanings.front();
+  if (meanings.empty()) {
+    throw InputError("the zone in {} is unknown; pass its offset from UTC, as in --timezone=+02:00", Quote(text));
+  }
+  std::string choices;
+  for (const int offset_s : meanings) choices += (choices.empty() ? "" : " or ") + FormatOffset(offset_s);
+  throw InputError("the zone in {} may mean {}; pass the right one as --timezone", Quote(text), choices);
 }
 
 }  // namespace
@@ -55,13 +84,14 @@ TimeReader TimeReader::WithOrder(DateOrder order) const {
 
 std::optional<double> TimeReader::Parse(std::string_view text) const {
   text = Trim(text);
-  if (const std::optional<double> count = ParseNumber(text)) return FromUnixCount(*count, text);
+  const std::optional<double> count = ParseNumber(text);
+  if (const std::optional<double> unix_time = count ? FromUnixCount(*count, text) : std::nullopt) return unix_time;
   const std::optional<double> time = ParseDate(text);
   return time && IsPlausibleTime(*time) ? time : std::nullopt;
 }
 
 std::optional<double> TimeReader::ParseDate(std::string_view text) const {
-  const std::optional<WrittenDate> date = ParseWrittenDate(text);
+  std::optional<WrittenDate> date = ParseWrittenDate(text);
   if (!date) return std::nullopt;
   const DateOrder order = date->order == DateOrder::kUnknown ? order_ : date->order;
   if (order == DateOrder::kUnknown) {
@@ -78,8 +108,12 @@ std::optional<double> TimeReader::ParseDate(std::string_view text) const {
     throw InputError("the time {} has no seconds; give the column a format that shows them and save it again",
                      Quote(text));
   }
+  if (!date->offset_s && !date->zone_abbreviation.empty()) {
+    date->offset_s = OffsetOfAbbreviation(date->zone_abbreviation, civil, zone_ ? &zone_->value : nullptr, text);
+  }
   if (!date->offset_s && !zone_) {
-    throw InputError("the time {} names no zone; pass --timezone, such as UTC or Europe/Berlin", Quote(text));
+    throw InputError("the time {} names no zone; pass --timezone with that of the clock, such as Europe/Berlin or UTC",
+                     Quote(text));
   }
   const absl::TimeZone::TimeInfo found = (date->offset_s ? absl::UTCTimeZone() : zone_->value).At(civil);
   if (found.kind != absl::TimeZone::TimeInfo::UNIQUE) {

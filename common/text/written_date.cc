@@ -58,6 +58,7 @@ bool TakeZone(std::string_view& text, WrittenDate& date) {
   TakeRun(text, " ");
   const std::string_view name = TakeRun(text, kLetters, kLongestAbbreviation);
   if (name == "z" || name == "utc" || name == "gmt") date.offset_s = 0;
+  date.zone_abbreviation = name;
   TakeRun(text, " ");
   const bool west = TakeWord(text, "-");
   if (!west && !TakeWord(text, "+")) return true;
@@ -123,8 +124,11 @@ bool ArrangeDate(DateParts parts, std::string_view text, WrittenDate& date) {
   return true;
 }
 
-// 20240229T235958 gets the separators that it leaves out.
+// 20240229T235958, 20240229235958 and 20240229235958250 get the separators that they leave out.
 std::string Punctuated(std::string text) {
+  const std::size_t digits = std::min(text.find_first_not_of(kDigits), text.size());
+  if (digits == 17) text.insert(14, ".");
+  if (digits == 14 || digits == 17) text.insert(8, " ");
   if (text.find_first_not_of(kDigits) != 8 || text.size() < 15 || text.find(':') < 15) return text;
   return text.insert(13, ":").insert(11, ":").insert(6, "-").insert(4, "-");
 }

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <optional>
+#include <string>
 #include <string_view>
 
 #include "common/text/timestamp.h"
@@ -20,8 +21,10 @@ struct WrittenDate {
   int hour = 0;
   int minute = 0;
   std::optional<double> second;
-  // East of UTC. Abbreviations such as "IST" mean several zones, and count as none.
+  // East of UTC.
   std::optional<int> offset_s;
+  // Such as "cest". It counts only if there is no offset.
+  std::string zone_abbreviation;
 };
 
 // Empty unless all of the text is a date and a time of day. The numbers are not checked against the calendar.

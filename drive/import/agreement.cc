@@ -30,8 +30,8 @@ class Proportion {
     return (track_squares_ - 2 * ratio() * products_ + ratio() * ratio() * camera_squares_) / count_ +
            least_noise * least_noise;
   }
-  double RatioSigma(double least_noise) const {
-    return std::sqrt(kChordsPerWitness * Variance(least_noise) / camera_squares_);
+  double RatioSigma(double least_noise, double values_per_witness) const {
+    return std::sqrt(values_per_witness * Variance(least_noise) / camera_squares_);
   }
 
   double Evidence(double least_noise) const {
@@ -126,7 +126,8 @@ Agreement MotionComparer::At(double start_time) const {
   Agreement agreement{.evidence = turns.Evidence(kLeastTurnNoiseRad) + speeds.Evidence(kLeastSpeedNoiseMps)};
   if (turns.is_known()) {
     agreement.turn_ratio = turns.ratio();
-    agreement.turn_ratio_sigma = turns.RatioSigma(kLeastTurnNoiseRad);
+    // Turns that share any of their chords share their error.
+    agreement.turn_ratio_sigma = turns.RatioSigma(kLeastTurnNoiseRad, kChordsPerTurn + 2);
   }
   return agreement;
 }
@@ -137,8 +138,6 @@ Peak MotionComparer::FindStart(double earliest, double latest) const {
   // Every time further than a second from the best must be three sigmas worse.
   constexpr double kNearS = 1;
   constexpr double kMargin = 4.5;
-  // Of very many times that are tried, some agree a little by chance.
-  constexpr double kLeastEvidence = 10;
   struct Trial {
     double time, evidence;
   };

@@ -18,6 +18,9 @@ struct Agreement {
   double turn_ratio_sigma = HUGE_VAL;
 };
 
+// Of very many times that are tried, some agree a little by chance.
+inline constexpr double kLeastEvidence = 10;
+
 struct Peak {
   // Empty if no time stands out, as on a straight, steady drive.
   std::optional<double> start_time;

@@ -113,8 +113,16 @@ std::optional<Stride> FindStride(const Flow& flow, const v1::Camera& camera) {
                      fit.direction.dot(ahead) > std::cos(Radians(kMostSwerveDeg));
   if (!sound) return std::nullopt;
   const Vector3d turn = RotationVectorOf(fit.rotation);
-  return Stride{flow.from_s, flow.to_s, (vehicle_from_optical * turn).z(),
-                RotationFromVector(-turn / 2) * fit.direction, LengthByRoad(pairs, fit, camera)};
+  const auto shrinks = [&](const RayPair& rays) {
+    return fit.direction.dot(fit.rotation * rays.after - rays.before) > 0;
+  };
+  const bool is_backward = 2 * std::ranges::count_if(pairs, shrinks) > std::ssize(pairs);
+  return Stride{flow.from_s,
+                flow.to_s,
+                (vehicle_from_optical * turn).z(),
+                RotationFromVector(-turn / 2) * fit.direction,
+                LengthByRoad(pairs, fit, camera),
+                is_backward};
 }
 
 }  // namespace
@@ -125,6 +133,14 @@ std::vector<Stride> FindStrides(std::span<const Flow> flows, const v1::Camera& c
     if (const std::optional<Stride> stride = FindStride(flow, camera)) strides.push_back(*stride);
   }
   return strides;
+}
+
+bool FaceTravel(std::span<const Stride> strides, v1::Camera& camera) {
+  constexpr int kFewestStrides = 10;
+  const auto moving = std::ranges::count_if(strides, [](const Stride& stride) { return stride.direction.has_value(); });
+  if (moving < kFewestStrides || 3 * std::ranges::count_if(strides, &Stride::is_backward) < 2 * moving) return false;
+  camera.set_yaw_deg(camera.yaw_deg() + (camera.yaw_deg() > 90 ? -180 : 180));
+  return true;
 }
 
 bool AimAlongTravel(std::span<const Stride> strides, v1::Camera& camera) {

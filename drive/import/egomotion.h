@@ -19,10 +19,15 @@ struct Stride {
   std::optional<Eigen::Vector3d> direction;
   // By the camera's height over the road. Empty if the road shows too little texture.
   std::optional<double> length_m;
+  // It went against `direction`: the scene shrank toward that point instead of flowing out of it.
+  bool is_backward = false;
 };
 
 // One for each flow that can be explained. The camera's angles need only be right to some 20 degrees.
 std::vector<Stride> FindStrides(std::span<const Flow> flows, const v1::Camera& camera);
+
+// Turns the camera round if the vehicle would otherwise have driven mostly in reverse. False if it did not.
+bool FaceTravel(std::span<const Stride> strides, v1::Camera& camera);
 
 // Turns the camera so that the vehicle's straight travel is ahead. False if it hardly drove straight.
 bool AimAlongTravel(std::span<const Stride> strides, v1::Camera& camera);

@@ -30,6 +30,12 @@ std::vector<cv::Point2f> SpreadCorners(const cv::Mat1b& picture) {
 
 }  // namespace
 
+void Flow::Mirror(int width) {
+  for (std::vector<Eigen::Vector2d>* points : {&before, &after}) {
+    for (Eigen::Vector2d& point : *points) point.x() = width - 1 - point.x();
+  }
+}
+
 bool FlowFinder::Wants(double elapsed_s) const {
   constexpr double kLeastStepS = 0.075;
   return pyramid_.empty() || elapsed_s >= elapsed_s_ + kLeastStepS;

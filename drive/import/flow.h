@@ -14,6 +14,9 @@ struct Flow {
   // Pixels of the full picture.
   std::vector<Eigen::Vector2d> before;
   std::vector<Eigen::Vector2d> after;
+
+  // Left for right, in pictures of this width.
+  void Mirror(int width);
 };
 
 // Follows corners through a series of grey pictures.

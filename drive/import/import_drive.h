@@ -39,6 +39,11 @@ struct ImportOptions {
   // The camera looks down from a hand. It needs no track, but then a place: latitude and longitude, or the video's own.
   bool hand_held = false;
   std::optional<std::pair<double, double>> at;
+
+  // Which of a file's video streams, counting from 1.
+  std::optional<int> stream;
+  // Real time over the video's, for a time lapse whose file does not show it.
+  std::optional<double> speed_up;
 };
 
 struct ImportSummary {

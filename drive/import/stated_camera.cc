@@ -26,6 +26,14 @@ Calibration RoughLens(const ImportOptions& options, const footage::Facts& facts)
     throw InputError(
         "the lens is unknown; pass --fov with the rough angle across the picture, or --calibration or --rig");
   }
+  // No lens that keeps lines straight is wider.
+  constexpr double kWidestDeg = 150;
+  if (options.fov_deg > kWidestDeg) {
+    throw InputError(
+        "--fov: {} degrees is what makers advertise, from corner to corner of a bent picture; from left to right a "
+        "dashcam sees about 110, so pass that and the drive's turns will refine it, or pass a fisheye --calibration",
+        *options.fov_deg);
+  }
   const double focal_px = options.fov_deg ? width / 2.0 / std::tan(Radians(*options.fov_deg) / 2) : *facts.focal_px;
   return {.width = width, .height = height, .lens = {focal_px, focal_px, (width - 1) / 2.0, (height - 1) / 2.0}};
 }

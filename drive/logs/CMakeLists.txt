@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC common_text proto PRIVATE common_base EXPAT::EXPAT)
+roadweave_library(PUBLIC common_text proto PRIVATE common_base)

@@ -6,6 +6,10 @@
 
 #include <fmt/core.h>
 
+#include "drive/logs/fix_quality.h"
+#include "drive/logs/gps_time.h"
+#include "drive/logs/network_fixes.h"
+#include "drive/logs/speed_check.h"
 #include "drive/logs/streams.h"
 
 namespace roadweave::drive {
@@ -72,9 +76,12 @@ void CleanFixes(SensorLog& log) {
                   }));
   if (fixes.empty()) return;
   UndoWeekRollover(log, std::ranges::max_element(fixes, {}, &v1::Fix::time)->time());
-  std::ranges::for_each(fixes, ForgetImpossibleValues);
   log.dropped.Add("repeated time", SortAndRemoveRepeats(fixes));
+  const std::vector<bool> from_network = FindNetworkFixes(fixes);
+  log.dropped.Add(kFromNetwork, RemoveFixesIf(fixes, [&](std::size_t i) { return from_network[i]; }));
   log.dropped.Add("impossible jump", RemoveFixesIf(fixes, [&](std::size_t i) { return IsJump(fixes, i); }));
+  CheckSpeeds(log);
+  std::ranges::for_each(fixes, ForgetImpossibleValues);
   log.dropped.Add("repeated position", RemoveFixesIf(fixes, [&](std::size_t i) { return IsStale(log, i); }));
 }
 
@@ -87,11 +94,9 @@ void CleanSamples(std::vector<v1::VehicleSample>& samples, Dropped& dropped) {
 
 template <typename Reading>
 int MoveToEraOf(double known_time, std::vector<Reading>& readings) {
-  constexpr double kWeekS = 7 * 86400;
-  constexpr double kEraS = 1024 * kWeekS;
   int moved = 0;
   for (Reading& reading : readings) {
-    const double time = reading.time() + kEraS * std::round((known_time - reading.time()) / kEraS);
+    const double time = reading.time() + kGpsEraS * std::round((known_time - reading.time()) / kGpsEraS);
     if (time <= reading.time() || std::abs(time - known_time) > kWeekS) continue;
     reading.set_time(time);
     ++moved;

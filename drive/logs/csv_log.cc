@@ -2,90 +2,20 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
-#include <numbers>
-#include <span>
 
 #include "common/base/input_error.h"
 #include "common/text/csv_table.h"
-#include "common/text/decimal_mark.h"
 #include "common/text/text.h"
 #include "common/text/time_column.h"
 #include "drive/logs/degrees.h"
+#include "drive/logs/device_clock.h"
 #include "drive/logs/fix_quality.h"
 #include "drive/logs/long_table.h"
+#include "drive/logs/quantity.h"
+#include "drive/logs/speed_check.h"
 
 namespace roadweave::drive {
 namespace {
-
-struct Unit {
-  std::string_view name;
-  double factor;
-};
-
-constexpr double kKmh = 1 / 3.6;
-constexpr double kMph = 0.44704;
-constexpr double kKnot = 1852.0 / 3600;
-constexpr double kRadian = 180 / std::numbers::pi;
-constexpr auto kSpeedUnits = std::to_array<Unit>({{"m/s", 1},
-                                                  {"km/h", kKmh},
-                                                  {"mph", kMph},
-                                                  {"knots", kKnot},
-                                                  {"mps", 1},
-                                                  {"meters/second", 1},
-                                                  {"kmh", kKmh},
-                                                  {"kph", kKmh},
-                                                  {"km/hr", kKmh},
-                                                  {"kt", kKnot},
-                                                  {"kts", kKnot},
-                                                  {"kn", kKnot}});
-constexpr auto kLengthUnits = std::to_array<Unit>({{"m", 1}, {"ft", 0.3048}, {"meters", 1}, {"feet", 0.3048}, {"", 1}});
-constexpr auto kAngleUnits = std::to_array<Unit>({{"deg", 1}, {"°", 1}, {"degrees", 1}, {"", 1}, {"rad", kRadian}});
-constexpr auto kTurnUnits = std::to_array<Unit>({{"dps", 1}, {"deg/s", 1}, {"°/s", 1}, {"rad/s", kRadian}});
-
-double FactorOf(std::string_view unit, std::span<const Unit> units, std::string_view what) {
-  const auto found = std::ranges::find(units, unit, &Unit::name);
-  if (found != units.end()) return found->factor;
-  throw InputError("{} has {}; give it as in '{} ({})'", what,
-                   unit.empty() ? "no unit" : "the unknown unit " + Quote(unit), what, units[0].name);
-}
-
-bool MeansUnknown(std::string_view cell) {
-  return cell.find_first_of("0123456789") == std::string_view::npos || cell == "#DIV/0!";
-}
-
-// A column of numbers, which the table need not have.
-class Quantity {
- public:
-  Quantity() = default;
-  explicit Quantity(std::optional<CsvColumn> column) : column_(std::move(column)) {}
-  Quantity(std::optional<CsvColumn> column, std::span<const Unit> units, std::string_view what)
-      : column_(std::move(column)), factor_(column_ ? FactorOf(column_->unit, units, what) : 1) {}
-
-  explicit operator bool() const { return column_.has_value(); }
-
-  // For a quantity that can reach a thousand, up to `largest`.
-  void AllowThousands(const CsvTable& table, bool is_widened, double largest) {
-    if (!column_) return;
-    decimal_mark_ = DecimalMark(table, is_widened ? std::nullopt : std::optional(column_->index));
-    largest_ = largest / factor_;
-  }
-
-  // A cell without a digit, such as "-" or "n/a", means unknown. Any other must be a number.
-  std::optional<double> In(const CsvRow& row) const {
-    if (!column_) return std::nullopt;
-    const std::string& cell = row[column_->index];
-    if (const std::optional<double> number = decimal_mark_.Parse(cell, largest_)) return *number * factor_;
-    if (MeansUnknown(cell)) return std::nullopt;
-    throw InputError("{} is not a number; write digits with at most a sign and a decimal mark", Quote(cell));
-  }
-
- private:
-  std::optional<CsvColumn> column_;
-  double factor_ = 1;
-  DecimalMark decimal_mark_;
-  double largest_ = 0;
-};
 
 // A column of latitudes or longitudes. Some loggers put the hemisphere in another.
 struct Coordinate {
@@ -113,24 +43,34 @@ struct QualityColumns {
   QualityColumns() = default;
   explicit QualityColumns(const CsvHeadings& headings)
       : quality(headings.Find({"fixquality", "ggaquality"})),
-        accuracy(headings.Find({"horizontalaccuracy", "locationhorizontalaccuracy", "gpsaccuracy", "accuracy"})) {}
+        accuracy(headings.Find({"horizontalaccuracy", "locationhorizontalaccuracy", "gpsaccuracy", "accuracy"})),
+        validity(headings.Find({"valid"})),
+        provider(headings.Find({"provider", "locationprovider", "source", "src"})) {}
+
+  bool SaysVoid(const CsvRow& row) const {
+    const std::string word = validity ? Lowercase(row[validity->index]) : "";
+    return word.starts_with("no") || word.starts_with("estimated") || word == "false";
+  }
+
+  bool SaysNetwork(const CsvRow& row) const { return provider && IsNetworkProvider(row[provider->index]); }
 
   void Fill(const CsvRow& row, v1::Fix& fix) const {
     if (quality) fix.set_quality(QualityOfGgaCode(row[quality->index]));
     if (!accuracy) return;
-    const auto* unit = std::ranges::find(kLengthUnits, accuracy->unit, &Unit::name);
-    const std::optional<double> value = ParseNumber(row[accuracy->index]);
-    if (value && unit != kLengthUnits.end()) StateAccuracy(*value * unit->factor, fix);
+    const Unit* unit = FindUnit(kLengthUnits, accuracy->unit);
+    std::string_view cell = row[accuracy->index];
+    if (cell.ends_with('m') && accuracy->unit.empty()) cell.remove_suffix(1);
+    const std::optional<double> value = ParseNumber(cell);
+    if (value && unit != nullptr) StateAccuracy(*value * unit->factor, fix);
   }
 
-  std::optional<CsvColumn> quality, accuracy;
+  std::optional<CsvColumn> quality, accuracy, validity, provider;
 };
 
 struct LogColumns {
   std::optional<Coordinate> lat, lon;
   Quantity height, ellipsoid_height, gps_speed, course, hdop, vehicle_speed, yaw_rate;
   QualityColumns quality;
-  bool gps_speed_lacks_unit = false;
 };
 
 const CsvNames kLatNames = {"lat", "latitude", "gpslatitude", "locationlatitude", "breitengrad", "latitudens"};
@@ -141,7 +81,7 @@ const CsvNames kLonSideNames = {"ew", "lonref", "londir", "longituderef", "gpslo
 const CsvNames kHeightNames = {
     "altitudeabovemeansealevel", "height", "altitude", "elevation", "alt", "ele", "gpsaltitude", "altitudegps",
     "locationaltitude"};
-const CsvNames kEllipsoidHeightNames = {"ellipsoidheight", "ellipsoidalheight", "altitudewgs84"};
+const CsvNames kEllipsoidHeightNames = {"ellipsoidheight", "ellipsoidalheight", "altitudewgs84", "heightwgs84"};
 const CsvNames kCourseNames = {"course", "bearing", "heading", "gpsbearing", "locationcourse"};
 const CsvNames kHdopNames = {"hdop"};
 const CsvNames kYawRateNames = {"yawrate"};
@@ -165,15 +105,19 @@ LogColumns FindLogColumns(const CsvHeadings& headings, const std::filesystem::pa
   }
   columns.height = {headings.Find(kHeightNames), kLengthUnits, "height"};
   columns.ellipsoid_height = {headings.Find(kEllipsoidHeightNames), kLengthUnits, "ellipsoid height"};
-  columns.course = {headings.Find(kCourseNames), kAngleUnits, "course"};
-  columns.hdop = Quantity(headings.Find(kHdopNames));
+  std::optional<CsvColumn> course = headings.Find(kCourseNames);
+  // phyphox's. Without its degrees, a column of that name may hold anything.
+  if (const auto direction = headings.Find({"direction"}); !course && direction && direction->unit == "°")
+    course = direction;
+  columns.course = {course, kAngleUnits, "course"};
+  columns.hdop = {headings.Find(kHdopNames), {}, "HDOP"};
   columns.quality = QualityColumns(headings);
   columns.yaw_rate = {headings.Find(kYawRateNames), kTurnUnits, "yaw rate"};
   const std::optional<CsvColumn> own_speed = headings.Find(kOwnSpeedNames);
   const std::optional<CsvColumn> speed = headings.Find(kSpeedNames);
   if (is_track) {
-    columns.gps_speed_lacks_unit = speed && speed->unit.empty();
-    columns.gps_speed = columns.gps_speed_lacks_unit ? Quantity(speed) : Quantity(speed, kSpeedUnits, "speed");
+    columns.gps_speed = {speed, kSpeedUnits, "speed"};
+    columns.gps_speed.AllowNoUnit();
   }
   columns.vehicle_speed = {own_speed || is_track ? own_speed : speed, kSpeedUnits, "speed"};
   if (!is_track && !columns.vehicle_speed && !columns.yaw_rate) {
@@ -196,7 +140,7 @@ std::optional<v1::VehicleSample> SampleIn(const CsvRow& row, const LogColumns& c
 }
 
 std::optional<v1::Fix> FixIn(const CsvRow& row, const LogColumns& columns, double time) {
-  if (!columns.lat) return std::nullopt;
+  if (!columns.lat || columns.quality.SaysVoid(row)) return std::nullopt;
   const std::optional<double> lat = columns.lat->In(row);
   const std::optional<double> lon = columns.lon->In(row);
   if (!lat || !lon) return std::nullopt;
@@ -213,38 +157,33 @@ std::optional<v1::Fix> FixIn(const CsvRow& row, const LogColumns& columns, doubl
   return fix;
 }
 
-// A track's positions show the unit of its speeds. Where they do not, the speeds are left out rather than guessed.
-void InferSpeedUnit(SensorLog& log) {
-  constexpr double kMinSpeedMps = 2;   // Slower, a receiver's noise is much of the step.
-  constexpr double kTolerance = 0.07;  // Half the difference between miles an hour and knots.
-  std::vector<double> factors;
-  for (std::size_t i = 1; i < log.fixes.size(); ++i) {
-    const v1::Fix& before = log.fixes[i - 1];
-    const v1::Fix& after = log.fixes[i];
-    if (before.speed_mps() <= 0 || after.speed_mps() <= 0 || after.time() == before.time()) continue;
-    const double moved_mps = RoughDistanceM(before, after) / std::abs(after.time() - before.time());
-    if (moved_mps > kMinSpeedMps) factors.push_back(2 * moved_mps / (before.speed_mps() + after.speed_mps()));
-  }
-  std::ranges::sort(factors);
-  const auto* unit = std::ranges::find_if(kSpeedUnits, [&](const Unit& candidate) {
-    return !factors.empty() && std::abs(factors[factors.size() / 2] / candidate.factor - 1) < kTolerance;
-  });
-  const bool known = unit != kSpeedUnits.end();
-  for (v1::Fix& fix : log.fixes) {
-    if (known && fix.has_speed_mps()) fix.set_speed_mps(fix.speed_mps() * unit->factor);
-    if (!known) fix.clear_speed_mps();
-  }
-  log.notes.push_back(known ? fmt::format("the speed column names no unit; the positions show it to be {}", unit->name)
-                            : "the speed column names no unit and was left out; call it speed_mps or speed_kmh");
-}
+class RowReader {
+ public:
+  RowReader(LogColumns columns, SensorLog& log) : columns_(std::move(columns)), log_(log) {}
 
-void AddReadings(const CsvRow& row, const LogColumns& columns, double time, SensorLog& log) {
-  const std::optional<v1::Fix> fix = FixIn(row, columns, time);
-  const std::optional<v1::VehicleSample> sample = SampleIn(row, columns, time);
-  if (fix) log.fixes.push_back(*fix);
-  if (sample) log.samples.push_back(*sample);
-  if (columns.lat ? !fix : !sample) log.dropped.Add(columns.lat ? "no fix" : "no value");
-}
+  // The vehicle's own readings may be newer than the row's fix.
+  void Add(const CsvRow& row, std::optional<double> fix_time, std::optional<double> own_time) {
+    const std::optional<v1::Fix> fix = fix_time ? FixIn(row, columns_, *fix_time) : std::nullopt;
+    const std::optional<v1::VehicleSample> sample = own_time ? SampleIn(row, columns_, *own_time) : std::nullopt;
+    speed_names_unit_ = speed_names_unit_ || columns_.gps_speed.NamesUnitIn(row);
+    if (sample) log_.samples.push_back(*sample);
+    if (fix && columns_.quality.SaysNetwork(row)) {
+      log_.dropped.Add(kFromNetwork);
+    } else if (fix) {
+      log_.fixes.push_back(*fix);
+    } else if (columns_.lat || !sample) {
+      const char* lack = columns_.lat ? "no fix" : "no value";
+      log_.dropped.Add(fix_time ? lack : "no time");
+    }
+  }
+
+  bool SpeedLacksUnit() const { return columns_.gps_speed && !speed_names_unit_; }
+
+ private:
+  LogColumns columns_;
+  SensorLog& log_;
+  bool speed_names_unit_ = false;
+};
 
 }  // namespace
 
@@ -258,22 +197,23 @@ SensorLog ParseCsvLog(std::string text, const std::filesystem::path& file, const
   for (Quantity* height : {&columns.height, &columns.ellipsoid_height}) {
     height->AllowThousands(table, widened.has_value(), kHighestRoadM);
   }
+  if (!time_column.note().empty()) log.notes.push_back(time_column.note());
+  RowReader reader(std::move(columns), log);
   if (widened) {
+    if (!widened->note.empty()) log.notes.push_back(widened->note);
     try {
-      for (const auto& [time, row] : widened->rows) AddReadings(row, columns, time, log);
+      for (const auto& [time, row] : widened->rows) reader.Add(row, time, time);
     } catch (const InputError& error) {
       throw InputError("{}: {}", file.string(), error.what());
     }
   } else {
+    DeviceClock device_clock(table.headings(), time_column);
     table.ForEachRow(log.dropped, [&](const CsvRow& row) {
-      if (const std::optional<double> time = time_column.In(row)) {
-        AddReadings(row, columns, *time, log);
-      } else {
-        log.dropped.Add("no time");
-      }
+      const std::optional<double> time = time_column.In(row);
+      reader.Add(row, time, device_clock.TimeOf(row, time));
     });
   }
-  if (columns.gps_speed_lacks_unit) InferSpeedUnit(log);
+  if (reader.SpeedLacksUnit()) InferSpeedUnit(log);
   return log;
 }
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "common/text/text.h"
+
 namespace roadweave::drive {
 namespace {
 
@@ -23,6 +25,11 @@ constexpr auto kGgaCodes = std::to_array<GgaCode>({{"1", v1::Fix::STANDALONE},
 
 void StateAccuracy(std::optional<double> accuracy_m, v1::Fix& fix) {
   if (accuracy_m && IsCredibleAccuracy(*accuracy_m)) fix.set_accuracy_m(*accuracy_m);
+}
+
+bool IsNetworkProvider(std::string_view provider) {
+  const std::string name = Lowercase(provider);
+  return name.starts_with("net") || name.starts_with("cell") || name == "wifi" || name == "wi-fi" || name == "wlan";
 }
 
 v1::Fix::Quality QualityOfGgaCode(std::string_view code) {

@@ -13,6 +13,10 @@ constexpr bool IsCredibleAccuracy(double accuracy_m) { return accuracy_m >= 0.00
 // Leaves the fix as it is unless the accuracy is credible.
 void StateAccuracy(std::optional<double> accuracy_m, v1::Fix& fix);
 
+// Whether an app names cell towers or Wi-Fi as a position's source, and the reason for which that is dropped.
+bool IsNetworkProvider(std::string_view provider);
+inline constexpr const char* kFromNetwork = "from cell towers or Wi-Fi";
+
 // From the number in NMEA's GGA sentence.
 v1::Fix::Quality QualityOfGgaCode(std::string_view code);
 // The reverse; empty if the quality is not stated.

@@ -1,12 +1,11 @@
-#include "drive/logs/gopro.h"
-
 #include <cstdint>
 #include <map>
 
 #include <fmt/core.h>
 
 #include "common/base/input_error.h"
-#include "common/base/median.h"
+#include "drive/logs/bytes.h"
+#include "drive/logs/telemetry.h"
 
 namespace roadweave::drive {
 namespace {
@@ -21,10 +20,7 @@ struct GpmfItem {
 
 // Big-endian and signed. 0 past the end.
 std::int32_t IntegerAt(std::string_view bytes, std::size_t at, std::size_t size) {
-  std::uint32_t value = 0;
-  if (at + size > bytes.size()) return 0;
-  for (const unsigned char byte : bytes.substr(at, size)) value = value << 8 | byte;
-  return static_cast<std::int32_t>(value);
+  return static_cast<std::int32_t>(BigEndianAt(bytes, at, size));
 }
 
 std::vector<GpmfItem> ItemsIn(std::string_view bytes, Dropped& dropped) {
@@ -99,32 +95,45 @@ GpmfStream GpsStreamIn(std::string_view packet, Dropped& dropped) {
   return best;
 }
 
-}  // namespace
-
-void GoProDecoder::Feed(std::string_view packet, double elapsed_s, double duration_s) {
-  GpmfStream stream = GpsStreamIn(packet, log_.dropped);
+// Adds the packet's fixes, and the place in the video of each whose time is only reckoned from that of the first.
+void AddGoProPacket(const DataPacket& packet, Telemetry& telemetry, std::map<std::size_t, double>& reckoned) {
+  GpmfStream stream = GpsStreamIn(packet.bytes, telemetry.log.dropped);
   const bool is_gps9 = stream.contains("GPS9");
   const GpmfItem records = stream[is_gps9 ? "GPS9" : "GPS5"];
   if (records.record_bytes != (is_gps9 ? 32U : 20U)) return;
   const std::optional<double> packet_time = GpmfTime(stream["GPSU"].records);
   const std::size_t count = records.records.size() / records.record_bytes;
   for (std::size_t i = 0; i < count; ++i) {
-    const double into_packet_s = duration_s * i / count;
+    const double into_packet_s = packet.duration_s * i / count;
+    const double video_s = packet.video_s.value_or(0) + into_packet_s;
     const std::optional<v1::Fix> fix =
         FixOfRecord(stream, records.records.substr(i * records.record_bytes, records.record_bytes),
                     packet_time ? std::optional(*packet_time + into_packet_s) : std::nullopt);
     if (!fix) {
-      log_.dropped.Add("no fix");
+      telemetry.log.dropped.Add("no fix");
       continue;
     }
-    log_.fixes.push_back(*fix);
-    start_times_.push_back(fix->time() - into_packet_s - elapsed_s);
+    if (is_gps9 || i == 0) {
+      telemetry.ticks.push_back({video_s, fix->time()});
+    } else {
+      reckoned[telemetry.log.fixes.size()] = video_s;
+    }
+    telemetry.log.fixes.push_back(*fix);
   }
 }
 
-std::optional<double> GoProDecoder::StartTime() const {
-  if (start_times_.empty()) return std::nullopt;
-  return Median(start_times_);
+}  // namespace
+
+Telemetry ParseGoPro(std::span<const DataPacket> packets) {
+  Telemetry telemetry{.log = {.format = "gopro"}};
+  std::map<std::size_t, double> reckoned;
+  for (const DataPacket& packet : packets) AddGoProPacket(packet, telemetry, reckoned);
+  if (telemetry.ticks.empty()) return telemetry;
+  // A packet of a time lapse lasts longer than it plays.
+  if (const VideoClock clock(telemetry.ticks); clock.speed_up() != 1) {
+    for (const auto& [index, video_s] : reckoned) telemetry.log.fixes[index].set_time(clock.TimeAt(video_s));
+  }
+  return telemetry;
 }
 
 }  // namespace roadweave::drive

@@ -10,6 +10,8 @@ struct WidenedTable {
   CsvHeadings headings;
   // By time.
   std::map<double, CsvRow> rows;
+  // What had to be inferred, for people. Mostly empty.
+  std::string note;
 };
 
 // Some apps write a row for each value: its name, the number and perhaps its unit. This gives such a table a row for

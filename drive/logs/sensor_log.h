@@ -12,7 +12,7 @@ namespace roadweave::drive {
 
 // A GPS track, a log of the vehicle's speed and yaw rate, or both in one table.
 struct SensorLog {
-  // "nmea", "gpx", "csv", "gopro" or "exif".
+  // "nmea", "gpx", "kml", "tcx", "ubx", "csv", "gopro", "camm", "novatek" or "exif".
   std::string format;
   std::vector<v1::Fix> fixes;
   std::vector<v1::VehicleSample> samples;
@@ -28,8 +28,8 @@ enum class IfEmpty { kRefuse, kAccept };
 SensorLog ReadSensorLog(const std::filesystem::path& file, const TimeReader& times = TimeReader(),
                         IfEmpty if_empty = IfEmpty::kRefuse);
 
-// The same from the file's decoded text.
-SensorLog ParseSensorLog(std::string text, const std::filesystem::path& file, const TimeReader& times = TimeReader(),
+// The same from the file's bytes.
+SensorLog ParseSensorLog(std::string bytes, const std::filesystem::path& file, const TimeReader& times = TimeReader(),
                          IfEmpty if_empty = IfEmpty::kRefuse);
 
 // Good to a few parts in a thousand, for fixes up to some kilometres apart.

@@ -8,9 +8,9 @@ endif()
 # Instrumenting is slow, so the files that parse are compiled again, and not the servers around them.
 set(parsers
   common/base/*.cc common/blob/*.cc common/camera/calibration.cc common/camera/lens.cc common/http/message.cc
-  common/http/representation.cc common/image/codec.cc common/net/*.cc common/text/*.cc
+  common/http/representation.cc common/image/*.cc common/net/*.cc common/text/*.cc
   drive/*.cc drive/import/calibration/calibration_file.cc drive/import/calibration/opencv_xml.cc
-  drive/import/footage/exif.cc drive/logs/*.cc
+  drive/import/footage/exif.cc drive/import/footage/xmp.cc drive/logs/*.cc
   edge-agent/config/*.cc edge-agent/obd/*.cc edge-agent/spool/journal.cc edge-agent/system/*.cc
   mapping/condition/model/rating.cc mapping/priors/osm/way.cc mapping/strip/*.cc mapping/tiling/address/tile_id.cc
   services/ingestion/segment_check.cc services/ingestion/segment_limits.cc services/tiles/parameters.cc

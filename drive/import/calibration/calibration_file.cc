@@ -14,12 +14,20 @@
 namespace roadweave::calibration {
 namespace {
 
-// A list, or a matrix that has one as its "data".
-std::vector<double> NumbersOf(const Setting& setting) {
+// A list, a list of rows as Python saves an array, or a matrix that has either as its "data".
+std::vector<double> NumbersOf(const Setting& setting, int depth = 0) {
   constexpr double kLargest = 1e6;
+  constexpr int kMostDepth = 2;
+  constexpr std::size_t kMostItems = 32;
+  const std::vector<Setting> items = (setting.Has("data") ? setting["data"] : setting).Items();
+  if (items.size() > kMostItems) setting.Refuse("has too many terms");
   std::vector<double> numbers;
-  for (const Setting& item : (setting.Has("data") ? setting["data"] : setting).Items()) {
-    numbers.push_back(item.Number(-kLargest, kLargest));
+  for (const Setting& item : items) {
+    if (item.IsList() && depth < kMostDepth) {
+      std::ranges::copy(NumbersOf(item, depth + 1), std::back_inserter(numbers));
+    } else {
+      numbers.push_back(item.Number(-kLargest, kLargest));
+    }
   }
   return numbers;
 }
@@ -33,6 +41,12 @@ Setting AnyOf(const Setting& camera, std::initializer_list<const char*> keys) {
 void ReadSize(const Setting& width, const Setting& height, Calibration& camera) {
   camera.width = width.Count(drive::kLeastImageSide, drive::kMostImageSide);
   camera.height = height.Count(drive::kLeastImageSide, drive::kMostImageSide);
+}
+
+void ReadSizePair(const Setting& setting, Calibration& camera) {
+  const std::vector<Setting> size = setting.Items();
+  if (size.size() != 2) setting.Refuse("must be [width, height]");
+  ReadSize(size[0], size[1], camera);
 }
 
 bool IsFisheye(const Setting& camera) {
@@ -59,16 +73,20 @@ void RequireFocalLengths(const Setting& setting, const Calibration& camera) {
 
 Calibration ReadOpenCvOrRos(const Setting& root) {
   Calibration camera{.name = root.Has("camera_name") ? root["camera_name"].Text() : "camera"};
-  ReadSize(AnyOf(root, {"image_width", "image_Width", "width"}),
-           AnyOf(root, {"image_height", "image_Height", "height"}), camera);
-  const Setting matrix = AnyOf(root, {"camera_matrix", "Camera_Matrix", "cameraMatrix", "K", "k"});
+  if (!root.Has("image_width") && (root.Has("image_size") || root.Has("resolution"))) {
+    ReadSizePair(AnyOf(root, {"image_size", "resolution"}), camera);
+  } else {
+    ReadSize(AnyOf(root, {"image_width", "image_Width", "width"}),
+             AnyOf(root, {"image_height", "image_Height", "height"}), camera);
+  }
+  const Setting matrix = AnyOf(root, {"camera_matrix", "Camera_Matrix", "cameraMatrix", "K", "k", "mtx"});
   const std::vector<double> k = NumbersOf(matrix);
   if (k.size() != 9 || k[8] != 1 || k[6] != 0) matrix.Refuse("must be [fx, 0, cx, 0, fy, cy, 0, 0, 1]");
   camera.lens = {.fx = k[0], .fy = k[4], .cx = k[2], .cy = k[5]};
   RequireFocalLengths(matrix, camera);
-  ReadDistortion(
-      AnyOf(root, {"distortion_coefficients", "Distortion_Coefficients", "dist_coeffs", "distCoeffs", "D", "d"}),
-      IsFisheye(root), camera);
+  ReadDistortion(AnyOf(root, {"distortion_coefficients", "Distortion_Coefficients", "dist_coeffs", "distCoeffs", "D",
+                              "d", "dist_coeff", "dist"}),
+                 IsFisheye(root), camera);
   return camera;
 }
 
@@ -76,9 +94,7 @@ Calibration ReadKalibr(const Setting& setting, const std::string& name) {
   if (Lowercase(setting["camera_model"].Text()) != "pinhole")
     setting["camera_model"].Refuse("is not read; calibrate again as pinhole");
   Calibration camera{.name = name};
-  const std::vector<Setting> size = setting["resolution"].Items();
-  if (size.size() != 2) setting["resolution"].Refuse("must be [width, height]");
-  ReadSize(size[0], size[1], camera);
+  ReadSizePair(setting["resolution"], camera);
   const std::vector<double> k = NumbersOf(setting["intrinsics"]);
   if (k.size() != 4) setting["intrinsics"].Refuse("must be [fx, fy, cx, cy]");
   camera.lens = {.fx = k[0], .fy = k[1], .cx = k[2], .cy = k[3]};
@@ -92,8 +108,9 @@ Calibration ReadKalibr(const Setting& setting, const std::string& name) {
 bool IsCalibration(std::string_view text) {
   // A rig, too, may name a distortion model.
   if (text.find("gps_antenna") != std::string_view::npos) return false;
-  return std::ranges::any_of(std::array{"camera_matrix", "cameraMatrix", "distortion_model", "opencv-matrix"},
-                             [&](const char* key) { return text.find(key) != std::string_view::npos; });
+  return std::ranges::any_of(
+      std::array{"camera_matrix", "cameraMatrix", "distortion_model", "opencv-matrix", "mtx", "\"K\"", "\nK:"},
+      [&](const char* key) { return text.find(key) != std::string_view::npos; });
 }
 
 std::vector<Calibration> ParseCalibrations(std::string text, const std::filesystem::path& file) {

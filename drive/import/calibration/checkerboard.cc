@@ -131,7 +131,10 @@ void AdviseOnViews(const std::vector<BoardView>& views, const cv::Mat1d& errors_
 }  // namespace
 
 cv::Size FindCorners(const Board& board, std::vector<BoardView>& views) {
-  cv::Size size;
+  // Some editors save a picture a row and a column larger. That moves no corner by more than the fit can bear.
+  constexpr int kMostOddPx = 2;
+  std::vector<int> widths;
+  std::vector<int> heights;
   for (BoardView& view : views) {
     cv::Mat1b picture;
     try {
@@ -144,14 +147,15 @@ cv::Size FindCorners(const Board& board, std::vector<BoardView>& views) {
       throw InputError("{}: is no picture with sides of {} to {} pixels", view.file.string(), drive::kLeastImageSide,
                        drive::kMostImageSide);
     }
-    if (size.empty()) size = picture.size();
-    if (picture.size() != size) {
+    widths.push_back(picture.cols);
+    heights.push_back(picture.rows);
+    if (std::max(std::abs(picture.cols - widths[0]), std::abs(picture.rows - heights[0])) > kMostOddPx) {
       throw InputError("{}: is {}x{} pixels, and those before it are {}x{}; take all in one mode, the same way up",
-                       view.file.string(), picture.cols, picture.rows, size.width, size.height);
+                       view.file.string(), picture.cols, picture.rows, widths[0], heights[0]);
     }
     view.corners = CornersIn(picture, board.inner_corners);
   }
-  return size;
+  return views.empty() ? cv::Size() : cv::Size(Median(widths), Median(heights));
 }
 
 BoardFit FitBoards(const Board& board, std::vector<BoardView> views, cv::Size size) {

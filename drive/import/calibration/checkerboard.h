@@ -43,8 +43,8 @@ struct BoardFit {
   std::vector<std::string> advice;
 };
 
-// Finds the board's corners in each view's picture, and returns the pictures' size. Throws InputError for a file that
-// is no picture, or is not of the others' size.
+// Finds the board's corners in each view's picture, and returns the pictures' usual size. Throws InputError for a file
+// that is no picture, or differs from the first's size by over two pixels.
 cv::Size FindCorners(const Board& board, std::vector<BoardView>& views);
 
 // Throws InputError if too few views have corners.

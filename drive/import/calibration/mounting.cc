@@ -1,6 +1,7 @@
 #include "drive/import/calibration/mounting.h"
 
 #include <cmath>
+#include <utility>
 
 #include "common/camera/mount.h"
 #include "common/geometry/angle.h"
@@ -8,13 +9,21 @@
 
 namespace roadweave::calibration {
 
+bool LooksBack(const v1::Camera& camera) {
+  return !LooksDown(camera) && std::abs(std::remainder(camera.yaw_deg(), 360)) > 135;
+}
+
 v1::Rig RigAround(v1::Camera camera, double height_m) {
   // Those of a car. The antenna is anywhere in its cabin or on its roof.
   constexpr double kWindscreenM = 1.5;
+  constexpr double kRearWindowM = -0.3;
   constexpr double kBoomM = -1.5;
   constexpr double kAntennaM = 0.8;
-  *camera.mutable_position() = ToProto(Eigen::Vector3d(LooksDown(camera) ? kBoomM : kWindscreenM, 0, height_m));
-  if (camera.name().empty()) camera.set_name(LooksDown(camera) ? "down" : "front");
+  std::pair place("front", kWindscreenM);
+  if (LooksBack(camera)) place = {"rear", kRearWindowM};
+  if (LooksDown(camera)) place = {"down", kBoomM};
+  *camera.mutable_position() = ToProto(Eigen::Vector3d(place.second, 0, height_m));
+  if (camera.name().empty()) camera.set_name(place.first);
   v1::Rig rig;
   *rig.mutable_gps_antenna() = ToProto(Eigen::Vector3d(kAntennaM, 0, height_m));
   *rig.add_cameras() = std::move(camera);

@@ -6,7 +6,10 @@
 
 namespace roadweave::calibration {
 
-// One camera, above the middle of the vehicle: behind the windscreen or, if it looks down, on a boom at the back.
+bool LooksBack(const v1::Camera& camera);
+
+// One camera, above the middle of the vehicle: behind the windscreen or the rear window or, if it looks down, on a boom
+// at the back.
 v1::Rig RigAround(v1::Camera camera, double height_m);
 
 // Sets the angles at which the vehicle's "up" is this direction of the optical frame. Which way the camera faces cannot

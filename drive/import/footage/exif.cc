@@ -7,6 +7,7 @@
 #include "common/base/input_error.h"
 #include "common/text/text.h"
 #include "common/text/timestamp.h"
+#include "drive/import/footage/xmp.h"
 
 namespace roadweave::footage {
 namespace {
@@ -81,7 +82,7 @@ std::optional<double> GpsTimeOfTags(const ExifTags& tags) try {
 
 }  // namespace
 
-Exif ParseExif(std::string_view file) {
+Exif ParseExif(std::string_view file, std::string_view sidecar) {
   const ExifTags tags(file);
   Exif exif{.taken = tags.Text(EXIF_IFD_EXIF, EXIF_TAG_DATE_TIME_ORIGINAL),
             .zone = tags.Text(EXIF_IFD_EXIF, EXIF_TAG_OFFSET_TIME_ORIGINAL),
@@ -91,10 +92,20 @@ Exif ParseExif(std::string_view file) {
                 static_cast<int>(std::min(9.0, tags.Number(EXIF_IFD_0, EXIF_TAG_ORIENTATION).value_or(1)))),
             .focal_35mm = tags.Number(EXIF_IFD_EXIF, EXIF_TAG_FOCAL_LENGTH_IN_35MM_FILM)};
   const std::string fraction = tags.Text(EXIF_IFD_EXIF, EXIF_TAG_SUB_SEC_TIME_ORIGINAL);
-  exif.has_fraction = !fraction.empty();
-  if (exif.has_fraction) exif.taken += "." + fraction;
-  // The standard writes an unknown zone as a lone colon.
-  if (exif.zone.size() < 2) exif.zone.clear();
+  // Some apps write the fraction or the zone into the time as well. The standard writes an unknown zone as a lone
+  // colon.
+  constexpr std::size_t kToTheSecond = std::string_view("2024:02:29 23:59:58").size();
+  const bool is_fraction = !fraction.empty() && fraction.find_first_not_of("0123456789") == std::string::npos;
+  if (is_fraction && exif.taken.size() >= kToTheSecond && exif.taken[kToTheSecond] != '.')
+    exif.taken.insert(kToTheSecond, "." + fraction);
+  if (exif.zone.size() < 2 || exif.taken.find_first_of("Z+-", kToTheSecond) != std::string::npos) exif.zone.clear();
+  for (const std::string_view source : {file, sidecar}) {
+    const bool has_place = exif.fix && (exif.fix->lat() != 0 || exif.fix->lon() != 0);
+    if (has_place && !exif.taken.empty()) break;
+    const Xmp xmp = ParseXmp(source);
+    if (!has_place && xmp.fix) exif.fix = xmp.fix;
+    if (exif.taken.empty()) exif.taken = xmp.taken;
+  }
   if (exif.focal_35mm == 0) exif.focal_35mm.reset();
   return exif;
 }

@@ -13,7 +13,6 @@ struct Exif {
   // As "2024:02:29 23:59:58.25", and "+01:00". Either may be empty.
   std::string taken;
   std::string zone;
-  bool has_fraction = false;
   // The time of the fix.
   std::optional<double> gps_time;
   // Without its time.
@@ -22,7 +21,7 @@ struct Exif {
   std::optional<double> focal_35mm;
 };
 
-// What a JPEG file lacks is left empty.
-Exif ParseExif(std::string_view file);
+// What EXIF lacks is taken from the XMP in the file or in its sidecar, and is otherwise left empty.
+Exif ParseExif(std::string_view file, std::string_view sidecar = {});
 
 }  // namespace roadweave::footage

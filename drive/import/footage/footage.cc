@@ -4,6 +4,7 @@
 #include <array>
 
 #include "common/base/input_error.h"
+#include "common/text/natural_order.h"
 #include "common/text/text.h"
 
 namespace roadweave::footage {
@@ -37,7 +38,8 @@ bool IsFootage(const fs::path& path) {
          HasExtension(path, {".mp4", ".mov", ".m4v", ".lrv", ".mkv", ".webm", ".avi", ".ts", ".mts"});
 }
 
-std::unique_ptr<Footage> Open(const std::vector<fs::path>& paths, const TimeReader& times) {
+std::unique_ptr<Footage> Open(const std::vector<fs::path>& paths, const TimeReader& times,
+                              const VideoOptions& options) {
   std::vector<fs::path> photographs;
   for (const fs::path& path : paths) {
     if (!fs::exists(path)) throw InputError("{}: no such file or folder", path.string());
@@ -49,12 +51,12 @@ std::unique_ptr<Footage> Open(const std::vector<fs::path>& paths, const TimeRead
     } else if (IsPhotograph(path)) {
       photographs.push_back(path);
     } else if (paths.size() == 1) {
-      return OpenVideo(path, times);
+      return OpenVideo(path, times, options);
     } else {
-      throw InputError("{}: is no JPEG photograph; videos are imported one at a time", path.string());
+      throw InputError("{}: is no JPEG photograph; import videos and photographs apart", path.string());
     }
   }
-  std::ranges::sort(photographs);
+  SortNaturally(photographs);
   return OpenPhotographs(photographs, times);
 }
 

@@ -7,21 +7,25 @@
 #include <turbojpeg.h>
 
 #include "common/base/input_error.h"
-#include "common/base/median.h"
 #include "common/image/codec.h"
 #include "drive/import/footage/exif.h"
 #include "drive/import/footage/footage.h"
+#include "drive/import/footage/photograph_times.h"
 #include "drive/logs/cleaning.h"
 #include "drive/rig_file.h"
 
 namespace roadweave::footage {
 namespace {
 
+// Previews and makers' notes stand before the picture.
+constexpr std::uintmax_t kHeadBytes = 1 << 20;
+
 struct Photograph {
   std::filesystem::path file;
   cv::Size stored_size;
   Exif exif;
   double time = 0;
+  double fix_time = 0;
 
   cv::Size size() const { return exif.orientation.Upright(stored_size); }
 };
@@ -33,10 +37,19 @@ std::string FirstBytes(const std::filesystem::path& file, std::uintmax_t most) {
   return bytes;
 }
 
+// Editors that leave the photograph untouched write NAME.xmp or NAME.jpg.xmp.
+std::string SidecarOf(const std::filesystem::path& file) {
+  for (const std::string& stem : {(file.parent_path() / file.stem()).string(), file.string()}) {
+    for (const char* extension : {".xmp", ".XMP"}) {
+      std::error_code absent;
+      if (std::filesystem::is_regular_file(stem + extension, absent)) return FirstBytes(stem + extension, kHeadBytes);
+    }
+  }
+  return {};
+}
+
 // Empty if it is no JPEG file, or one of an impossible size.
 std::optional<Photograph> ReadHead(const std::filesystem::path& file) {
-  // Previews and makers' notes stand before the picture.
-  constexpr std::uintmax_t kHeadBytes = 1 << 20;
   const std::string head = FirstBytes(file, kHeadBytes);
   const std::unique_ptr<void, decltype(&tjDestroy)> decoder(tjInitDecompress(), tjDestroy);
   cv::Size size;
@@ -47,40 +60,22 @@ std::optional<Photograph> ReadHead(const std::filesystem::path& file) {
       std::max(size.width, size.height) > drive::kMostImageSide) {
     return std::nullopt;
   }
-  return Photograph{file, size, ParseExif(head)};
-}
-
-// The camera's clock is finer than the times of its fixes, but those show how it is set.
-std::optional<double> GpsLessCameraClock(const std::vector<Photograph>& photographs) {
-  std::vector<double> differences_s;
-  const TimeReader utc("UTC");
-  for (const Photograph& photograph : photographs) {
-    const std::optional<double> clock = utc.Parse(photograph.exif.taken);
-    if (clock && photograph.exif.gps_time) differences_s.push_back(*photograph.exif.gps_time - *clock);
-  }
-  return differences_s.empty() ? std::nullopt : std::optional(Median(differences_s));
+  return Photograph{file, size, ParseExif(head, SidecarOf(file))};
 }
 
 // Sorts them by it, and leaves out those that have none.
-void SetTimes(std::vector<Photograph>& photographs, const TimeReader& times, Dropped& dropped) try {
-  const std::optional<double> correction_s = GpsLessCameraClock(photographs);
-  const TimeReader reader = correction_s ? times.InUtc() : times;
-  for (Photograph& photograph : photographs) {
-    const std::optional<double> time = reader.Parse(photograph.exif.taken + (correction_s ? "" : photograph.exif.zone));
-    photograph.time = time ? *time + correction_s.value_or(0) : 0;
+void SetTimes(std::vector<Photograph>& photographs, const TimeReader& times, Facts& facts) try {
+  std::vector<Exif> tags;
+  std::ranges::transform(photographs, std::back_inserter(tags), &Photograph::exif);
+  PhotographTimes found = TimePhotographs(tags, times);
+  for (std::size_t i = 0; i < photographs.size(); ++i) {
+    photographs[i].time = found.taken[i].value_or(0);
+    photographs[i].fix_time = found.fixed[i];
   }
-  dropped.Add("no EXIF time",
-              std::erase_if(photographs, [](const Photograph& photograph) { return photograph.time == 0; }));
+  facts.notes = std::move(found.warnings);
+  facts.dropped.Add("no EXIF time",
+                    std::erase_if(photographs, [](const Photograph& photograph) { return photograph.time == 0; }));
   std::ranges::stable_sort(photographs, {}, &Photograph::time);
-
-  // Those of one whole second were taken evenly through it, in the order of their names.
-  for (auto first = photographs.begin(); first != photographs.end();) {
-    const auto end = std::ranges::upper_bound(first, photographs.end(), first->time, {}, &Photograph::time);
-    for (auto one = first; one != end; ++one) {
-      if (!one->exif.has_fraction) one->time += 1.0 * (one - first) / (end - first);
-    }
-    first = end;
-  }
 } catch (const InputError& error) {
   throw InputError("{}: {}", photographs.front().file.string(), error.what());
 }
@@ -101,7 +96,7 @@ class Photographs : public Footage {
       if (std::optional<Photograph> photograph = ReadHead(file)) photographs_.push_back(std::move(*photograph));
     }
     facts_.dropped.Add("unreadable", static_cast<int>(files.size() - photographs_.size()));
-    SetTimes(photographs_, times, facts_.dropped);
+    SetTimes(photographs_, times, facts_);
     if (photographs_.empty()) {
       throw InputError("{}: no photograph can be used ({}); give the camera's own files, with their EXIF data",
                        files.front().string(), facts_.dropped.Describe());
@@ -112,14 +107,15 @@ class Photographs : public Footage {
 
   const Facts& facts() const override { return facts_; }
 
-  void Play(const Visitor& visit) const override {
+  void PlayFrom(double from_s, const Visitor& visit) const override {
     constexpr std::uintmax_t kMostBytes = 256 << 20;
     for (const Photograph& photograph : photographs_) {
       const auto decode = [&](bool grey) {
         return photograph.exif.orientation.Upright(
             DecodeImage(FirstBytes(photograph.file, kMostBytes), photograph.stored_size, {.as_grey = grey}).pixels);
       };
-      if (!visit(photograph.time - photographs_.front().time, decode)) return;
+      const double elapsed_s = photograph.time - photographs_.front().time;
+      if (elapsed_s >= from_s && !visit(elapsed_s, decode)) return;
     }
   }
 
@@ -139,9 +135,8 @@ class Photographs : public Footage {
     facts_.track.format = "exif";
     for (const Photograph& photograph : photographs_) {
       if (!photograph.exif.fix) continue;
-      // A camera that fires faster than its receiver repeats a fix, which then also repeats its time.
       facts_.track.fixes.push_back(*photograph.exif.fix);
-      facts_.track.fixes.back().set_time(photograph.exif.gps_time.value_or(photograph.time));
+      facts_.track.fixes.back().set_time(photograph.fix_time);
     }
     drive::Clean(facts_.track);
   }

@@ -1,100 +1,65 @@
 #include <algorithm>
 #include <cmath>
-#include <cstring>
-#include <sstream>
 #include <utility>
 
 extern "C" {
-#include <libavcodec/avcodec.h>
-#include <libavformat/avformat.h>
 #include <libswscale/swscale.h>
 }
 
+#include <array>
+#include <fstream>
+
 #include "common/base/input_error.h"
+#include "drive/import/footage/container.h"
 #include "drive/import/footage/footage.h"
-#include "drive/import/footage/orientation.h"
 #include "drive/logs/cleaning.h"
-#include "drive/logs/gopro.h"
+#include "drive/logs/gps_time.h"
+#include "drive/logs/mp4_boxes.h"
 #include "drive/rig_file.h"
 
 namespace roadweave::footage {
 namespace {
 
-// FFmpeg frees an object through the address of its pointer.
-template <typename Object, void (*Free)(Object**)>
-struct FreeBy {
-  void operator()(Object* object) const { Free(&object); }
-};
-using Container = std::unique_ptr<AVFormatContext, FreeBy<AVFormatContext, avformat_close_input>>;
 using Codec = std::unique_ptr<AVCodecContext, FreeBy<AVCodecContext, avcodec_free_context>>;
-using Packet = std::unique_ptr<AVPacket, FreeBy<AVPacket, av_packet_free>>;
 using RawFrame = std::unique_ptr<AVFrame, FreeBy<AVFrame, av_frame_free>>;
 
-Container OpenContainer(const std::filesystem::path& file) {
-  av_log_set_level(AV_LOG_QUIET);
-  // A playlist under a video's name would have FFmpeg open other files and addresses.
-  AVDictionary* options = nullptr;
-  av_dict_set(&options, "protocol_whitelist", "file", 0);
-  av_dict_set(&options, "format_whitelist", "mov,matroska,avi,mpegts", 0);
-  AVFormatContext* opened = nullptr;
-  const int status = avformat_open_input(&opened, ("file:" + file.string()).c_str(), nullptr, &options);
-  av_dict_free(&options);
-  Container container(opened);
-  if (status < 0 || avformat_find_stream_info(container.get(), nullptr) < 0) {
-    throw InputError("{}: is no MP4, MOV, MKV, AVI or TS video, or was cut off before its index was written",
-                     file.string());
+// The packets of the tracks that are neither pictures nor sound, by their kind.
+struct DataTracks {
+  void Add(const AVCodecParameters& track, drive::DataPacket packet) {
+    constexpr std::size_t kMostOtherBytes = 64 << 20;
+    if (track.codec_tag == MKTAG('g', 'p', 'm', 'd')) {
+      gopro.push_back(std::move(packet));
+    } else if (track.codec_tag == MKTAG('c', 'a', 'm', 'm')) {
+      camm.push_back(std::move(packet));
+    } else if ((other_bytes += packet.bytes.size()) < kMostOtherBytes) {
+      other.push_back(std::move(packet));
+    }
   }
-  return container;
-}
 
-// The matrix takes the stored picture's x and y to the shown one's.
-Orientation OrientationOf(const AVStream& stream) {
-  std::array<std::int32_t, 9> matrix{};
-  std::size_t size = 0;
-  const std::uint8_t* data = av_stream_get_side_data(&stream, AV_PKT_DATA_DISPLAYMATRIX, &size);
-  if (data == nullptr || size < sizeof matrix) return {};
-  std::memcpy(matrix.data(), data, sizeof matrix);
-  const bool transpose = std::abs(1.0 * matrix[1]) > std::abs(1.0 * matrix[0]);
-  return {transpose, matrix[transpose ? 3 : 0] < 0, matrix[transpose ? 1 : 4] < 0};
-}
+  std::vector<drive::DataPacket> gopro, camm, other;
+  std::size_t other_bytes = 0;
+};
 
-// Apple's names its zone. The common one is UTC by the standard, though dashcams put their local time there.
-std::optional<double> CreationTime(const AVFormatContext& container, const TimeReader& times) {
-  if (const AVDictionaryEntry* apple =
-          av_dict_get(container.metadata, "com.apple.quicktime.creationdate", nullptr, 0)) {
-    return times.Parse(apple->value);
-  }
-  const AVDictionaryEntry* entry = av_dict_get(container.metadata, "creation_time", nullptr, 0);
-  if (entry == nullptr) return std::nullopt;
-  std::string_view text = entry->value;
-  if (text.ends_with('Z')) text.remove_suffix(1);
-  return (times.has_zone() ? times : times.InUtc()).Parse(text);
-}
-
-// Apple's and Android's both begin with signed decimal degrees, as ISO 6709 has it: +51.5007-000.1246+012.3/
-std::optional<v1::Fix> PlaceOf(const AVFormatContext& container) {
-  for (const char* key : {"com.apple.quicktime.location.ISO6709", "location"}) {
-    const AVDictionaryEntry* entry = av_dict_get(container.metadata, key, nullptr, 0);
-    if (entry == nullptr) continue;
-    std::istringstream text(entry->value);
-    double lat = 0;
-    double lon = 0;
-    if (!(text >> lat >> lon) || std::abs(lat) > 90 || std::abs(lon) > 180 || (lat == 0 && lon == 0)) continue;
-    v1::Fix place;
-    place.set_lat(lat);
-    place.set_lon(lon);
-    if (double height_m = 0; text >> height_m) place.set_height_m(height_m);
-    return place;
-  }
-  return std::nullopt;
+drive::Telemetry ReadTelemetry(const DataTracks& tracks, const std::filesystem::path& file, const Facts& facts) {
+  if (!tracks.gopro.empty()) return drive::ParseGoPro(tracks.gopro);
+  if (!tracks.camm.empty()) return drive::ParseCamm(tracks.camm, facts.clock_time);
+  drive::Telemetry in_tracks = drive::ParseDashcam(tracks.other);
+  if (!in_tracks.log.format.empty()) return in_tracks;
+  std::ifstream stream(file, std::ios::binary);
+  return drive::ParseDashcam(drive::ReadGpsBoxes(stream, facts.duration_s));
 }
 
 class Video : public Footage {
  public:
-  Video(std::filesystem::path file, const TimeReader& times) : file_(std::move(file)) {
+  Video(std::filesystem::path file, const TimeReader& times, const VideoOptions& options) : file_(std::move(file)) {
     const Container container = OpenContainer(file_);
-    index_ = av_find_best_stream(container.get(), AVMEDIA_TYPE_VIDEO, -1, -1, &decoder_, 0);
-    if (index_ < 0) throw InputError("{}: has no video that can be decoded; convert it to H.264", file_.string());
+    const std::vector<int> streams = VideoStreamsOf(*container);
+    if (streams.empty()) throw InputError("{}: has no video that can be decoded; convert it to H.264", file_.string());
+    if (options.stream >= std::ssize(streams)) {
+      throw InputError("{}: has no video stream {}, but only {}; check --stream", file_.string(), options.stream + 1,
+                       streams.size());
+    }
+    index_ = streams[options.stream];
     AVStream& stream = *container->streams[index_];
     orientation_ = OrientationOf(stream);
     // Pixels are made square.
@@ -109,21 +74,30 @@ class Video : public Footage {
     facts_ = {.kind = "video",
               .size = orientation_.Upright(stored_size_),
               .readout_direction = orientation_.ReadoutDirection(),
-              .place = PlaceOf(*container)};
-    Survey(*container);
-    if (!facts_.start_time) facts_.start_time = CreationTime(*container, times);
+              .place = PlaceOf(*container),
+              .clock_time = CreationTime(*container, file_, times),
+              .streams = static_cast<int>(streams.size())};
+    const DataTracks tracks = Survey(*container);
+    SetClock(ReadTelemetry(tracks, file_, facts_), options.speed_up.value_or(StatedSpeedUp(*container, stream)));
   }
 
   const Facts& facts() const override { return facts_; }
 
-  void Play(const Visitor& visit) const override {
+  void PlayFrom(double from_s, const Visitor& visit) const override {
     const Container container = OpenContainer(file_);
     const AVStream& stream = *container->streams[index_];
-    const Codec codec(avcodec_alloc_context3(decoder_));
+    const AVCodec* decoder = avcodec_find_decoder(stream.codecpar->codec_id);
+    const Codec codec(avcodec_alloc_context3(decoder));
     avcodec_parameters_to_context(codec.get(), stream.codecpar);
     codec->thread_count = 0;
     codec->max_pixels = drive::kMostImageSide * drive::kMostImageSide;
-    if (avcodec_open2(codec.get(), decoder_, nullptr) < 0) throw InputError("{}: cannot be decoded", file_.string());
+    if (avcodec_open2(codec.get(), decoder, nullptr) < 0) throw InputError("{}: cannot be decoded", file_.string());
+    if (from_s > 0 && clock_.is_steady()) {
+      // Some containers land after the key frame that they look for.
+      constexpr double kEarlyS = 2;
+      const double video_s = first_s_ + std::max(0.0, from_s / clock_.speed_up() - kEarlyS);
+      av_seek_frame(container.get(), index_, std::llround(video_s / av_q2d(stream.time_base)), AVSEEK_FLAG_BACKWARD);
+    }
 
     const Packet packet(av_packet_alloc());
     const RawFrame frame(av_frame_alloc());
@@ -135,8 +109,8 @@ class Video : public Footage {
       // A damaged packet costs only its own pictures.
       avcodec_send_packet(codec.get(), more ? packet.get() : nullptr);
       while (avcodec_receive_frame(codec.get(), frame.get()) >= 0) {
-        const double elapsed_s = av_q2d(stream.time_base) * frame->best_effort_timestamp - first_s_;
-        if (frame->best_effort_timestamp == AV_NOPTS_VALUE || elapsed_s <= last_s) continue;
+        const double elapsed_s = ElapsedAt(av_q2d(stream.time_base) * frame->best_effort_timestamp);
+        if (frame->best_effort_timestamp == AV_NOPTS_VALUE || elapsed_s <= last_s || elapsed_s < from_s) continue;
         last_s = elapsed_s;
         if (!visit(elapsed_s, [&](bool grey) { return Convert(*frame, grey, scaler); })) return;
       }
@@ -147,19 +121,21 @@ class Video : public Footage {
   using Scaler = std::unique_ptr<SwsContext, decltype(&sws_freeContext)>;
 
   // Each picture has its own time, so the rate may vary.
-  void Survey(AVFormatContext& container) {
-    drive::GoProDecoder gopro;
+  DataTracks Survey(AVFormatContext& container) {
+    DataTracks tracks;
     double last_s = -HUGE_VAL;
     for (const Packet packet(av_packet_alloc()); av_read_frame(&container, packet.get()) >= 0;
          av_packet_unref(packet.get())) {
       const AVStream& stream = *container.streams[packet->stream_index];
       const std::int64_t stamp = packet->pts == AV_NOPTS_VALUE ? packet->dts : packet->pts;
       const double tick_s = av_q2d(stream.time_base);
-      if (stamp == AV_NOPTS_VALUE || (packet->flags & AV_PKT_FLAG_DISCARD) != 0) continue;
-      if (stream.codecpar->codec_tag == MKTAG('g', 'p', 'm', 'd')) {
-        gopro.Feed({reinterpret_cast<const char*>(packet->data), static_cast<std::size_t>(packet->size)},
-                   tick_s * stamp, tick_s * packet->duration);
-      } else if (packet->stream_index == index_) {
+      const AVMediaType type = stream.codecpar->codec_type;
+      if ((packet->flags & AV_PKT_FLAG_DISCARD) != 0) continue;
+      if (type != AVMEDIA_TYPE_VIDEO && type != AVMEDIA_TYPE_AUDIO) {
+        tracks.Add(*stream.codecpar, {{packet->data, packet->data + packet->size},
+                                      stamp == AV_NOPTS_VALUE ? std::nullopt : std::optional(tick_s * stamp),
+                                      tick_s * packet->duration});
+      } else if (packet->stream_index == index_ && stamp != AV_NOPTS_VALUE) {
         ++facts_.pictures;
         first_s_ = std::min(first_s_, tick_s * stamp);
         last_s = std::max(last_s, tick_s * stamp);
@@ -167,10 +143,37 @@ class Video : public Footage {
     }
     if (facts_.pictures == 0) throw InputError("{}: holds no pictures", file_.string());
     facts_.duration_s = last_s - first_s_;
-    facts_.track = gopro.log();
-    drive::Clean(facts_.track);
-    if (const std::optional<double> start = gopro.StartTime()) facts_.start_time = *start + first_s_;
+    return tracks;
   }
+
+  // The camera's own fixes show when it filmed, and how fast.
+  void SetClock(drive::Telemetry telemetry, double stated_speed_up) {
+    facts_.track = std::move(telemetry.log);
+    drive::Clean(facts_.track);
+    facts_.start_time = facts_.clock_time;
+    clock_ = drive::VideoClock(stated_speed_up);
+    if (!facts_.track.fixes.empty()) {
+      if (telemetry.ticks.empty()) {
+        telemetry.ticks = drive::GuessTicks(facts_.track.fixes, stated_speed_up * facts_.duration_s, facts_.clock_time);
+        for (drive::ClockTick& tick : telemetry.ticks) tick.video_s = first_s_ + tick.video_s / stated_speed_up;
+      }
+      const drive::VideoClock by_fixes(std::move(telemetry.ticks));
+      if (by_fixes.speed_up() != 1) clock_ = by_fixes;
+      facts_.start_time = by_fixes.TimeAt(first_s_);
+      UndoRollover();
+    }
+    facts_.duration_s = ElapsedAt(first_s_ + facts_.duration_s);
+    facts_.speed_up = clock_.speed_up();
+  }
+
+  // The start follows the fixes, however they came to be corrected.
+  void UndoRollover() {
+    if (facts_.clock_time) drive::UndoWeekRollover(facts_.track, *facts_.clock_time);
+    *facts_.start_time +=
+        drive::kGpsEraS * std::round((facts_.track.fixes.back().time() - *facts_.start_time) / drive::kGpsEraS);
+  }
+
+  double ElapsedAt(double video_s) const { return clock_.TimeAt(video_s) - clock_.TimeAt(first_s_); }
 
   cv::Mat Convert(const AVFrame& frame, bool grey, Scaler& scaler) const {
     scaler.reset(sws_getCachedContext(
@@ -191,18 +194,19 @@ class Video : public Footage {
   }
 
   std::filesystem::path file_;
-  const AVCodec* decoder_ = nullptr;
   int index_ = 0;
   Orientation orientation_;
   cv::Size stored_size_;
   double first_s_ = HUGE_VAL;
+  drive::VideoClock clock_;
   Facts facts_;
 };
 
 }  // namespace
 
-std::unique_ptr<Footage> OpenVideo(const std::filesystem::path& file, const TimeReader& times) {
-  return std::make_unique<Video>(file, times);
+std::unique_ptr<Footage> OpenVideo(const std::filesystem::path& file, const TimeReader& times,
+                                   const VideoOptions& options) {
+  return std::make_unique<Video>(file, times, options);
 }
 
 }  // namespace roadweave::footage

@@ -1,4 +1,4 @@
 roadweave_test(
-  common_base drive_frames drive_import sim tests_support_system nlohmann_json::nlohmann_json OpenCV::calib3d
+  common_base drive_import_card sim tests_support_system nlohmann_json::nlohmann_json OpenCV::calib3d
   OpenCV::imgcodecs OpenCV::imgproc
 )

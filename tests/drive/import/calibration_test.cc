@@ -4,6 +4,7 @@
 #include "common/base/input_error.h"
 #include "common/camera/mount.h"
 #include "common/geometry/transform.h"
+#include "common/image/codec.h"
 #include "drive/import/calibrate_rig.h"
 #include "drive/import/calibration/calibration_file.h"
 #include "drive/import/calibration/checkerboard.h"
@@ -97,6 +98,29 @@ TEST(Calibrate, RealPhotographsGiveThePublishedFocalLength) {
   EXPECT_NEAR(drive::ReadRig(folder / "rig.yaml").cameras(0).lens().fx(), 535.9, 5.3);
   EXPECT_THAT(report, testing::ContainsRegex("error: 0[.][0-4][0-9] px RMS over 13"));
   EXPECT_THAT(report, HasSubstr("height is NOT measured"));
+}
+
+TEST(Calibrate, APhotographMayBeAPixelLargerThanTheRestButNoMore) {
+  const test::ScratchFolder folder;
+  std::vector<BoardView> views;
+  for (const int side : {65, 64, 64, 80}) {
+    views.push_back({folder.Write(fmt::format("{}.jpg", views.size()), EncodeJpeg(cv::Mat1b(side, side, 100), 50))});
+  }
+  EXPECT_THAT([&] { FindCorners({{9, 6}, 0.05}, views); }, ThrowsMessage<InputError>(HasSubstr("is 80x80")));
+  views.pop_back();
+  EXPECT_EQ(FindCorners({{9, 6}, 0.05}, views), cv::Size(64, 64));
+}
+
+TEST(CalibrationFile, MatricesMayBeListsOfRows) {
+  for (
+      const char* text :
+      {R"({"image_size": [640, 480], "mtx": [[500, 0, 320], [0, 510, 240], [0, 0, 1]], "dist": [[-0.2, 0.1, 0, 0, 0]]})",
+       "width: 640\nheight: 480\nK:\n- [500, 0, 320]\n- [0, 510, 240]\n- [0, 0, 1]\nD: [[-0.2], [0.1], [0], [0]]"}) {
+    EXPECT_TRUE(IsCalibration(text));
+    const Lens lens = ParseCalibrations(text, "lens").at(0).lens;
+    EXPECT_EQ(std::tuple(lens.fx, lens.fy, lens.cx, lens.cy, lens.k1, lens.k2),
+              std::tuple(500, 510, 320, 240, -0.2, 0.1));
+  }
 }
 
 constexpr std::string_view kOpenCvFile = R"(%YAML:1.0

@@ -8,8 +8,9 @@
 #include "drive/import/import_drive.h"
 #include "drive/rig_file.h"
 #include "sim/folder.h"
+#include "tests/drive/import/ffmpeg.h"
 #include "tests/support/exif_writer.h"
-#include "tests/support/system/system.h"
+#include "tests/support/recording_writers.h"
 
 namespace roadweave::importing {
 namespace {
@@ -31,11 +32,7 @@ using test::ExifWriter;
 
 class Import : public testing::Test {
  protected:
-  void Ffmpeg(test::Words words) const {
-    words.insert(words.begin(), {"ffmpeg", "-nostdin", "-loglevel", "error", "-y"});
-    subprocess::Child ffmpeg({.words = words, .working_folder = folder.path(), .log = folder / "ffmpeg.log"});
-    ASSERT_EQ(ffmpeg.Wait(std::chrono::minutes(5)), 0) << test::ReadFile(folder / "ffmpeg.log");
-  }
+  void Ffmpeg(const test::Words& words) const { test::RunFfmpeg(folder, words); }
 
   // 40 pictures, each 5 grey levels lighter than the last: 0.04 s apart, then from the 20th on 0.2 s.
   void MakeVideo(const test::Words& metadata) const {
@@ -170,12 +167,36 @@ TEST_F(Import, WhatIsMissingIsNamedByItsFlagAndNothingIsLeftBehind) {
   expect_refusal("pass --start");
   options.start_time = kNoon + 3600;
   expect_refusal("(2024-02-29 13:00:00 UTC to 2024-02-29 13:00:04 UTC) miss the track's");
+  options.fov_deg = 170;
+  expect_refusal("what makers advertise");
   options.fov_deg.reset();
   expect_refusal("pass --fov");
   std::filesystem::resize_file(folder / "video.mp4", 1000);
   expect_refusal("cut off");
   folder.Write("video.mp4", "ffconcat version 1.0\nfile plain.mp4\n");
   expect_refusal("is no MP4");
+}
+
+TEST_F(Import, ATimeLapseIsTimedByItsOwnFixesOrByTheFlag) {
+  MakeVideo({});
+  const auto expect_four_times_as_long = [&] {
+    ImportDrive(options);
+    const std::vector<drive::ListedFrame> frames = drive::ReadDriveFolder(options.out).frame_list.frames;
+    ASSERT_GT(frames.size(), 20);
+    for (int i = 1; i < 20; ++i) EXPECT_NEAR(frames.rbegin()[i].time, frames.back().time - 4 * 0.2 * i, 0.05 * i);
+  };
+  options.time_offset_s = 0;
+  options.spacing_m = 0.1;
+  const std::string plain = test::ReadFile(folder / "video.mp4");
+  folder.Write("video.mp4", test::WithBlackVueBox(plain, test::NorthwardFixes(19)));
+  expect_four_times_as_long();
+
+  folder.Write("video.mp4", plain);
+  options.out = folder / "by-flag";
+  options.track = WriteTrack();
+  options.start_time = kNoon;
+  options.speed_up = 4;
+  expect_four_times_as_long();
 }
 
 TEST_F(Import, PhotographsBringTheirTimesPositionsOrientationAndLens) {

@@ -7,6 +7,7 @@
 #include "common/geometry/transform.h"
 #include "drive/frames/straightener.h"
 #include "drive/import/calibration/calibration_file.h"
+#include "drive/import/time_lapse.h"
 #include "sim/drive.h"
 
 namespace roadweave::importing {
@@ -65,12 +66,58 @@ TEST(SelfCalibration, AStraightSteadyDriveGivesOnlyTheAngles) {
   const sim::Drive drive({.road = {.length_m = 400, .tightest_bend_radius_m = 0},
                           .driving = {.speed_variation = 0, .weave_m = 0},
                           .rig = sim::ForwardRig()});
-  const SelfCalibration result =
-      CalibrateByDrive(FlowsOf(drive), roadweave::drive::Path(drive.log()), drive.log().rig(), drive.start_time() - 2, kAllUnknown);
+  const SelfCalibration result = CalibrateByDrive(FlowsOf(drive), roadweave::drive::Path(drive.log()),
+                                                  drive.log().rig(), drive.start_time() - 2, kAllUnknown);
   EXPECT_TRUE(result.found.angles);
   EXPECT_FALSE(result.found.start_time);
   EXPECT_FALSE(result.found.focal_length);
   EXPECT_EQ(result.start_time, drive.start_time() - 2);
+}
+
+TEST(SelfCalibration, ACameraThatLooksBackwardIsTurnedRound) {
+  v1::Rig rig = sim::ForwardRig();
+  rig.mutable_cameras(0)->set_yaw_deg(178);
+  const sim::Drive drive({.road = {.length_m = 100}, .rig = rig, .calibration_error = 0});
+  rig.mutable_cameras(0)->set_yaw_deg(0);
+  const v1::Camera found =
+      CalibrateByDrive(FlowsOf(drive), drive::Path(drive.log()), rig, drive.start_time(), {.angles = true})
+          .rig.cameras(0);
+  EXPECT_NEAR(found.yaw_deg(), 178, 0.5);
+  EXPECT_NEAR(found.pitch_deg(), 6, 0.5);
+}
+
+TEST(SelfCalibration, ATimeLapseShowsByItsTurnsOrElseByItsRoad) {
+  for (const double radius_m : {40, 0}) {
+    const sim::Drive drive({.road = {.length_m = 500, .tightest_bend_radius_m = radius_m},
+                            .rig = sim::ForwardRig(),
+                            .calibration_error = 0});
+    const drive::Path path(drive.log());
+    std::vector<Stride> strides = FindStrides(FlowsOf(drive), drive.log().rig().cameras(0));
+    EXPECT_EQ(FindSpeedUp(strides, path, drive.start_time()), std::nullopt);
+    for (Stride& stride : strides) {
+      stride.from_s /= 3;
+      stride.to_s /= 3;
+      if (radius_m > 0) stride.length_m.reset();
+    }
+    EXPECT_NEAR(FindSpeedUp(strides, path, drive.start_time() + 5).value_or(0), 3, radius_m > 0 ? 0.1 : 0.6);
+  }
+}
+
+// In some pictures most points lag, as the blocks of a starved codec do.
+TEST(SelfCalibration, PoorFootageClaimsNoFocalLengthThatItHasNot) {
+  const sim::Drive drive(
+      {.road = {.length_m = 500, .tightest_bend_radius_m = 40}, .rig = sim::ForwardRig(), .calibration_error = 0});
+  std::vector<Flow> flows = FlowsOf(drive);
+  cv::RNG random(1);
+  for (Flow& flow : flows) {
+    const double share = random.uniform(0.0, 1.0) < 0.25 ? 0.4 : 1;
+    for (std::size_t i = 0; i < flow.after.size(); ++i)
+      flow.after[i] = flow.before[i] + share * (flow.after[i] - flow.before[i]);
+  }
+  const SelfCalibration result =
+      CalibrateByDrive(flows, drive::Path(drive.log()), drive.log().rig(), drive.start_time(), {.focal_length = true});
+  EXPECT_FALSE(result.found.focal_length);
+  EXPECT_GT(result.focal_sigma_share, 0.07);
 }
 
 // Where a spot at one pixel of the source ends up.

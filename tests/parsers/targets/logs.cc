@@ -14,7 +14,7 @@ namespace {
 
 bool RunLog(std::string_view bytes) {
   static const TimeReader times("Europe/Berlin");
-  return IsCleanAndFilled(drive::ParseSensorLog(DecodeText(std::string(bytes)), "2024-02-29.txt", times));
+  return IsCleanAndFilled(drive::ParseSensorLog(std::string(bytes), "2024-02-29.txt", times));
 }
 
 bool RunTime(std::string_view bytes) {
@@ -93,6 +93,13 @@ Fuzzer TableFuzzer() {
             OrRefused<RunLog>},
            {"long-csv",
             "SECONDS,PID,VALUE,UNITS\n1,Vehicle speed,36,km/h\n1,Latitude,48.5,\n1,Longitude,8.25,\n2,RPM,900,rpm\n",
+            OrRefused<RunLog>},
+           {"compact-csv", "DATE,TIME,VALID,LAT,LON,HEIGHT,SPEED\n240229,093000,SPS,47.3N,009.1E,420 m,43.2 km/h\n",
+            OrRefused<RunLog>},
+           {"torque-csv",
+            "GPS Time,Device Time,Lat,Lon,Speed (OBD)(km/h)\nThu Feb 29 11:30:00 CET 2024,29-Feb-2024 "
+            "11:30:00.2,47.3,9.1,43\n"
+            "Thu Feb 29 11:30:00 CET 2024,29-Feb-2024 11:30:01.2,47.3,9.1,44\n",
             OrRefused<RunLog>},
            {"utf-16", InUtf16("time\tspeed_kmh\r\n1709251198000\t36\r\n"), OrRefused<RunLog>},
            {"frames", "time,camera,file\n1709251198.25,left,left\\1.jpg\n2024-02-29T23:59:58.5Z,Right,\"a, b.png\"\n",

@@ -4,8 +4,6 @@
 
 #include "common/image/codec.h"
 #include "drive/import/footage/exif.h"
-#include "drive/logs/cleaning.h"
-#include "drive/logs/gopro.h"
 #include "mapping/strip/block.h"
 #include "tests/parsers/targets/promise.h"
 #include "tests/parsers/targets/targets.h"
@@ -17,12 +15,8 @@ namespace {
 constexpr int kSampleSidePx = 16;
 
 bool RunGoPro(std::string_view bytes) {
-  drive::GoProDecoder decoder;
-  decoder.Feed(bytes, 0, 1);
-  drive::SensorLog log = decoder.log();
-  Promise(decoder.StartTime().has_value() != log.fixes.empty(), "fixes give the start");
-  drive::Clean(log);
-  return IsCleanAndFilled(log);
+  const std::vector<drive::DataPacket> packets{{std::string(bytes), 0, 1}};
+  return IsSoundTelemetry(drive::ParseGoPro(packets));
 }
 
 bool RunExif(std::string_view bytes) {
@@ -124,6 +118,7 @@ Fuzzer PictureFuzzer() {
   return {"picture",
           {{"gopro", SampleGpmf(), RunGoPro},
            {"exif", SamplePhotograph(), RunExif},
+           {"jpeg", EncodeJpeg(cv::Mat3b(kSampleSidePx, kSampleSidePx, cv::Vec3b(9, 99, 199)), 50), RunPicture},
            {"png", SamplePng(), RunPicture},
            {"strip", SampleBlock().SerializeAsString(), OrRefused<RunStripBlock>},
            {"lean_strip", LeanBlock(SampleStrip(), SampleBlock()).SerializeAsString(), OrRefused<RunStripBlock>},

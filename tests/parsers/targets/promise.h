@@ -4,7 +4,7 @@
 #include <string_view>
 
 #include "common/base/input_error.h"
-#include "drive/logs/sensor_log.h"
+#include "drive/logs/telemetry.h"
 
 namespace roadweave::test {
 
@@ -24,5 +24,7 @@ bool OrRefused(std::string_view bytes) {
 
 // Checks what every log promises, and tells whether it holds anything.
 bool IsCleanAndFilled(const drive::SensorLog& log);
+// The same once it is cleaned, and what the clock of its video promises.
+bool IsSoundTelemetry(drive::Telemetry telemetry);
 
 }  // namespace roadweave::test

@@ -3,8 +3,12 @@
 namespace roadweave::test {
 
 std::span<const Fuzzer> Fuzzers() {
-  static const std::vector<Fuzzer> fuzzers = {TrackFuzzer(),   VehicleFuzzer(),  RequestFuzzer(),
-                                              PictureFuzzer(), SettingsFuzzer(), TableFuzzer()};
+  static const std::vector<Fuzzer> fuzzers = [] {
+    std::vector<Fuzzer> all = RecordingFuzzers();
+    all.insert(all.end(),
+               {TrackFuzzer(), VehicleFuzzer(), RequestFuzzer(), PictureFuzzer(), SettingsFuzzer(), TableFuzzer()});
+    return all;
+  }();
   return fuzzers;
 }
 

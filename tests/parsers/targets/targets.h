@@ -33,6 +33,8 @@ Fuzzer SettingsFuzzer();
 Fuzzer PictureFuzzer();
 Fuzzer VehicleFuzzer();
 Fuzzer RequestFuzzer();
+// One for each format that receivers and cameras record in.
+std::vector<Fuzzer> RecordingFuzzers();
 
 // An item of GoPro's telemetry.
 std::string GpmfItem(std::string_view key, char type, int record_bytes, std::string records);
