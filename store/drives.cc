@@ -3,24 +3,33 @@
 #include <algorithm>
 
 #include "mapping/findings/findings.h"
+#include "mapping/findings/stage_version.h"
+#include "store/arrays.h"
 #include "store/bytea.h"
 #include "store/losses.h"
-#include "store/stage_reports.h"
 
 namespace roadweave::store {
 namespace {
 
 constexpr std::size_t kLongestDriveId = 100;
 
-// `chosen` is a query for some rows of the table of drives.
-std::string SummaryQuery(std::string_view chosen) {
-  return fmt::format(R"(
+// Each condition may be left open.
+Rows SelectSummaries(Database& database, const std::optional<std::string>& id, std::optional<std::int64_t> before,
+                     int limit, const Period& period) {
+  return database.Run(R"(
+      WITH drive AS (
+        SELECT * FROM drives
+        WHERE ($1::text IS NULL OR id = $1) AND ($2::bigint IS NULL OR number < $2)
+          AND ($4::float8 IS NULL OR EXISTS (SELECT FROM segments WHERE drive_id = id AND end_time >= $4))
+          AND ($5::float8 IS NULL OR EXISTS (SELECT FROM segments WHERE drive_id = id AND start_time <= $5))
+        ORDER BY number DESC LIMIT $3)
       SELECT drive.*, accounts.name AS sender, content.*, work.*,
              greatest(stated_segments, sequence_end) - segments AS missing_segments,
              (SELECT string_agg(findings, '' ORDER BY stage, number) FROM stage_reports WHERE drive_id = drive.id) AS findings,
-             EXISTS (SELECT FROM ({1}) AS reports WHERE drive_id = drive.id) AS outdated,
+             EXISTS (SELECT FROM stage_reports JOIN unnest($6::text[], $7::integer[]) AS release (stage, latest) USING (stage)
+                     WHERE drive_id = drive.id AND version < latest) AS outdated,
              ST_XMin(box) AS west, ST_YMin(box) AS south, ST_XMax(box) AS east, ST_YMax(box) AS north
-      FROM ({0}) AS drive JOIN accounts ON accounts.id = account_id,
+      FROM drive JOIN accounts ON accounts.id = account_id,
       LATERAL (SELECT sum(frames) AS frames, sum(unusable_frames) AS unusable_frames, min(start_time) AS start_time,
                       max(end_time) AS end_time, ST_Extent(track) AS box, sum(ST_Length(track::geography)) AS length_m,
                       count(*) FILTER (WHERE poses_final) AS placed_segments, max(sigma_m) AS sigma_m
@@ -30,7 +39,8 @@ std::string SummaryQuery(std::string_view chosen) {
                       (array_agg(error ORDER BY id) FILTER (WHERE state = 'failed'))[1] AS problem
                FROM jobs WHERE drive_ids @> ARRAY[drive.id]) AS work
       ORDER BY number DESC)",
-                     chosen, SelectOutdatedReports());
+                      id, before, limit, period.from, period.to, ToArray(kStageVersions, &StageVersion::stage),
+                      ToArray(kStageVersions, &StageVersion::version));
 }
 
 std::string StateOf(const Row& row) {
@@ -108,21 +118,14 @@ bool IsDriveId(std::string_view id) {
 
 std::optional<DriveSummary> FindDrive(Database& database, const std::string& id) {
   if (!IsDriveId(id)) return std::nullopt;
-  const Rows rows = database.Run(SummaryQuery("SELECT * FROM drives WHERE id = $1"), id);
+  const Rows rows = SelectSummaries(database, id, std::nullopt, 1, {});
   if (rows.empty()) return std::nullopt;
   return ToSummaries(database, rows).front();
 }
 
 std::vector<DriveSummary> ListDrives(Database& database, std::optional<std::int64_t> before, int limit,
                                      const Period& period) {
-  const Rows rows = database.Run(SummaryQuery(R"(
-      SELECT * FROM drives
-      WHERE ($1::bigint IS NULL OR number < $1)
-        AND ($3::float8 IS NULL OR EXISTS (SELECT FROM segments WHERE drive_id = id AND end_time >= $3))
-        AND ($4::float8 IS NULL OR EXISTS (SELECT FROM segments WHERE drive_id = id AND start_time <= $4))
-      ORDER BY number DESC LIMIT $2)"),
-                                 before, limit, period.from, period.to);
-  return ToSummaries(database, rows);
+  return ToSummaries(database, SelectSummaries(database, std::nullopt, before, limit, period));
 }
 
 }  // namespace roadweave::store

@@ -29,9 +29,6 @@ void KeepReport(Transaction& sql, const std::string& drive_id, const StageReport
 // Drops all of a drive's reports but that of its reading.
 void ForgetReports(Transaction& sql, const std::string& drive_id);
 
-// A query for the reports of results that this release would make better, as drive_id and reads_frames.
-std::string SelectOutdatedReports();
-
 struct OutdatedDrive {
   std::string id;
   // Odometry or the strips have changed.

@@ -46,12 +46,4 @@ Eigen::Vector3d GeodeticOf(const Eigen::Vector3d& on_earth) {
   return place;
 }
 
-Eigen::AlignedBox3d BoundsOnEarth(const v1::Poses& poses) {
-  Eigen::AlignedBox3d bounds;
-  for (const v1::Pose& pose : poses.owned()) {
-    bounds.extend(EarthFromLocal(pose.lat(), pose.lon(), pose.height_m()).translation());
-  }
-  return bounds;
-}
-
 }  // namespace roadweave

@@ -20,7 +20,4 @@ void MovePose(const Eigen::Isometry3d& earth_from_vehicle, v1::Pose& pose);
 // Latitude, longitude and height.
 Eigen::Vector3d GeodeticOf(const Eigen::Vector3d& on_earth);
 
-// A box that holds the vehicle's path through a segment. Empty if it has no poses.
-Eigen::AlignedBox3d BoundsOnEarth(const v1::Poses& poses);
-
 }  // namespace roadweave
