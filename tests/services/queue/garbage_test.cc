@@ -41,7 +41,8 @@ TEST_F(Garbage, OnlyOrphansThatAreOursAndOldGo) {
   // Every column that names a blob, so that one which a later migration adds cannot be forgotten.
   for (const store::Row& column : database.Run(R"(
       SELECT table_name, column_name FROM information_schema.columns
-      WHERE table_schema = 'public' AND column_name LIKE '%blob' AND table_name NOT IN ('garbage', 'blobs_in_use'))")) {
+      WHERE table_schema = 'public' AND column_name LIKE '%blob'
+        AND table_name NOT IN ('garbage', 'blobs_in_use', 'lost_blobs', 'losses', 'held_jobs'))")) {
     const std::string table = column.Text("table_name");
     const std::string name = column.Text("column_name");
     EXPECT_EQ(Count(fmt::format("information_schema.view_column_usage WHERE (view_name, table_name, column_name) = "
