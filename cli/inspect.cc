@@ -42,7 +42,7 @@ drive::Json DescribeSettings(const std::filesystem::path& file) {
   const std::string text = ReadText(file, kMostSettingsBytes);
   if (!calibration::IsCalibration(text)) return drive::Describe(drive::ParseRig(text, file));
   drive::Json cameras = drive::Json::array();
-  for (const calibration::Calibration& camera : calibration::ParseCalibrations(text, file)) {
+  for (const Calibration& camera : calibration::ParseCalibrations(text, file)) {
     cameras.push_back({{"name", camera.name},
                        {"model", NameOf(camera.model)},
                        {"width", camera.width},

@@ -61,7 +61,7 @@ Measured MeasureByBoards(const CalibrateOptions& options) {
 }
 
 Measured TakeFromFile(const CalibrateOptions& options) {
-  const calibration::Calibration read = calibration::ReadCalibration(*options.from, options.camera);
+  const Calibration read = calibration::ReadCalibration(*options.from, options.camera);
   Measured measured{.report = fmt::format("focal length: {:.1f} px\n", read.lens.fx)};
   SetCalibration(read, measured.camera);
   return measured;

@@ -10,7 +10,7 @@ namespace roadweave::importing {
 // The camera as the user describes it.
 struct StatedCamera {
   // The lens through which the footage was taken, and a rig with the one camera that the drive will have.
-  calibration::Calibration source;
+  Calibration source;
   v1::Rig rig;
   bool is_calibrated = false;
   // Of a rolling shutter that is to be undone on import.

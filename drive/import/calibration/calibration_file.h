@@ -8,9 +8,6 @@
 
 namespace roadweave::calibration {
 
-using roadweave::Calibration;
-using roadweave::NameOf;
-
 // By its keys, in the decoded text of a file.
 bool IsCalibration(std::string_view text);
 

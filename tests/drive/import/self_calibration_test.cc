@@ -131,8 +131,8 @@ Eigen::Vector2d RedrawnSpot(Straightener& straightener, const Eigen::Vector2d& p
 }
 
 TEST(Straightener, UndoesAFisheyeAndARollingShutter) {
-  const calibration::Calibration source{
-      .width = 320, .height = 180, .model = calibration::Calibration::Model::kFisheye, .lens = {160, 160, 160, 90}};
+  const Calibration source{
+      .width = 320, .height = 180, .model = Calibration::Model::kFisheye, .lens = {160, 160, 160, 90}};
   v1::Camera camera = sim::ForwardRig(320).cameras(0);
   *camera.mutable_lens() = ToProto(RigLensFor(source));
   const Readout readout{{0, 0.03}, 25, 0.3};
