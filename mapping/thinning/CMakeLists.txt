@@ -1,1 +1,1 @@
-roadweave_library(PUBLIC proto PRIVATE mapping_condition_history mapping_placing OpenCV::imgproc)
+roadweave_library(PUBLIC proto PRIVATE mapping_condition mapping_condition_history mapping_placing OpenCV::imgproc)

@@ -1,13 +1,15 @@
 #include "mapping/thinning/thinning.h"
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
 #include <vector>
 
 #include <opencv2/imgproc.hpp>
 
 #include "common/base/format_version.h"
-#include "mapping/condition/model/lane.h"
+#include "mapping/condition/crack_networks.h"
+#include "mapping/condition/lane_line.h"
 #include "mapping/condition/model/surveyed_defects.h"
 #include "mapping/placing/place.h"
 #include "mapping/strip/block.h"
@@ -25,7 +27,15 @@ class DefectPlaces {
  public:
   // The survey must outlive it, and have an axis.
   explicit DefectPlaces(const v1::Survey& survey) : lane_(survey.axis()) {
-    for (const v1::LaneLine* line : condition::DefectLinesOf(survey)) Add(*line);
+    for (const condition::RimmedDefect& defect : condition::RimmedDefectsOf(survey)) {
+      for (int i = 0; i < defect.rim->along_m_size(); ++i) Add(condition::VertexOf(*defect.rim, i));
+    }
+    // Even sound asphalt has a few short lines between its stones, which are no defects.
+    for (const condition::Route& route : condition::Route::Join({&survey, 1})) {
+      for (const condition::CrackNetwork& crack : CrackNetworksOf(route, -INFINITY, INFINITY)) {
+        for (const condition::LanePoint vertex : crack.vertices) Add(vertex);
+      }
+    }
   }
 
   bool AnyNear(const PlacedStrip& placed, const v1::StripBlock& block) const {
@@ -36,20 +46,8 @@ class DefectPlaces {
   }
 
  private:
-  // Points between the vertices too, since one straight edge may cross a whole block.
-  void Add(const v1::LaneLine& line) {
-    constexpr double kSpacingM = 0.05;
-    const int vertices = std::min(line.along_m_size(), line.left_m_size());
-    for (int i = 0; i < vertices; ++i) {
-      const cv::Point2f from = VertexOf(line, i);
-      const cv::Point2f edge = VertexOf(line, std::min(i + 1, vertices - 1)) - from;
-      const int steps = cvFloor(cv::norm(edge) / kSpacingM) + 1;
-      for (int step = 0; step < steps; ++step) points_.push_back(from + edge * step / steps);
-    }
-  }
-
-  cv::Point2f VertexOf(const v1::LaneLine& line, int index) const {
-    return PointOf(lane_.FrameAt(line.along_m(index)).PointAt(line.left_m(index)));
+  void Add(condition::LanePoint point) {
+    points_.push_back(PointOf(lane_.FrameAt(point.along_m).PointAt(point.left_m)));
   }
 
   std::vector<cv::Point2f> OutlineOf(const PlacedStrip& placed, const v1::StripBlock& block) const {

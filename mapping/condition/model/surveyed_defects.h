@@ -4,7 +4,7 @@
 
 #include "proto/survey.pb.h"
 
-// A survey lists each kind of defect apart. These go through all kinds, and point into the survey.
+// A survey lists each kind of defect apart. This goes through all kinds, and points into the survey.
 namespace roadweave::condition {
 
 struct RimmedDefect {
@@ -14,8 +14,5 @@ struct RimmedDefect {
 };
 
 std::vector<RimmedDefect> RimmedDefectsOf(const v1::Survey& survey);
-
-// Every rim and centre line.
-std::vector<const v1::LaneLine*> DefectLinesOf(const v1::Survey& survey);
 
 }  // namespace roadweave::condition

@@ -1,5 +1,7 @@
 #include "mapping/thinning/thinning.h"
 
+#include <cmath>
+
 #include <gmock/gmock.h>
 #include <opencv2/core.hpp>
 
@@ -34,11 +36,19 @@ class Thinning : public testing::Test {
     axis.add_arrivals()->set_along_m(kStationM * (pass.stations - 1));
   }
 
-  static void Draw(v1::LaneLine& line, double from_block, double to_block, float left_m = 0) {
-    for (const double block : {from_block, to_block}) {
-      line.add_along_m(static_cast<float>(block * kBlockM));
-      line.add_left_m(left_m);
+  // It wanders as a crack does.
+  static void Draw(v1::LaneLine& line, double from_block, double to_block, double left_m = 0) {
+    constexpr int kVerticesPerBlock = 20;
+    for (int i = 0; i <= std::lround((to_block - from_block) * kVerticesPerBlock); ++i) {
+      line.add_along_m(static_cast<float>((from_block + 1.0 * i / kVerticesPerBlock) * kBlockM));
+      line.add_left_m(static_cast<float>(left_m + 0.05 * std::sin(0.5 * i)));
     }
+  }
+
+  void AddCrack(double from_block, double to_block) {
+    v1::Survey::CrackLine& crack = *survey.add_cracks();
+    crack.set_width_mm(5);
+    Draw(*crack.mutable_line(), from_block, to_block);
   }
 
   std::vector<int> FullBlocks() const {
@@ -58,7 +68,8 @@ class Thinning : public testing::Test {
   v1::Survey survey;
 };
 
-TEST_F(Thinning, SoundRoadAndPaintAreAllLean) {
+TEST_F(Thinning, PaintAndTheGapsBetweenStonesAreAllLean) {
+  AddCrack(7, 7.4);
   Draw(*survey.add_markings()->add_rings(), 2, 4);
   EXPECT_THAT(FullBlocks(), IsEmpty());
   survey.clear_axis();
@@ -68,7 +79,7 @@ TEST_F(Thinning, SoundRoadAndPaintAreAllLean) {
 TEST_F(Thinning, BlocksAtAndBesideEachKindOfDefectStayAsTheyWere) {
   Draw(*survey.add_potholes()->mutable_rim(), 0.7, 0.9);
   Draw(*survey.add_covers()->mutable_rim(), 3.9, 4.1);
-  Draw(*survey.add_cracks()->mutable_line(), 6.8, 10.2);
+  AddCrack(6.8, 10.2);
   EXPECT_THAT(FullBlocks(), ElementsAre(0, 1, 3, 4, 6, 7, 8, 9, 10));
 }
 
