@@ -67,7 +67,10 @@ Description DescribeRevisit(const Context& context, const SegmentId& id) {
 void RecordRevisit(const Context& context, const SegmentId& id, const v1::TaskResult& result) {
   const auto segment = store::FindSegment(context.sql, id);
   // Another drive may have asked for this job while the segment's own was being withdrawn.
-  if (!segment || !CanBeCompared(*segment)) return store::Discard(context.sql, context.job.output);
+  if (!segment || !CanBeCompared(*segment)) {
+    store::Discard(context.sql, context.job.output);
+    return;
+  }
   LockPassesAround(context, {id.drive_id, context.rules.windows.Of(id.sequence).index});
   store::SetTies(context.sql, id, context.job.output, result.revisit());
   AlignOnceCompared(context, id);

@@ -32,7 +32,8 @@ Description DescribeSurvey(const Context& context, const SegmentId& id) {
 void RecordSurvey(const Context& context, const SegmentId& id, const v1::TaskResult& result) {
   // The poses or strips that it read may have been replaced, and then the next job has the new ones.
   if (store::IsUnderWay(context.sql, store::kSurveyJob, id.drive_id, {id.sequence, id.sequence + 1})) {
-    return store::Discard(context.sql, context.job.output);
+    store::Discard(context.sql, context.job.output);
+    return;
   }
   store::SetMadeSurvey(context.sql, id, context.job.output,
                        store::FindSegment(context.sql, id).value().fused.value().part);
