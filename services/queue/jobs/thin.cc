@@ -75,7 +75,10 @@ Description DescribeThin(const Context& context, const SegmentId& id) {
 
 void RecordThin(const Context& context, const SegmentId& id, const v1::TaskResult& result) {
   const auto segment = store::FindSegment(context.sql, id);
-  if (!CanBeThinned(segment)) return store::Discard(context.sql, context.job.output);
+  if (!CanBeThinned(segment)) {
+    store::Discard(context.sql, context.job.output);
+    return;
+  }
   store::SetThinnedStrips(context.sql, id, context.job.output, result.strips().sketches());
   // If so, it is placed once it has been aligned.
   if (segment->awaits_alignment) return;
