@@ -15,7 +15,7 @@ spec:
           image: roadweave
           args: [work, odometry]
           resources:
-            requests: {cpu: "1", memory: 384Mi}
+            requests: {cpu: "1", memory: 640Mi}
             limits: {memory: 2Gi}
 ---
 apiVersion: keda.sh/v1alpha1

@@ -82,24 +82,29 @@ void RemakeShare(store::Transaction& sql, const SegmentRecord& segment, const st
     ask_for(RepairStep::kSurvey, segment.thinned ? store::kStripsJob : store::kSurveyJob);
   switch (lost.kind) {
     case BlobKind::kMotion:
-      return ask_for(RepairStep::kMotion, store::kOdometryJob);
+      ask_for(RepairStep::kMotion, store::kOdometryJob);
+      break;
     case BlobKind::kStrips:
       // Its overlays may still name strips that have been replaced.
-      return ask_for(RepairStep::kStrips, segment.strips == lost.key ? store::kStripsJob : store::kPlaceJob);
+      ask_for(RepairStep::kStrips, segment.strips == lost.key ? store::kStripsJob : store::kPlaceJob);
+      break;
     case BlobKind::kPoses:
-      return RemakePoses(sql, segment, lost.key);
+      RemakePoses(sql, segment, lost.key);
+      break;
     case BlobKind::kRevisits:
-      return ask_for(RepairStep::kTies, store::kRevisitJob);
+      ask_for(RepairStep::kTies, store::kRevisitJob);
+      break;
     case BlobKind::kSurvey:
       // A new survey is moved in any case.
       if (segment.survey != lost.key && !store::IsLost(sql, segment.survey))
         ask_for(RepairStep::kSurvey, store::kMoveSurveyJob);
-      return;
+      break;
     case BlobKind::kTiles:
-      return ask_for(RepairStep::kTiles, store::kPlaceJob);
+      ask_for(RepairStep::kTiles, store::kPlaceJob);
+      break;
     case BlobKind::kChunk:
     case BlobKind::kFrames:
-      return;
+      break;
   }
 }
 
@@ -115,10 +120,13 @@ Remedy RemedyFor(store::Transaction& sql, const store::BlobUse& lost) {
 }
 
 void Remake(store::Transaction& sql, const store::BlobUse& lost) {
-  if (lost.kind == BlobKind::kChunk) return store::DropChunksBeside(sql, lost.key);
-  if (lost.drive_id.empty()) return store::QueueRedrawing(sql, lost.key);
-  if (const auto drive = store::LockDrive(sql, lost.drive_id); !drive || drive->deleted) return;
-  for (const SegmentRecord& segment : UsersOf(sql, lost)) RemakeShare(sql, segment, lost);
+  if (lost.kind == BlobKind::kChunk) {
+    store::DropChunksBeside(sql, lost.key);
+  } else if (lost.drive_id.empty()) {
+    store::QueueRedrawing(sql, lost.key);
+  } else if (const auto drive = store::LockDrive(sql, lost.drive_id); drive && !drive->deleted) {
+    for (const SegmentRecord& segment : UsersOf(sql, lost)) RemakeShare(sql, segment, lost);
+  }
 }
 
 }  // namespace roadweave::ingestion
