@@ -42,7 +42,7 @@ bool RunJournal(std::string_view bytes) {
 }
 
 bool RunSegment(std::string_view bytes) {
-  const ingestion::SegmentFacts facts = ingestion::CheckSegment(std::string(bytes), "drive", 0);
+  const store::SegmentFacts facts = ingestion::CheckSegment(std::string(bytes), "drive", 0);
   Promise(facts.start_time <= facts.end_time && (facts.frames == 0 || facts.cameras > 0), "its facts agree");
   return facts.frames > 0;
 }

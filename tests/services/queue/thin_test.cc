@@ -29,7 +29,7 @@ class Thinning : public JobGraph {
     for (const auto& [id, run] : runs_) {
       v1::Condition found;
       for (const v1::RoadSection& section : run.Sections()) *found.add_sections() = section;
-      database.Transact([&, id = id](store::Transaction& sql) { condition::Record(sql, id, {0}, found); });
+      database.Transact([&, drive_id = id](store::Transaction& sql) { condition::Record(sql, drive_id, {0}, found); });
     }
     QueueThinning(database, kOptions.rules.passes, keep_passes);
     last_done = WorkOff();

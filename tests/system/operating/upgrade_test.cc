@@ -109,7 +109,7 @@ TEST_P(Schema5Repeats, OpensWholeAndTakesAnotherPassDespiteDamage) {
   }
   ASSERT_EQ(served.at("trajectories").size(), 3);
   for (const auto& [target, sha256] : served["trajectories"].items())
-    EXPECT_EQ(Sha256(system.Get(target).body), sha256);
+    EXPECT_EQ(Sha256(system.Get(target).body), sha256.get<std::string>());
   EXPECT_EQ(Count(system, "jobs"), 0);
   Succeed(system.Run({"check"}));
 
