@@ -28,7 +28,7 @@ double TimeOfCamm(double seconds, std::optional<double> clock_time) {
 }
 
 std::optional<v1::Fix> FixOfCamm(std::string_view body, std::optional<double> clock_time) {
-  const std::int32_t dimensions = LittleEndianAt<std::int32_t>(body, 8);
+  const auto dimensions = LittleEndianAt<std::int32_t>(body, 8);
   if (dimensions < 2) return std::nullopt;
   v1::Fix fix;
   fix.set_time(TimeOfCamm(LittleEndianAt<double>(body, 0), clock_time));
@@ -60,7 +60,10 @@ void AddCammFix(const std::optional<v1::Fix>& fix, double video_s, Telemetry& te
   constexpr double kLatest = 4e9;
   const bool is_sound = fix && fix->time() > kEarliest && fix->time() < kLatest &&
                         std::isfinite(fix->lat() + fix->lon() + fix->ellipsoid_height_m() + fix->speed_mps());
-  if (!is_sound) return telemetry.log.dropped.Add("no fix");
+  if (!is_sound) {
+    telemetry.log.dropped.Add("no fix");
+    return;
+  }
   telemetry.log.fixes.push_back(*fix);
   telemetry.ticks.push_back({video_s, fix->time()});
 }

@@ -11,6 +11,22 @@
 namespace roadweave::drive {
 namespace {
 
+constexpr std::size_t kMostAddedColumns = 32;
+
+std::vector<std::size_t> WantedColumns(const CsvHeadings& headings, const auto& is_wanted) {
+  std::vector<std::size_t> wanted;
+  for (std::size_t i = 0; i < headings.size() && wanted.size() < kMostAddedColumns; ++i) {
+    if (is_wanted(headings.cells()[i])) wanted.push_back(i);
+  }
+  return wanted;
+}
+
+CsvRow CellsAt(const std::vector<std::size_t>& columns, const CsvRow& row) {
+  CsvRow cells(columns.size());
+  std::ranges::transform(columns, cells.begin(), [&](std::size_t column) { return row[column]; });
+  return cells;
+}
+
 // Car Scanner names its parameters in the phone's language. Of those in a unit of speed, the vehicle's own is the one
 // that OBD gives in whole numbers and that varies most, as means and maxima do not. Empty if there is none.
 std::string FindOwnSpeed(const CsvTable& table, std::size_t name, std::size_t value, std::size_t unit) {
@@ -41,7 +57,6 @@ std::string FindOwnSpeed(const CsvTable& table, std::size_t name, std::size_t va
 
 std::optional<WidenedTable> Widen(const CsvTable& table, const TimeColumn& time_column,
                                   const std::function<bool(const std::string& heading)>& is_wanted, Dropped& dropped) {
-  constexpr std::size_t kMostAddedColumns = 32;
   const std::optional<CsvColumn> name =
       table.headings().Find({"pid", "parameter", "variable", "signal", "channel", "name"});
   const std::optional<CsvColumn> value = table.headings().Find({"value"});
@@ -49,13 +64,8 @@ std::optional<WidenedTable> Widen(const CsvTable& table, const TimeColumn& time_
   if (!name || !value) return std::nullopt;
 
   // Of the table's own columns, too, only the wanted ones are kept.
-  CsvRow headings;
-  std::vector<std::size_t> kept;
-  for (std::size_t i = 0; i < table.headings().size() && kept.size() < kMostAddedColumns; ++i) {
-    if (!is_wanted(table.headings().cells()[i])) continue;
-    headings.push_back(table.headings().cells()[i]);
-    kept.push_back(i);
-  }
+  const std::vector<std::size_t> kept = WantedColumns(table.headings(), is_wanted);
+  CsvRow headings = CellsAt(kept, table.headings().cells());
   const std::string own_speed =
       unit && table.headings().Find({"pid"}) ? FindOwnSpeed(table, name->index, value->index, unit->index) : "";
   std::map<std::string, std::size_t> column_of;
@@ -76,12 +86,14 @@ std::optional<WidenedTable> Widen(const CsvTable& table, const TimeColumn& time_
   CsvRow last_shared(kept.size());
   table.ForEachRow(dropped, [&](const CsvRow& row) {
     const std::optional<std::size_t> column = column_for(row);
-    CsvRow shared;
-    for (const std::size_t index : kept) shared.push_back(row[index]);
+    CsvRow shared = CellsAt(kept, row);
     // The row of a name that is not wanted may still be the first with a new position.
     if (std::exchange(last_shared, shared) == shared && !column) return;
     const std::optional<double> time = time_column.In(row);
-    if (!time) return dropped.Add("no time");
+    if (!time) {
+      dropped.Add("no time");
+      return;
+    }
     CsvRow& wide = rows[*time];
     wide.resize(headings.size());
     std::ranges::move(shared, wide.begin());

@@ -126,8 +126,14 @@ class UbxDecoder {
     // A date may come only now and then. Until it has a fix, a receiver's may be anything.
     if (epoch.time && !epoch.is_void) dated_ = {epoch.week_ms / 1e3, *epoch.time};
     if (!epoch.has_position) return;
-    if (epoch.is_void) return log_.dropped.Add("no fix");
-    if (!dated_) return log_.dropped.Add("without a date, which NAV-PVT or NAV-TIMEUTC gives");
+    if (epoch.is_void) {
+      log_.dropped.Add("no fix");
+      return;
+    }
+    if (!dated_) {
+      log_.dropped.Add("without a date, which NAV-PVT or NAV-TIMEUTC gives");
+      return;
+    }
     epoch.fix.set_time(dated_->second + std::remainder(epoch.week_ms / 1e3 - dated_->first, kWeekS));
     if (epoch.is_flat) epoch.fix.clear_height_m();
     log_.fixes.push_back(std::move(epoch.fix));

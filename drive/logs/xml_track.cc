@@ -20,9 +20,18 @@ void AddTrackPoint(TrackPoint point, const TimeReader& times, SensorLog& log) {
   const std::optional<double> lat = ParseNumber(point["lat"]);
   const std::optional<double> lon = ParseNumber(point["lon"]);
   const std::optional<double> time = times.Parse(point["time"]);
-  if (!lat || !lon || point["fix"] == "none") return log.dropped.Add("no fix");
-  if (!time) return log.dropped.Add("no time");
-  if (IsNetworkProvider(point["src"]) || IsNetworkProvider(point["provider"])) return log.dropped.Add(kFromNetwork);
+  if (!lat || !lon || point["fix"] == "none") {
+    log.dropped.Add("no fix");
+    return;
+  }
+  if (!time) {
+    log.dropped.Add("no time");
+    return;
+  }
+  if (IsNetworkProvider(point["src"]) || IsNetworkProvider(point["provider"])) {
+    log.dropped.Add(kFromNetwork);
+    return;
+  }
   v1::Fix& fix = log.fixes.emplace_back();
   fix.set_time(*time);
   fix.set_lat(*lat);
@@ -56,7 +65,10 @@ class PointVisitor : public TrackVisitor {
     static const std::map<std::string, std::string> gpx_names = {
         {"latitudedegrees", "lat"}, {"longitudedegrees", "lon"}, {"altitudemeters", "ele"}};
     if (!point_) return;
-    if (name == element_) return AddTrackPoint(*std::exchange(point_, std::nullopt), times_, log_);
+    if (name == element_) {
+      AddTrackPoint(*std::exchange(point_, std::nullopt), times_, log_);
+      return;
+    }
     point_->emplace(gpx_names.contains(name) ? gpx_names.at(name) : name, text);
   }
 

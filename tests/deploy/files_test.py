@@ -169,7 +169,7 @@ class Installed(unittest.TestCase):
     def test_bash_completes_commands_flags_and_choices(self):
         self.assertEqual(self.complete("roadweave ser"), ["serve"])
         self.assertEqual(self.complete("roadweave serve "), ["ingestion", "queue", "tiles"])
-        self.assertEqual(self.complete("roadweave serve tiles --cache"), ["--cache-mb"])
+        self.assertEqual(self.complete("roadweave serve tiles --cache-m"), ["--cache-mb"])
         self.assertEqual(self.complete("roadweave work fusion --log-level w"), ["warning"])
         self.assertEqual(self.complete("roadweave up --data "), [])
         self.assertEqual(self.complete("roadweave-agent upload --unt"), ["--until-empty"])

@@ -31,8 +31,9 @@ struct DataTracks {
       gopro.push_back(std::move(packet));
     } else if (track.codec_tag == MKTAG('c', 'a', 'm', 'm')) {
       camm.push_back(std::move(packet));
-    } else if ((other_bytes += packet.bytes.size()) < kMostOtherBytes) {
-      other.push_back(std::move(packet));
+    } else {
+      other_bytes += packet.bytes.size();
+      if (other_bytes < kMostOtherBytes) other.push_back(std::move(packet));
     }
   }
 
