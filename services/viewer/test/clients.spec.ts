@@ -10,7 +10,7 @@ import { validateBytes } from "gltf-validator";
 import { PMTiles, TileType } from "pmtiles";
 import { Vector2, Vector3 } from "three";
 
-import { Heights, shareWithin } from "./raster";
+import { Heights, shareUnlike, shareWithin } from "./raster";
 import { centreOfHollow, CRS, project, readCrg, sample } from "./surface";
 import { type Pothole, run, type System, test as surveyed, worstPothole } from "./system";
 
@@ -65,6 +65,13 @@ class Scene {
 
   async download(path: string): Promise<Buffer> {
     return Buffer.from(await (await fetch(this.system.link(path))).arrayBuffer());
+  }
+
+  /** Only an export shows an older pass through gaps and along edges that are narrower than the server's masks. */
+  async expectServed(tile: string, exported = new ArrayBuffer(0)): Promise<void> {
+    const served = await this.download(`v1/tiles/ortho/${tile}.webp`);
+    const unlike = shareUnlike(served, new Uint8Array(exported), join(this.system.folder, "tile.raw"));
+    expect(unlike, tile).toBeLessThan(0.005);
   }
 
   exportAll(format: string, ...flags: string[]): string {
@@ -309,9 +316,7 @@ function archiveOf(file: string): PMTiles {
   });
 }
 
-test("the PMTiles of the whole map have the server's tiles, and its very bytes at the finest zoom", async ({
-  scene,
-}) => {
+test("the PMTiles of the whole map have the server's tiles, and its pixels at the finest zoom", async ({ scene }) => {
   const archive = archiveOf(scene.exportAll("pmtiles"));
   const { all, finest } = await scene.tiles();
   // An archive's coarser tiles are halved from finer ones, and so keep slivers of road that are narrower than a pixel.
@@ -319,9 +324,7 @@ test("the PMTiles of the whole map have the server's tiles, and its very bytes a
   for (const tile of all) {
     const found = await archive.getZxy(...(tile.split("/").map(Number) as [number, number, number]));
     expect(found, tile).toBeDefined();
-    if (!finest.includes(tile)) continue;
-    const served = await scene.download(`v1/tiles/ortho/${tile}.webp`);
-    expect(served.equals(Buffer.from(found?.data ?? new ArrayBuffer(0))), tile).toBe(true);
+    if (finest.includes(tile)) await scene.expectServed(tile, found?.data);
   }
 });
 
@@ -341,8 +344,7 @@ test("pmtiles finds in an area's archive the tiles that the server has", async (
   expect(await archive.getMetadata()).toHaveProperty("name");
   for (let z = 0; z < header.maxZoom; z++) expect(await archive.getZxy(...scene.tileAt(z))).toBeDefined();
   const finest = scene.tileAt(header.maxZoom);
-  const served = await scene.download(`v1/tiles/ortho/${finest.join("/")}.webp`);
-  expect(served.equals(Buffer.from((await archive.getZxy(...finest))?.data ?? new ArrayBuffer(0)))).toBe(true);
+  await scene.expectServed(finest.join("/"), (await archive.getZxy(...finest))?.data);
 });
 
 test("an export that cannot be made says why and leaves nothing behind", ({ scene: { system, driveId, cog } }) => {

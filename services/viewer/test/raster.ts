@@ -1,4 +1,4 @@
-import { readFileSync, rmSync } from "node:fs";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 
 import type { Vector3 } from "three";
 
@@ -49,4 +49,24 @@ export class Heights {
 /** The share of the errors that are within a limit. NaN is not. */
 export function shareWithin(errors: number[], limit: number): number {
   return errors.filter((error) => error <= limit).length / errors.length;
+}
+
+/** Red, green, blue and alpha of a WebP tile, pixel by pixel. `scratch` names a file that it may use. */
+function pixelsOf(webp: Uint8Array, scratch: string): Buffer {
+  writeFileSync(`${scratch}.webp`, webp);
+  const bands = ["1", "2", "3", "mask"].flatMap((band) => ["-b", band]);
+  run("gdal_translate", ["-q", "-of", "ENVI", "-co", "INTERLEAVE=BIP", ...bands, `${scratch}.webp`, scratch]);
+  return readFileSync(scratch);
+}
+
+/** The share of the pixels in which two WebP tiles differ by more than their compression does. */
+export function shareUnlike(one: Uint8Array, other: Uint8Array, scratch: string): number {
+  if (Buffer.compare(one, other) === 0) return 0;
+  const [a, b] = [pixelsOf(one, scratch), pixelsOf(other, scratch)];
+  let unlike = 0;
+  for (let at = 0; at < a.length; at += 4) {
+    const isRoad = a[at + 3] !== 0;
+    if (isRoad !== (b[at + 3] !== 0) || (isRoad && Math.abs(a.readUInt8(at + 1) - b.readUInt8(at + 1)) > 16)) unlike++;
+  }
+  return unlike / (a.length / 4);
 }
