@@ -88,7 +88,7 @@ JHUFF_TBL GrainHuffmanTable() {
 // libjpeg itself, since its simpler interface takes no tables.
 class JpegWriter {
  public:
-  explicit JpegWriter(const cv::Mat& colour) : colour_(colour) {
+  explicit JpegWriter(cv::Mat colour) : colour_(std::move(colour)) {
     jpeg_.err = jpeg_std_error(&errors_);
     errors_.error_exit = Fail;
     jpeg_create_compress(&jpeg_);

@@ -255,7 +255,11 @@ TEST_F(OldRelease, ADamagedBackupIsRefusedAndASoundOneRestoresToABucket) {
   EXPECT_EQ(SizesIn(*OpenBlobStore(S3Server::kLocation, bucket.access())), stored);
   const ScratchFolder from_bucket;
   Succeed(run("backup", from_bucket.path()));
-  EXPECT_EQ(SizesIn(*OpenBlobStore(from_bucket / "blobs")), stored);
+  // Migrating has discarded the old release's tiles.
+  auto in_use = stored;
+  for (const store::Row& row : store::Database(second).Run("SELECT blob FROM garbage")) in_use.erase(row.Text("blob"));
+  EXPECT_GT(in_use.size(), 4);
+  EXPECT_EQ(SizesIn(*OpenBlobStore(from_bucket / "blobs")), in_use);
 
   store::Database(second).Run("UPDATE migrations SET applied_at = now()");
   ExpectRefusal(run("backup", backup.path()), "another system");
