@@ -12,8 +12,6 @@ namespace {
 
 // A dip's sides slope by a few per cent.
 constexpr double kGentlestWall = 0.15;
-// The rim is drawn at this depth, clear of the surface's texture.
-constexpr double kRimDepthM = 0.003;
 // The depth is that of a patch, since the deepest of many noisy cells is too deep.
 constexpr double kFloorPatchM = 0.06;
 // The sound road is taken from bands this long, just clear of the hole.

@@ -10,6 +10,8 @@ inline constexpr double kShallowestM = 0.013;
 inline constexpr double kSmallestDiameterM = 0.1;
 // Under water the depth is unknown, so a bank that stands clear of the surface's texture is enough.
 inline constexpr double kLowestBankM = 0.006;
+// The rim is drawn at this depth, clear of the surface's texture.
+inline constexpr double kRimDepthM = 0.003;
 
 // Wide patches in which most heights were filled in, as they are under water.
 cv::Mat1b BlankCells(const Sheet& sheet);

@@ -52,8 +52,8 @@ inline std::string Fetch(const BlobAccess& blobs, const v1::BlobPart& part) {
   return blobs.GetPart(part.key(), part.extent().offset(), part.extent().size());
 }
 
-inline const std::string& KeyOf(const std::string& key) { return key; }
-inline const std::string& KeyOf(const v1::BlobPart& part) { return part.key(); }
+inline std::string KeyOf(const std::string& key) { return key; }
+inline std::string KeyOf(const v1::BlobPart& part) { return part.key(); }
 
 // `key` names the blob that the bytes come from.
 template <typename Message>

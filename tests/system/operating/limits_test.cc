@@ -10,17 +10,19 @@ using testing::HasSubstr;
 
 TEST(Limits, AFullStorePutsUploadsOffAndOldFramesGoWhileTheMapStays) {
   const ScratchFolder folder;
-  System system({"--storage-limit-gb", "0.001", "--keep-frames-days", "7"});
+  // Room for the frames of one such drive, and not of two.
+  System system({"--storage-limit-gb", "0.00025", "--keep-frames-days", "7"});
   Map(system, ShortDrive(1));
   const auto served = Served(system);
   system.database().Run("UPDATE storage SET due_at = now()");
-  ASSERT_TRUE(Eventually([&] { return Count(system, "storage WHERE used_bytes > 1e6") == 1; }));
+  ASSERT_TRUE(
+      Eventually([&] { return Count(system, "storage WHERE used_bytes > (SELECT sum(size) FROM segments)") == 1; }));
 
   sim::WriteDriveFolder(sim::Drive(ShortDrive(2)), folder.path());
   const Finished upload = system.Run({"upload", folder.path(), "--patience", "0"});
   EXPECT_EQ(upload.status, 1);
   EXPECT_THAT(upload.error, HasSubstr("short of storage"));
-  EXPECT_THAT(system.Run({"status"}).out, HasSubstr("--storage-limit-gb is 0.001"));
+  EXPECT_THAT(system.Run({"status"}).out, HasSubstr("--storage-limit-gb is 0.00025"));
 
   system.database().Run("UPDATE segments SET added_at = now() - interval '8 days'");
   system.Stop();
