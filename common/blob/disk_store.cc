@@ -43,6 +43,7 @@ class OpenFile {
     return bytes;
   }
 
+  // NOLINTNEXTLINE(clang-analyzer-unix.StdCLibraryFunctions): it does not see that the constructor throws.
   void Sync() const { Require(fsync(fd_) == 0, "sync"); }
 
  private:

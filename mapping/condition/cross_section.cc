@@ -82,6 +82,7 @@ std::optional<Rut> RutOf(const CrossSection& section, double wheel_path_m) {
   for (const auto& [end, inward] : {std::pair(&Span::first, 1), std::pair(&Span::last, -1)}) {
     const auto trimmed_m = [&](int times) {
       Span shorter = edge;
+      // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): it loses track of a captured structured binding.
       shorter.*end += inward * times * steps_in(kTrimM);
       return WidestGapM(heights_m, shorter, rut);
     };

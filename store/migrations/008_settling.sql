@@ -27,7 +27,7 @@ CREATE INDEX ON segments (survey_blob);
 CREATE INDEX ON segments (survey_poses_blob);
 CREATE INDEX ON segments USING gist (track) WHERE fine AND poses_final AND NOT settled;
 
--- Surveys used to be made with the aligned poses, after each placing. One that is due is made anew.
+-- Release 0.1.0 surveyed by the aligned poses, after each placing. A survey that is due is made anew.
 WITH due AS (DELETE FROM jobs WHERE kind = 'survey' RETURNING drive_id, number, drive_ids)
 INSERT INTO jobs (kind, pool, subject, drive_id, number, drive_ids, share)
 SELECT DISTINCT ON (drive_id, number) 'survey', 'reconstruction', drive_id || '/' || number, drive_id, number, drive_ids,

@@ -7,6 +7,8 @@
 #include <set>
 #include <utility>
 
+#include <osmium/memory/buffer.hpp>
+
 #include "mapping/priors/osm/osm_file.h"
 #include "mapping/priors/osm/spill_file.h"
 
