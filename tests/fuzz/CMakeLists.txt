@@ -12,7 +12,7 @@ set(parsers
   drive/*.cc drive/import/calibration/calibration_file.cc drive/import/calibration/opencv_xml.cc
   drive/import/footage/exif.cc drive/import/footage/xmp.cc drive/logs/*.cc
   edge-agent/config/*.cc edge-agent/obd/*.cc edge-agent/spool/journal.cc edge-agent/system/*.cc
-  mapping/condition/model/rating.cc mapping/priors/osm/way.cc mapping/strip/*.cc mapping/tiling/address/tile_id.cc
+  mapping/condition/model/rating.cc mapping/priors/osm/way.cc mapping/strip/*.cc mapping/tiling/address/*.cc
   services/ingestion/segment_check.cc services/ingestion/segment_limits.cc services/tiles/parameters.cc
   services/tiles/posted_line.cc store/backup/manifest.cc tests/parsers/targets/*.cc tests/support/files.cc)
 list(TRANSFORM parsers PREPEND ${PROJECT_SOURCE_DIR}/)
